@@ -1,0 +1,1 @@
+"""The seiscore dashboard. It draws and asks; the library does the seismology."""

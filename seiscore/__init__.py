@@ -1,0 +1,10 @@
+"""Seismic body-wave inversion, with what the data leave undecided shown beside every answer.
+
+Lengths are in km, times in s and velocities in km/s; depth is positive down.
+"""
+
+from seiscore.earth import Model
+from seiscore.errors import SeiscoreError
+from seiscore.observations import Picks
+
+__all__ = ["Model", "Picks", "SeiscoreError"]

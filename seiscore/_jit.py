@@ -1,0 +1,16 @@
+"""The one place where compiler options are set."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, cache on disk and release the GIL.
+
+    No fastmath: missing rays are NaN and unbounded depths are infinite.
+    """
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))

@@ -1,0 +1,47 @@
+"""Parsing and printing that the commands share."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+from seiscore.errors import InputError
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object, in km, s and km/s.")]
+
+
+def parse_numbers(text: str, flag: str) -> list[float]:
+    """The comma-separated numbers given to `flag`."""
+    try:
+        numbers = [float(part) for part in text.split(",") if part.strip()]
+    except ValueError:
+        numbers = []
+    if not numbers or not all(map(math.isfinite, numbers)):
+        raise InputError(f"{flag} takes numbers separated by commas, as in 1.5,20; got {text!r}")
+    return numbers
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return _plain(value.tolist())
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def print_json(result: Mapping[str, Any]) -> None:
+    """Print one object, with null for what is unbounded or absent."""
+    print(json.dumps(_plain(result), allow_nan=False))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Print aligned columns. Cells are printed as they are: never cut short or read as markup."""
+    lines = [header, *rows]
+    widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
+    for line in lines:
+        print("  ".join(cell.rjust(width) for cell, width in zip(line, widths, strict=True)))

@@ -1,0 +1,1 @@
+"""Forward problems: from a model to what would be observed."""

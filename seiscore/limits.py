@@ -1,0 +1,18 @@
+"""The largest inputs accepted, and the range of believable velocities."""
+
+from seiscore.errors import LimitError
+
+MAX_FILE_BYTES = 50_000_000
+MAX_PICKS = 500_000
+MAX_MODEL_ROWS = 10_000
+MAX_DISTANCES = 1_000_000
+
+# km/s. Loose soil is ten times faster than the first; nothing in a planet reaches the second.
+MIN_VELOCITY = 0.005
+MAX_VELOCITY = 30.0
+
+
+def check_count(count: int, limit: int, what: str) -> None:
+    """Refuse `count` of `what` (a plural noun) when it is over `limit`."""
+    if count > limit:
+        raise LimitError(f"{count:,} {what} are more than the limit of {limit:,}")

@@ -1,0 +1,1 @@
+"""Inverse problems, one module or folder each."""

@@ -1,0 +1,1 @@
+"""Numerical solvers. They know no seismology."""

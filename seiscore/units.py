@@ -1,0 +1,56 @@
+"""The units a user works in. The library itself is always in km, s and km/s."""
+
+import math
+from dataclasses import dataclass
+
+from seiscore.errors import InputError
+
+KM_PER_LENGTH = {"km": 1.0, "m": 1e-3, "ft": 0.3048e-3}
+SECONDS_PER_TIME = {"s": 1.0, "ms": 1e-3}
+
+
+@dataclass(frozen=True)
+class Units:
+    """How to show numbers: multiply km and km/s by `per_km`, and seconds by `per_second`."""
+
+    length: str = "km"
+    time: str = "s"
+
+    def __post_init__(self) -> None:
+        for unit, known in ((self.length, KM_PER_LENGTH), (self.time, SECONDS_PER_TIME)):
+            if unit not in known:
+                raise InputError(f"unknown unit {unit!r}; use one of {', '.join(known)}")
+
+    @property
+    def velocity(self) -> str:
+        return f"{self.length}/s"
+
+    @property
+    def slowness(self) -> str:
+        return f"{self.time}/{self.length}"
+
+    @property
+    def per_km(self) -> float:
+        return 1 / KM_PER_LENGTH[self.length]
+
+    @property
+    def per_second(self) -> float:
+        return 1 / SECONDS_PER_TIME[self.time]
+
+    def format_length(self, km: float, digits: int = 3) -> str:
+        return f"{format_number(km * self.per_km, digits)} {self.length}"
+
+    def format_velocity(self, km_per_s: float, digits: int = 3) -> str:
+        return f"{format_number(km_per_s * self.per_km, digits)} {self.velocity}"
+
+    def format_time(self, seconds: float, digits: int = 3) -> str:
+        return f"{format_number(seconds * self.per_second, digits)} {self.time}"
+
+
+def format_number(value: float, digits: int = 3) -> str:
+    """At least `digits` significant figures, with thousands separated and no exponent."""
+    if value == 0 or not math.isfinite(value):
+        return f"{abs(value) if value == 0 else value:g}"
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    text = f"{value:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
