@@ -112,7 +112,7 @@ class Model:
         return {name: values for name, values in named.items() if values is not None}
 
     def depth_reaching(self, velocity: ArrayLike) -> Floats:
-        """Depth (km) at which vp first reaches each `velocity` (km/s); infinite if it never does."""
+        """Depth (km) at which vp first reaches each `velocity` (km/s); infinite if never."""
         wanted = column(velocity, "velocity")
         row = np.searchsorted(np.maximum.accumulate(self.vp), wanted)
         below = np.minimum(row, len(self.vp) - 1)
