@@ -1,0 +1,1 @@
+"""What `panel serve` runs: one script per route, each an import and `.servable()`."""

@@ -1,0 +1,43 @@
+"""A drop-down list of things to load, which shows what is loaded rather than what was clicked."""
+
+from collections.abc import Callable, Iterable
+
+import panel_material_ui as pmui
+import param
+
+from dashboard.theme import CONTROL
+
+
+class Choice:
+    """Calls `choose(title)` when the visitor picks an entry; the owner answers with `show`.
+
+    The visitor's own file, or own edit, is the one extra entry at the top of the list.
+    """
+
+    def __init__(
+        self, label: str, tooltip: str, titles: Iterable[str], choose: Callable[[str], object]
+    ) -> None:
+        self._titles = list(titles)
+        self._choose = choose
+        self.shown = self._titles[0]
+        self.widget = pmui.Select(
+            label=label, description=tooltip, options=self._titles, value=self.shown, **CONTROL
+        )
+        self.widget.param.watch(self._on_pick, "value")
+
+    def offer_own(self, name: str) -> str:
+        """List the visitor's own data under `name`, in place of any before; returns its title."""
+        title = f"Yours: {name}"
+        if self.shown not in self._titles:
+            self.shown = title
+        self.widget.param.update(options=[title, *self._titles], value=self.shown)
+        return title
+
+    def show(self, title: str | None = None) -> None:
+        """Show `title` as loaded; without one, go back to what is."""
+        self.shown = title or self.shown
+        self.widget.value = self.shown
+
+    def _on_pick(self, event: param.parameterized.Event) -> None:
+        if event.new != self.shown:
+            self._choose(event.new)

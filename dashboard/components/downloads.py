@@ -1,0 +1,47 @@
+"""The row of buttons that take a result away."""
+
+import io
+from collections.abc import Callable, Mapping
+
+import panel as pn
+import panel_material_ui as pmui
+
+from dashboard.theme import BUTTON, asset
+
+# A file's name, and a function that writes its text when the button is pressed.
+File = tuple[str, Callable[[], str]]
+
+
+class Downloads(pn.viewable.Viewer):
+    """One button per entry of `files`, and one that saves the plots in `figure` as a PNG.
+
+    By custom the entries are the data, the model and "Python", the lines that reproduce the result.
+    """
+
+    def __init__(self, files: Mapping[str, File], *, figure: pn.Column, figure_name: str) -> None:
+        super().__init__()
+        style = BUTTON | {"icon": "download", "margin": (2, 0, 2, 6)}
+        self.buttons = {
+            label: pmui.FileDownload(
+                label=label, filename=name, callback=_as_file(write), description=name, **style
+            )
+            for label, (name, write) in files.items()
+        }
+        tag = f"figure-{id(figure)}"
+        figure.tags = [*figure.tags, tag]
+        self.buttons["Figure"] = pmui.Button(label="Figure", description=figure_name, **style)
+        self.buttons["Figure"].js_on_click(
+            {"tag": tag, "filename": figure_name}, asset("save_figure.js")
+        )
+
+    def enable(self, enabled: bool) -> None:
+        """Switch the buttons off while there is no result to save."""
+        for button in self.buttons.values():
+            button.disabled = not enabled
+
+    def __panel__(self) -> pn.Row:
+        return pn.Row(*self.buttons.values(), margin=0, align="center")
+
+
+def _as_file(write: Callable[[], str]) -> Callable[[], io.BytesIO]:
+    return lambda: io.BytesIO(write().encode())

@@ -1,0 +1,149 @@
+"""Work that runs off the event loop, where only the newest request counts."""
+
+import sys
+from collections.abc import Callable
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from functools import partial
+from typing import Any, TypeVar
+
+import panel as pn
+from bokeh.document import Document
+from panel.io.state import set_curdoc
+from tornado.ioloop import IOLoop
+
+from dashboard.components.text import Messages
+from seiscore import SeiscoreError
+
+Result = TypeVar("Result")
+Post = Callable[[Callable[[], None]], object]
+
+# Every visitor shares both. Apart, so that no slider waits behind an inversion.
+QUICK_POOL = ThreadPoolExecutor(4, "quick")
+SLOW_POOL = ThreadPoolExecutor(2, "slow")
+
+_FAULT = "This calculation failed through a fault in seiscore. The server's log has the details."
+
+
+def _post_to_session(document: Document, callback: Callable[[], None]) -> None:
+    def call() -> None:
+        with set_curdoc(document):
+            callback()
+
+    document.add_next_tick_callback(call)
+
+
+def _find_event_loop(slow: bool) -> Post | None:
+    """How another thread hands a callback to this page; None where work should run inline."""
+    document = pn.state.curdoc
+    if document is not None and document.session_context is not None:
+        # Through the loop, so that the document is only ever touched from its own thread.
+        return partial(IOLoop.current().add_callback, _post_to_session, document)
+    if slow and "ipykernel" in sys.modules:
+        return IOLoop.current().add_callback
+    return None
+
+
+class Runner:
+    """Runs one piece of work at a time. A request made meanwhile replaces any still waiting.
+
+    Results are shown in the order asked for, so a stale one never replaces a newer one. A quick
+    runner shows each, which lets plots follow a moving slider; a `slow` one drops a result that is
+    already out of date. A `SeiscoreError` goes to `messages`, and the page keeps what it showed.
+    """
+
+    def __init__(self, messages: Messages, *, slow: bool = False, post: Post | None = None) -> None:
+        self._messages = messages
+        self._slow = slow
+        self._pool: Executor = SLOW_POOL if slow else QUICK_POOL
+        self._post = post or _find_event_loop(slow)
+        self._running: Future[Any] | None = None
+        self._waiting: Callable[[], None] | None = None
+        self._wanted = False
+        self._closed = False
+        if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
+            pn.state.on_session_destroyed(lambda _: self.close())
+
+    @property
+    def inline(self) -> bool:
+        """Whether `submit` does the work itself, there being no event loop to keep free."""
+        return self._post is None
+
+    @property
+    def busy(self) -> bool:
+        return self._running is not None
+
+    def submit(
+        self,
+        work: Callable[[], Result],
+        show: Callable[[Result], object],
+        *,
+        failed: Callable[[], object] | None = None,
+        patience: float = 0.0,
+    ) -> None:
+        """Call `work` on a thread, then `show(result)` or `failed()` on the event loop.
+
+        `work` must not touch widgets or plots. A result that comes within `patience` seconds is
+        shown before this returns, which is how a page opens already solved.
+        """
+        if self._closed:
+            return
+        if self.inline:
+            self._deliver(work, show, failed)
+        elif self.busy:
+            self._waiting = partial(self.submit, work, show, failed=failed)
+            self._wanted &= not self._slow
+        else:
+            self._wanted = True
+            self._running = future = self._pool.submit(work)
+            finish = partial(self._finish, future, show, failed)
+            if patience and wait([future], patience).done:
+                finish()
+            else:
+                future.add_done_callback(lambda _: self._hand_back(finish))
+
+    def cancel(self) -> None:
+        """Forget what is waiting, and ignore the result of what is running."""
+        self._waiting = None
+        self._wanted = False
+        if self._running is not None:
+            self._running.cancel()
+
+    def close(self) -> None:
+        """Cancel, and take no more work."""
+        self._closed = True
+        self.cancel()
+
+    def _hand_back(self, finish: Callable[[], None]) -> None:
+        if self._post is not None and not self._closed:
+            self._post(finish)
+
+    def _finish(
+        self,
+        future: Future[Result],
+        show: Callable[[Result], object],
+        failed: Callable[[], object] | None,
+    ) -> None:
+        try:
+            if self._wanted:
+                self._deliver(future.result, show, failed)
+        finally:
+            waiting, self._waiting, self._running = self._waiting, None, None
+            if waiting is not None:
+                waiting()
+
+    def _deliver(
+        self,
+        outcome: Callable[[], Result],
+        show: Callable[[Result], object],
+        failed: Callable[[], object] | None,
+    ) -> None:
+        with pn.io.hold():
+            try:
+                show(outcome())
+            except Exception as error:
+                expected = isinstance(error, SeiscoreError)
+                self._messages.show_error(str(error) if expected else _FAULT)
+                if failed is not None:
+                    failed()
+                if not expected:
+                    raise

@@ -1,0 +1,47 @@
+"""Plain text. Whatever a file or a visitor supplied goes through here, never through markup."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+import panel as pn
+
+from dashboard.theme import asset
+from seiscore import SeiscoreError
+
+
+def text(content: str = "", role: str = "hint", **layout: object) -> pn.pane.Str:
+    """A pane whose `object` is shown as it is. `role` is a class in `assets/text.css`."""
+    options = {"sizing_mode": "stretch_width", "margin": 0} | layout
+    return pn.pane.Str(content, css_classes=[role], stylesheets=[asset("text.css")], **options)
+
+
+def set_text(pane: pn.pane.Str, content: str) -> None:
+    """Show `content`, or take up no room if there is none."""
+    pane.param.update(object=content, visible=bool(content))
+
+
+class Messages:
+    """A page's last error and its notes. The page places `error` and `notes`."""
+
+    def __init__(self) -> None:
+        self.error = text(role="error", visible=False, margin=(4, 0))
+        self.notes = text(role="notes", visible=False, margin=(2, 0, 0, 0))
+
+    def show_error(self, error: SeiscoreError | str) -> None:
+        set_text(self.error, str(error))
+
+    def clear_error(self) -> None:
+        set_text(self.error, "")
+
+    def show_notes(self, notes: Iterable[str]) -> None:
+        """Replace the notes: what was assumed, estimated or left out."""
+        set_text(self.notes, "\n".join(dict.fromkeys(notes)))
+
+    @contextmanager
+    def catching(self) -> Iterator[None]:
+        """Clear the last error, and show a `SeiscoreError` from the block instead of raising it."""
+        self.clear_error()
+        try:
+            yield
+        except SeiscoreError as error:
+            self.show_error(error)

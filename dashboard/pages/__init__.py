@@ -1,0 +1,1 @@
+"""One page per question. Each also works alone in a notebook."""

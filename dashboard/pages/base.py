@@ -1,0 +1,73 @@
+"""What every page of a method has in common."""
+
+from typing import ClassVar
+
+import panel as pn
+import panel_material_ui as pmui
+from panel.viewable import Viewable, Viewer
+
+from dashboard import theme
+from dashboard.components.downloads import Downloads
+from dashboard.components.layout import stack
+from dashboard.components.text import Messages, text
+from dashboard.routes import route_named
+from dashboard.workspace import Workspace
+
+NOTEBOOK_HEIGHT = 700
+
+_ANSWER_BAND = {
+    "padding": "8px 10px 8px 12px",
+    "border-left": f"3px solid {theme.VP}",
+    "border-radius": "4px",
+    "background": f"{theme.VP}14",
+    "gap": "12px",
+}
+
+
+class Page(Viewer):
+    """Controls on the left; on the right the question, the plots, the answer and the downloads.
+
+    A subclass names its `route`. Its constructor sets `controls`, `plots` and `downloads`, and it
+    keeps `answer.object` and `messages` up to date.
+    """
+
+    route: ClassVar[str]
+
+    controls: list[Viewable | Viewer]
+    plots: pn.Column
+    downloads: Downloads
+
+    def __init__(self, *, workspace: Workspace | None = None, **params: object) -> None:
+        super().__init__(**params)
+        self.workspace = workspace or Workspace()
+        self.messages = Messages()
+        self.answer = text("Working…", "answer")
+
+    def sidebar(self) -> pn.Column:
+        return pn.Column(*self.controls, sizing_mode="stretch_width", margin=(0, 16, 12, 16))
+
+    def main(self) -> pn.Column:
+        question = text(route_named(self.route).question, "question", margin=(0, 0, 4, 0))
+        band = pn.Row(
+            stack(self.answer, self.messages.notes),
+            self.downloads,
+            sizing_mode="stretch_width",
+            margin=(6, 0, 0, 0),
+            min_height=76,
+            styles=_ANSWER_BAND,
+        )
+        parts = (question, self.messages.error, self.plots, band)
+        return pn.Column(*parts, sizing_mode="stretch_both", margin=(10, 16, 12, 16))
+
+    def __panel__(self) -> Viewable:
+        """The page without the site around it, for a notebook."""
+        controls = pn.Column(
+            self.sidebar(), width=theme.SIDEBAR_WIDTH, sizing_mode="stretch_height", scroll="y-auto"
+        )
+        return pmui.Row(
+            controls,
+            self.main(),
+            height=NOTEBOOK_HEIGHT,
+            sizing_mode="stretch_width",
+            theme_config=theme.MATERIAL,
+        )

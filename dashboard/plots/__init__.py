@@ -1,0 +1,1 @@
+"""Figures. Each is built once and then updated through its data sources."""

@@ -1,0 +1,97 @@
+"""Velocity against depth, with nodes that can be dragged, added and deleted."""
+
+import math
+
+import numpy as np
+from bokeh.models import ColumnDataSource, PointDrawTool, Range1d
+
+from dashboard import theme
+from dashboard.plots.figure import add_legend, label_axes, new_figure, set_range
+from seiscore import Model
+
+NEW_NODE = -1
+WAVE_COLOURS = {"vp": theme.VP, "vs": theme.VS}
+
+
+class ProfilePlot:
+    """Draws a model in its own units. `nodes[wave]` has the columns depth, velocity and row."""
+
+    def __init__(self) -> None:
+        self.velocity_range, self.depth_range = Range1d(), Range1d()
+        self.figure = plot = new_figure(
+            "Velocity v(z)", name="profile", x_range=self.velocity_range, y_range=self.depth_range
+        )
+        self._legend = add_legend(plot, "top_right")
+        self._below = ColumnDataSource({"depth": [], "velocity": [], "colour": []})
+        plot.multi_line("velocity", "depth", source=self._below, color="colour", line_dash="dotted")
+        self.nodes, handles = {}, []
+        for wave, colour in WAVE_COLOURS.items():
+            source = ColumnDataSource(_no_nodes(), name=f"{wave}_nodes")
+            drawn = {"x": "velocity", "y": "depth", "source": source, "color": colour}
+            plot.line(**drawn, line_width=2, nonselection_alpha=1, legend_label=wave)
+            handles.append(
+                plot.scatter(**drawn, size=10, nonselection_alpha=1, selection_color=theme.SELECTED)
+            )
+            self.nodes[wave] = source
+        self._handles = handles
+        tool = PointDrawTool(
+            renderers=handles, empty_value=NEW_NODE, description="Drag, add or delete nodes"
+        )
+        plot.add_tools(tool)
+        plot.toolbar.update(active_drag=None, active_tap=tool)
+        self._extent = (0.0, 1.0, 1.0)
+
+    def show(self, model: Model, *, refit: bool) -> None:
+        """Draw `model`. The view holds still for an edit, unless `refit` or a node has left it."""
+        scale, units = model.units.per_km, model.units
+        depth = model.depth * scale
+        top, bottom, fastest = self._extent
+        if refit or depth[0] < top or depth[-1] > bottom or model.vp.max() * scale > fastest:
+            self._fit(model)
+        waves = {w: getattr(model, w) * scale for w in self.nodes if getattr(model, w) is not None}
+        for wave, source in self.nodes.items():
+            # Lists, because the drawing tool appends to them in the browser.
+            source.data = (
+                _no_nodes()
+                if wave not in waves
+                else {
+                    "depth": depth.tolist(),
+                    "velocity": waves[wave].tolist(),
+                    "row": list(range(len(depth))),
+                }
+            )
+            source.selected.indices = []
+        self._below.data = {
+            "depth": [np.array([depth[-1], self._extent[1]]) for _ in waves],
+            "velocity": [velocity[[-1, -1]] for velocity in waves.values()],
+            "colour": [WAVE_COLOURS[wave] for wave in waves],
+        }
+        self._legend.visible = len(waves) > 1
+        for handle in self._handles:
+            handle.glyph.size = 10 if len(depth) <= 40 else 4
+        label_axes(self.figure, ("Velocity", units.velocity), ("Depth", units.length))
+
+    def _fit(self, model: Model) -> None:
+        scale = model.units.per_km
+        top, last = model.depth[[0, -1]] * scale
+        height = last - top or 10.0
+        slowest = (model.vp if model.vs is None else model.vs).min() * scale
+        fastest = model.vp.max() * scale
+        self._extent = (top, top + 1.08 * height, 1.18 * fastest)
+        set_range(self.depth_range, self._extent[1], top - 0.06 * height)
+        set_range(self.velocity_range, slowest - 0.12 * fastest, self._extent[2])
+
+    def snap(self, depth: float, velocity: float, old_depth: float | None) -> tuple[float, float]:
+        """Round a dropped node to what a hand can mean. A sideways drag keeps its depth."""
+        top, bottom, fastest = self._extent
+        if old_depth is not None and abs(depth - old_depth) < 0.012 * (bottom - top):
+            return old_depth, _rounded(velocity, fastest)
+        return _rounded(depth, bottom - top), _rounded(velocity, fastest)
+
+
+def _rounded(value: float, span: float) -> float:
+    return round(value, 2 - math.floor(math.log10(span)))
+
+
+def _no_nodes() -> dict[str, list[float]]:
+    return {"depth": [], "velocity": [], "row": []}

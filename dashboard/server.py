@@ -1,0 +1,40 @@
+"""What the server does once, at its start."""
+
+import argparse
+import pkgutil
+import threading
+from collections.abc import Callable, Sequence
+
+from bokeh.resources import DEFAULT_SERVER_PORT
+from bokeh.settings import settings
+
+from dashboard.routes import served_routes
+
+
+def own_origins(arguments: Sequence[str] | None = None) -> list[str]:
+    """The names under which a server started with these `panel serve` arguments is reached."""
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--address", default="localhost")
+    parser.add_argument("--port", default=DEFAULT_SERVER_PORT)
+    parser.add_argument("--allow-websocket-origin", action="append", default=[])
+    given, _ = parser.parse_known_args(arguments)
+    hosts = dict.fromkeys(("localhost", "127.0.0.1", given.address))
+    return [f"{host}:{given.port}" for host in hosts] + given.allow_websocket_origin
+
+
+def allow_own_origins() -> None:
+    """Left alone, Bokeh prints a 127.0.0.1 address and then refuses every name but localhost."""
+    origins = [*settings.allowed_ws_origin(), *own_origins()]
+    settings.allowed_ws_origin.set_value([origin.lower() for origin in origins])
+
+
+def start_warm_up() -> None:
+    """Compile the pages' kernels in the background, so that the server answers meanwhile."""
+    # Imported here: two threads importing the same packages can deadlock.
+    steps = [pkgutil.resolve_name(route.warm_up) for route in served_routes() if route.warm_up]
+    threading.Thread(target=_run_all, args=(steps,), name="warm-up", daemon=True).start()
+
+
+def _run_all(steps: Sequence[Callable[[], object]]) -> None:
+    for step in steps:
+        step()

@@ -1,0 +1,106 @@
+"""The site around the pages: header, navigation, theme and the visitor's cookie."""
+
+from collections.abc import Sequence
+from html import escape
+
+import panel as pn
+import panel_material_ui as pmui
+from panel.viewable import Viewable
+
+from dashboard import theme
+from dashboard.pages.base import Page
+from dashboard.routes import Route, route_groups, route_named
+from dashboard.workspace import MAX_IDLE_SECONDS, WorkspaceStore, visitor_key
+
+KEY_COOKIE = "seiscore-workspace"
+THEME_COOKIE = "seiscore-theme"
+
+_WORKSPACES = WorkspaceStore()
+_STYLE = {
+    "& .MuiAppBar-root": {"background": theme.HEADER, "color": "#fff", "boxShadow": "none"},
+    "& .MuiToolbar-root": {"minHeight": "48px"},
+    "& .header .MuiToolbar-root": {"paddingLeft": "16px", "paddingRight": "12px"},
+    "& .title": {"fontSize": "19px", "fontWeight": 500},
+    "& .logo": {"height": "26px !important", "marginRight": "-6px"},
+    "& .main-scroll": {"overflowY": "auto"},
+}
+
+
+def served_page(page_class: type[Page]) -> pmui.Page:
+    """A page of a method, opened on the workspace of the browser that asked for it."""
+    pn.extension("tabulator")
+    key = visitor_key(pn.state.cookies.get(KEY_COOKIE))
+    page = page_class(workspace=_WORKSPACES.open(key))
+    site = site_around(page.main(), [page.sidebar()], route_named(page.route))
+    site.header = [*site.header, _script(_set_cookie(KEY_COOKIE, key))]
+    return site
+
+
+def site_around(
+    main: Viewable, sidebar: Sequence[Viewable] = (), route: Route | None = None
+) -> pmui.Page:
+    """The header and theme around any content."""
+    remember = _script("")
+    logo = theme.ASSETS / "logo.svg"
+    site = pmui.Page(
+        title="seiscore",
+        meta_title=f"{route.title} · seiscore" if route else "seiscore",
+        site_url="./",
+        logo=logo,
+        favicon=logo,
+        header=[_navigation(route), remember],
+        sidebar=list(sidebar),
+        sidebar_width=theme.SIDEBAR_WIDTH,
+        sidebar_resizable=False,
+        main=[main],
+        busy_indicator=None,
+        dark_theme=pn.config.theme == "dark" or pn.state.cookies.get(THEME_COOKIE) == "dark",
+        theme_config=theme.MATERIAL,
+        sx=_STYLE,
+    )
+    # `busy` follows the whole process, so each visitor's callback would update every open page.
+    with pn.util.edit_readonly(site):
+        site.busy = False
+
+    def remember_theme(_: object) -> None:
+        remember.object = _set_cookie(THEME_COOKIE, "dark" if site.dark_theme else "light")
+
+    site.param.watch(remember_theme, "dark_theme")
+    return site
+
+
+def _script(markup: str) -> pn.pane.HTML:
+    return pn.pane.HTML(markup, width=0, height=0, margin=0)
+
+
+def _set_cookie(name: str, value: str) -> str:
+    cookie = f"{name}={value}; max-age={MAX_IDLE_SECONDS}; samesite=lax"
+    return f'<script>document.cookie = "{cookie}"</script>'
+
+
+def _navigation(current: Route | None) -> pn.pane.HTML:
+    """Links to the pages of this group, and a menu of all: the header never outgrows its line."""
+    groups = route_groups()
+    nearby = groups.get(current.group, []) if current else next(iter(groups.values()), [])
+    tabs = "".join(_link(route, current, escape(route.title)) for route in nearby)
+    menu = "".join(
+        f"<section><h2>{escape(group)}</h2>"
+        + "".join(
+            _link(route, current, f"{escape(route.title)}<small>{escape(route.question)}</small>")
+            for route in routes
+        )
+        + "</section>"
+        for group, routes in groups.items()
+    )
+    return pn.pane.HTML(
+        f'<nav><div class="tabs">{tabs}</div><button popovertarget="pages">All pages</button>'
+        f'<div id="pages" popover>{menu}</div></nav>',
+        stylesheets=[theme.asset("navigation.css")],
+        sizing_mode="stretch_width",
+        margin=(0, 8, 0, 24),
+    )
+
+
+def _link(route: Route, current: Route | None, content: str) -> str:
+    marked = ' aria-current="page"' if route == current else ""
+    return f'<a href="{route.name}"{marked}>{content}</a>'

@@ -1,0 +1,48 @@
+"""Colours by meaning, and the look of controls and text.
+
+The colours follow Okabe and Ito's palette for colour-blind readers, at lightnesses that show on
+both the light and the dark background.
+"""
+
+from functools import cache
+from pathlib import Path
+
+ASSETS = Path(__file__).parent / "assets"
+
+VP = "#2185c5"
+VS = "#d9650d"
+BOUNDS = "#009e73"
+BEST_FIT = "#e69f00"
+PICKS = "#7d8590"
+REJECTED = "#d9650d"
+SELECTED = "#e0409a"
+GUIDE = "#8b949e"
+# For things that only need telling apart, such as phases or shots.
+SERIES = (VP, BEST_FIT, BOUNDS, VS, "#9a7fd1", "#56b4e9", "#cc79a7", "#a39a2a")
+
+HEADER = "#14293d"
+SIDEBAR_WIDTH = 288
+
+_SMALL = {"defaultProps": {"size": "small"}}
+_COMMON = {
+    "typography": {"fontSize": 12.25, "button": {"textTransform": "none"}},
+    "shape": {"borderRadius": 6},
+    "components": {
+        "MuiButton": _SMALL,
+        "MuiTooltip": {"defaultProps": {"disableInteractive": True}},
+    },
+}
+MATERIAL = {
+    "light": {"palette": {"primary": {"main": "#176ba3"}}, **_COMMON},
+    "dark": {"palette": {"primary": {"main": "#6cb8ea"}}, **_COMMON},
+}
+
+# Keyword arguments that make a widget fit the column of controls.
+CONTROL = {"sizing_mode": "stretch_width", "size": "small", "margin": (6, 0)}
+BUTTON = {"variant": "outlined", "size": "small", "margin": (2, 6, 2, 0)}
+
+
+@cache
+def asset(name: str) -> str:
+    """The text of a stylesheet, script or drawing in `assets/`."""
+    return (ASSETS / name).read_text(encoding="utf-8")

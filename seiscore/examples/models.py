@@ -1,0 +1,71 @@
+"""Small models that each show one behaviour of rays."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+from seiscore.earth import Model
+from seiscore.io import read_model
+from seiscore.units import Units
+
+
+@dataclass(frozen=True)
+class ExampleModel:
+    """A model, and the distance out to which it shows its point: km, or degrees if `spherical`."""
+
+    build: Callable[[], Model]
+    max_distance: float
+    phases: tuple[str, ...] = ("P",)
+    spherical: bool = False
+
+
+def _crust() -> Model:
+    return Model(
+        [0, 15, 35, 35, 70],
+        [5.4, 6.2, 6.8, 7.9, 8.3],
+        [3.1, 3.6, 3.9, 4.5, 4.7],
+        interfaces={"moho": 35},
+        name="crust and mantle",
+    )
+
+
+def _triplication() -> Model:
+    return Model([0, 18, 25, 60], [4.5, 5.5, 7.2, 8.2], name="steep gradient")
+
+
+def _low_velocity_zone() -> Model:
+    return Model([0, 12, 16, 24, 34, 60], [4.5, 6.2, 5.4, 5.4, 6.8, 8.2], name="low-velocity zone")
+
+
+def _ocean() -> Model:
+    return Model(
+        [0, 4, 4, 4.5, 4.5, 6.5, 11, 11, 20],
+        [1.5, 1.5, 1.8, 2.2, 4.4, 6.6, 7.1, 7.9, 8.2],
+        [0, 0, 0.4, 0.9, 2.4, 3.7, 3.9, 4.5, 4.6],
+        interfaces={"moho": 11},
+        name="oceanic crust",
+    )
+
+
+def _soil() -> Model:
+    return Model(
+        [0, 0.004, 0.004, 0.012, 0.012, 0.025],
+        [0.35, 0.6, 1.4, 1.7, 3.0, 3.6],
+        name="soil over bedrock",
+        units=Units("m", "ms"),
+    )
+
+
+@cache
+def _ak135() -> Model:
+    return read_model("ak135")
+
+
+EXAMPLE_MODELS = {
+    "Crust with a Moho": ExampleModel(_crust, 300, ("P", "reflections")),
+    "Triplication": ExampleModel(_triplication, 200),
+    "Low-velocity zone": ExampleModel(_low_velocity_zone, 220),
+    "Ocean": ExampleModel(_ocean, 70, ("P", "reflections")),
+    "Soil over bedrock": ExampleModel(_soil, 0.1),
+    "Whole earth (ak135)": ExampleModel(_ak135, 180, ("P", "PKP", "PKIKP"), spherical=True),
+}
