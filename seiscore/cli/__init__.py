@@ -4,6 +4,7 @@ import sys
 
 import typer
 
+from seiscore.cli.serve import serve
 from seiscore.errors import SeiscoreError
 
 app = typer.Typer(
@@ -12,6 +13,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+app.command()(serve)
 
 
 def main(arguments: list[str] | None = None) -> None:
