@@ -5,6 +5,15 @@ Lengths are in km, times in s and velocities in km/s; depth is positive down.
 
 from seiscore.earth import Model
 from seiscore.errors import SeiscoreError
+from seiscore.io import read_model, read_picks, write_model, write_picks
 from seiscore.observations import Picks
 
-__all__ = ["Model", "Picks", "SeiscoreError"]
+__all__ = [
+    "Model",
+    "Picks",
+    "SeiscoreError",
+    "read_model",
+    "read_picks",
+    "write_model",
+    "write_picks",
+]

@@ -1,0 +1,136 @@
+"""From a path or uploaded bytes to lines of text, and from text to a file."""
+
+import codecs
+import os
+import re
+import secrets
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from seiscore import limits
+from seiscore._arrays import Ints
+from seiscore.errors import FileError, InputError, LimitError
+from seiscore.io.workbook import worksheet_lines
+
+PathLike = str | os.PathLike[str]
+
+FORMAT_VERSION = 1
+VERSION_COMMENT = f"seiscore format {FORMAT_VERSION}"
+# Lines at the top of a file that are searched for a header or a format's signature.
+PREAMBLE_LINES = 500
+
+_VERSION = re.compile(r'^[ "]{0,4}# ?seiscore format (\d{1,9})', re.IGNORECASE)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@dataclass(frozen=True)
+class Document:
+    """The lines of one file, and `notes` of what its reader has assumed or left out so far."""
+
+    name: str
+    lines: list[str]
+    notes: list[str] = field(default_factory=list)
+
+    def error(self, cause: str, line: int | None = None) -> FileError:
+        return FileError(cause, self.name, None if line is None else int(line))
+
+    def note_lines(self, what: str, lines: Sequence[int] | Ints) -> None:
+        """Note `what` happened on `lines`, if there are any."""
+        if count := len(lines):
+            listed = ", ".join(map(str, lines[:5]))
+            rest = f" and {count - 5:,} more" if count > 5 else ""
+            self.notes.append(f"{what}: line{'s' if count > 1 else ''} {listed}{rest}.")
+
+    @contextmanager
+    def naming_lines(self, lines: Ints) -> Iterator[None]:
+        """Turn a complaint about a row into one about that row's line in the file."""
+        try:
+            yield
+        except (FileError, LimitError):
+            raise
+        except InputError as error:
+            raise self.error(error.cause, None if error.row is None else lines[error.row]) from None
+
+
+def open_document(content: bytes | str, name: str) -> Document:
+    """Decode text in any common encoding, or the table in an .xlsx workbook."""
+    _check_size(len(content), name)
+    if isinstance(content, bytes) and content.startswith(b"PK\x03\x04"):
+        return Document(name, *worksheet_lines(content, name))
+    text = content if isinstance(content, str) else _decode(content, name)
+    text = text.replace("\ufeff", "").rstrip("\x00\x1a")
+    if _CONTROL.search(text):
+        raise FileError("this is a binary file, not text; save the table as CSV or .xlsx", name)
+    if not text.strip():
+        raise FileError("the file is empty", name)
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    limits.check_count(text.count("\n"), limits.MAX_FILE_LINES, f"lines in {name}")
+    document = Document(name, text.split("\n"))
+    _check_version(document)
+    return document
+
+
+def _check_size(size: int, name: str) -> None:
+    limits.check_count(size, limits.MAX_FILE_BYTES, f"bytes in {name}")
+
+
+def _decode(content: bytes, name: str) -> str:
+    encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
+    # UTF-16 without a byte-order mark shows as a zero beside each ASCII character.
+    for zeros, encoding in ((content[1:200:2], "utf-16-le"), (content[:200:2], "utf-16-be")):
+        if not encodings and zeros.count(0) > 0.8 * len(zeros):
+            encodings = [encoding]
+    for encoding in encodings or ["utf-8", "cp1252", "latin-1"]:
+        try:
+            return content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    raise FileError(f"the {encodings[0].upper()} text is damaged; save it again as UTF-8", name)
+
+
+def _check_version(document: Document) -> None:
+    for number, line in enumerate(document.lines[:PREAMBLE_LINES], 1):
+        if (stated := _VERSION.match(line)) and int(stated[1]) > FORMAT_VERSION:
+            raise document.error(
+                f"this file is in format {stated[1]}, and this seiscore reads up to format "
+                f"{FORMAT_VERSION}; upgrade seiscore",
+                number,
+            )
+
+
+def read_bytes(source: PathLike) -> bytes:
+    """The content of a file, unless it is over the size limit."""
+    path = Path(source)
+    try:
+        if path.is_dir():
+            raise FileError("this is a folder; name a file in it", str(path))
+        _check_size(path.stat().st_size, path.name)
+        with path.open("rb") as file:
+            # A pipe has no size, so the read is bounded too.
+            return file.read(limits.MAX_FILE_BYTES + 1)
+    except FileNotFoundError:
+        raise FileError("there is no such file", str(path)) from None
+    except OSError as error:
+        raise FileError(f"cannot be read ({error.strerror})", str(path)) from None
+
+
+def write_text(text: str, destination: PathLike) -> None:
+    """Write UTF-8 text all at once, so that a failure leaves any earlier file as it was."""
+    path = Path(destination).resolve()
+    draft = path.parent / f".seiscore-{secrets.token_hex(6)}.tmp"
+    try:
+        try:
+            draft.write_bytes(text.encode(errors="replace"))
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise FileError(f"cannot be written ({error.strerror})", str(destination)) from None

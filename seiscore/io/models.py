@@ -1,0 +1,103 @@
+"""Reading and writing 1-D models in any supported format."""
+
+from importlib.util import find_spec
+from pathlib import Path, PurePath
+
+import numpy as np
+import pandas as pd
+
+from seiscore.earth import Model
+from seiscore.errors import FileError, InputError
+from seiscore.io.document import Document, PathLike, open_document, read_bytes, write_text
+from seiscore.io.export import format_table, scaled
+from seiscore.io.header import find_header
+from seiscore.io.model_comments import model_comments
+from seiscore.io.model_table import MODEL_COLUMNS, model_from_table
+from seiscore.io.options import declare_units
+from seiscore.io.rows import Listing
+from seiscore.io.table import Table, read_table
+from seiscore.io.taup import format_nd, format_tvel, looks_like_taup, taup_table
+from seiscore.units import Units
+
+_STANDARD_MODELS = {"ak135": "ak135.tvel", "iasp91": "iasp91.tvel", "prem": "prem.nd"}
+
+
+def read_model(source: PathLike, *, length_unit: str | None = None) -> Model:
+    """Read a `.tvel`, `.nd` or plain-table model, or "ak135", "iasp91" or "prem" by name.
+
+    The result is in km and km/s. `length_unit` ("km", "m" or "ft") is the unit of depth, and per
+    second of velocity, where the file states none.
+    """
+    if isinstance(source, str) and source.lower() in _STANDARD_MODELS:
+        source, length_unit = _obspy_models() / _STANDARD_MODELS[source.lower()], None
+    path = Path(source)
+    try:
+        content = read_bytes(path)
+    except FileError as error:
+        if path.suffix or len(path.parts) > 1:
+            raise
+        known = ", ".join(_STANDARD_MODELS)
+        raise FileError(f"{error.cause}; the built-in models are {known}", error.file) from None
+    return parse_model(content, path.name, length_unit=length_unit)
+
+
+def _obspy_models() -> Path:
+    """Found without importing ObsPy, which takes a second."""
+    spec = find_spec("obspy")
+    if spec is None or spec.origin is None:
+        raise InputError("the standard earth models come with ObsPy; install it with pip")
+    return Path(spec.origin).parent / "taup" / "data"
+
+
+def parse_model(
+    content: bytes | str, name: str = "model", *, length_unit: str | None = None
+) -> Model:
+    """`read_model` for uploaded or pasted `content`. `name` is a label, and is never opened."""
+    declared = declare_units(length_unit)
+    table = _model_table(open_document(content, name))
+    # Absurd values overflow on their way to the checks that refuse them.
+    with np.errstate(all="ignore"):
+        return model_from_table(table, declared.length, PurePath(name).stem or name)
+
+
+def _model_table(document: Document) -> Table:
+    named_taup = document.name.lower().endswith((".tvel", ".nd"))
+    header = None if named_taup else find_header(document, MODEL_COLUMNS)
+    if header:
+        return read_table(document, header)
+    listing = Listing(document)
+    if named_taup or looks_like_taup(listing):
+        return taup_table(listing)
+    raise document.error(
+        "no header names the columns; add one, such as 'depth_km, vp_km_s' or 'thickness_m, "
+        "vp_m_s', or end the file's name in .nd or .tvel if that is its format",
+        listing.rows[0].line if listing.rows else None,
+    )
+
+
+def format_model(model: Model, format: str = "csv") -> str:
+    """The text of `model` as "csv" (in its display units), "nd" or "tvel" (in km)."""
+    writers = {"csv": _format_csv, "nd": format_nd, "tvel": format_tvel}
+    if format not in writers:
+        raise InputError(f"unknown model format {format!r}; use one of {', '.join(writers)}")
+    return writers[format](model)
+
+
+def _format_csv(model: Model) -> str:
+    length, per_km = model.units.length, model.units.per_km
+    speed = (f"_{length}_s", per_km)
+    conversions = {"depth": (f"_{length}", per_km), "vp": speed, "vs": speed}
+    conversions["density"] = ("_g_cm3", 1.0)
+    columns = {}
+    for name, values in model.to_dataframe().items():
+        suffix, factor = conversions.get(str(name), ("", 1.0))
+        columns[f"{name}{suffix}"] = scaled(values.to_numpy(), factor)
+    return format_table(pd.DataFrame(columns), comments=model_comments(model, Units(length)))
+
+
+def write_model(model: Model, path: PathLike) -> None:
+    """Save `model` as `.nd` or `.tvel` if `path` ends so, and otherwise as CSV."""
+    suffix = Path(path).suffix.lower()
+    if suffix in (".xlsx", ".xls"):
+        raise FileError(f"models are not written as {suffix}; use .csv, .nd or .tvel", str(path))
+    write_text(format_model(model, suffix[1:] if suffix in (".nd", ".tvel") else "csv"), path)

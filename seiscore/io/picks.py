@@ -1,0 +1,119 @@
+"""Reading picks in any supported format, and writing them as a table."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from seiscore.errors import FileError
+from seiscore.io.document import Document, PathLike, open_document, read_bytes, write_text
+from seiscore.io.export import format_table, scaled
+from seiscore.io.header import find_header, named_header
+from seiscore.io.options import DeclaredUnits, declare_units
+from seiscore.io.pick_table import PICK_COLUMNS, picks_from_table
+from seiscore.io.rayinvr import is_rayinvr, read_rayinvr
+from seiscore.io.rows import Listing
+from seiscore.io.seisimager import is_seisimager, read_seisimager
+from seiscore.io.sgt import is_sgt, read_sgt
+from seiscore.io.table import read_table
+from seiscore.observations import Picks
+
+_FORMATS = ((is_sgt, read_sgt), (is_seisimager, read_seisimager), (is_rayinvr, read_rayinvr))
+
+
+def read_picks(
+    source: PathLike,
+    *,
+    length_unit: str | None = None,
+    time_unit: str | None = None,
+    columns: str | Sequence[str] | None = None,
+) -> Picks:
+    """Read picks from a plain table or workbook, `.sgt`, SeisImager `.vs` or rayinvr `tx.in`.
+
+    The format is recognised by content, and the result is in km and s. `length_unit` ("km", "m"
+    or "ft") and `time_unit` ("s" or "ms") apply where the file states none. `columns` names the
+    columns of a table in order, as in "offset_m,skip,time_ms", in place of any header. The
+    result's `notes` tell what was assumed, skipped or repeated.
+    """
+    content, name = read_bytes(source), Path(source).name
+    return parse_picks(content, name, length_unit=length_unit, time_unit=time_unit, columns=columns)
+
+
+def parse_picks(
+    content: bytes | str,
+    name: str = "picks",
+    *,
+    length_unit: str | None = None,
+    time_unit: str | None = None,
+    columns: str | Sequence[str] | None = None,
+) -> Picks:
+    """`read_picks` for uploaded or pasted `content`. `name` is a label, and is never opened."""
+    declared = declare_units(length_unit, time_unit)
+    document = open_document(content, name)
+    names = _column_names(columns or ())
+    # Absurd values overflow on their way to the checks that refuse them.
+    with np.errstate(all="ignore"):
+        if names:
+            header = named_header(document, names, PICK_COLUMNS)
+            return picks_from_table(read_table(document, header), declared)
+        return _recognise(document, declared)
+
+
+def _column_names(columns: str | Sequence[str]) -> list[str]:
+    if isinstance(columns, str):
+        columns = columns.split("," if "," in columns else None)
+    return [name.strip() for name in columns]
+
+
+def _recognise(document: Document, declared: DeclaredUnits) -> Picks:
+    header = find_header(document, PICK_COLUMNS)
+    # The comments in an .sgt file can pass for a header, but rows of numbers come before them.
+    if header is None or Listing(Document("", document.lines[: header.line])).after_titles():
+        listing = Listing(document)
+        rows = listing.after_titles()
+        for recognises, read in _FORMATS:
+            if recognises(rows):
+                return read(listing, declared)
+        if header is None and document.name.lower().endswith(".sgt"):
+            return read_sgt(listing, declared)
+        if header is None:
+            raise document.error(
+                "no header names the columns; add one, such as 'offset_m, time_ms' or 'shot_x, "
+                "receiver_x, time', or name the columns in order (--columns offset_m,time_ms)",
+                listing.rows[0].line if listing.rows else None,
+            )
+    return picks_from_table(read_table(document, header), declared)
+
+
+def format_picks(picks: Picks) -> str:
+    """CSV text of `picks`, in their display units, with each unit in the header."""
+    units = picks.units
+    length, time = (units.length, units.per_km), (units.time, units.per_second)
+    distance = ("deg", 1.0) if picks.in_degrees else length
+    conversions = {
+        "shot_x": length,
+        "receiver_x": length,
+        "distance": distance,
+        "time": time,
+        "error": time,
+        "shot_elevation": length,
+        "receiver_elevation": length,
+        "ray_parameter": (f"{time[0]}_per_{distance[0]}", time[1] / distance[1]),
+    }
+    columns = {
+        f"{name}_{unit}": scaled(values, factor)
+        for name, (unit, factor) in conversions.items()
+        if (values := getattr(picks, name)) is not None
+    }
+    for name in ("phase", "amplitude", "layer"):
+        if (values := getattr(picks, name)) is not None:
+            columns[name] = values
+    return format_table(pd.DataFrame(columns))
+
+
+def write_picks(picks: Picks, path: PathLike) -> None:
+    """Save `picks` as CSV, which `read_picks` reads back."""
+    if (suffix := Path(path).suffix.lower()) in (".sgt", ".vs", ".in", ".xlsx", ".xls"):
+        raise FileError(f"picks are written as CSV, not {suffix}; end the name in .csv", str(path))
+    write_text(format_picks(picks), path)

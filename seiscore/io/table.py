@@ -1,0 +1,161 @@
+"""The tolerant table reader that every format with named columns shares."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from seiscore._arrays import Floats, Ints, Strings
+from seiscore.io.columns import Column, Heading
+from seiscore.io.document import Document
+from seiscore.io.export import unescape_text
+from seiscore.io.header import Header
+from seiscore.io.numbers import BLANKS, is_number, parse_columns
+from seiscore.io.rows import SPACES, Row, split_rows
+
+_LONGEST_TEXT = 100
+
+
+@dataclass(frozen=True)
+class Table:
+    """The declared columns that a file has, by name, with numbers still in the file's units.
+
+    `units` holds only those the file states. A blank is NaN in `numbers` and "" in `text`.
+    """
+
+    document: Document
+    header_line: int
+    lines: Ints
+    numbers: dict[str, Floats]
+    text: dict[str, Strings]
+    units: dict[str, str]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.numbers or name in self.text
+
+    def stated_unit(self, *names: str) -> str | None:
+        """The unit of the first of `names` that has one."""
+        return next((self.units[name] for name in names if name in self.units), None)
+
+
+def read_table(document: Document, header: Header) -> Table:
+    """Read the rows under `header`, which comes from `find_header` or `named_header`."""
+    places = _place_columns(document, header)
+    numeric = {at: found for at, found in places.items() if not found.column.is_text}
+    rows = split_rows(document, header.separator, header.line)
+    units = {found.column.name: found.unit for found in numeric.values() if found.unit}
+    if rows and (stated := _units_row(document, rows[0], numeric)):
+        units, rows = stated | units, rows[1:]
+    rows = _without_remarks(document, rows, header)
+    if not rows:
+        raise document.error("there are no rows of numbers under the header", header.line)
+    _square_off(document, rows, header)
+    lines = np.array([row.line for row in rows], dtype=np.intp)
+    cells = {at: [row.cells[at] for row in rows] for at in places}
+    labelled = {found.column.name: cells[at] for at, found in numeric.items()}
+    numbers = parse_columns(document, labelled, lines, header.separator)
+    for found in numeric.values():
+        blank = np.isnan(numbers[found.column.name])
+        if blank.any() and not found.column.may_be_blank:
+            cause = f"{found.column.name} is blank; fill it in or remove the row"
+            raise document.error(cause, lines[blank][0])
+    text = {
+        found.column.name: _text_column(document, cells[at], lines)
+        for at, found in places.items()
+        if found.column.is_text
+    }
+    return Table(document, header.line, lines, numbers, text, units)
+
+
+def _unknown_unit(column: Column, text: str) -> str:
+    return f"unknown unit {text!r} for {column.name}; use one of {', '.join(column.units or ())}"
+
+
+def _place_columns(document: Document, header: Header) -> dict[int, Heading]:
+    """Where each declared column stands. Doubtful or doubled headings are errors."""
+    places: dict[Column, int] = {}
+    chosen = {}
+    for at, found in enumerate(header.headings):
+        if found and not found.unknown:
+            if (first := places.setdefault(found.column, at)) != at:
+                raise document.error(
+                    f"both {header.cells[first]!r} and {header.cells[at]!r} name the "
+                    f"{found.column.name} column; rename or remove one",
+                    header.line,
+                )
+            chosen[at] = found
+    for cell, found in zip(header.cells, header.headings, strict=True):
+        if found and found.column not in places:
+            cause = _unknown_unit(found.column, found.unknown)
+            raise document.error(f"{cause}, or rename the column {cell!r}", header.line)
+    if unused := [repr(cell) for at, cell in enumerate(header.cells) if cell and at not in chosen]:
+        document.notes.append(f"Columns not used: {', '.join(unused)}.")
+    return chosen
+
+
+def _units_row(document: Document, row: Row, numeric: dict[int, Heading]) -> dict[str, str]:
+    """The units in `row`, if it is a row of units rather than of data."""
+    cells = {
+        found.column: row.cells[at].strip() for at, found in numeric.items() if at < len(row.cells)
+    }
+    if any(map(is_number, cells.values())):
+        return {}
+    units = {}
+    for column, cell in cells.items():
+        if unit := column.unit_named(cell):
+            units[column.name] = unit
+        elif column.units and cell.strip("()[]").lower() not in BLANKS:
+            raise document.error(_unknown_unit(column, cell), row.line)
+    return units
+
+
+def _without_remarks(document: Document, rows: list[Row], header: Header) -> list[Row]:
+    """Drop copies of the header, as in joined files, and lines of prose below the table."""
+    end = len(rows)
+    while end and _is_prose(rows[end - 1].cells, header.separator):
+        end -= 1
+    document.note_lines("Text below the table, skipped", [row.line for row in rows[end:]])
+    title = document.lines[header.line - 1]
+    return [row for row in rows[:end] if not header.line or document.lines[row.line - 1] != title]
+
+
+def _is_prose(cells: list[str], separator: str) -> bool:
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    numbers = sum(map(is_number, filled))
+    starts_with_word = not filled or not any(map(str.isdigit, filled[0][:2]))
+    return starts_with_word and (3 * numbers < len(filled) if separator == SPACES else not numbers)
+
+
+def _square_off(document: Document, rows: list[Row], header: Header) -> None:
+    """Give every row one cell per heading, where that can be done without guessing."""
+    width = len(header.cells)
+    least = _fewest_cells(header)
+    for line, cells in rows:
+        if len(cells) == width:
+            continue
+        if header.separator == "\t" and len(words := " ".join(cells).split()) == width < len(cells):
+            cells[:] = words  # Tabs used for alignment.
+        if len(cells) < least or any(cell.strip() for cell in cells[width:]):
+            remedy = "mark a blank with '-'" if len(cells) < width else "name every column"
+            if header.separator == "," and len(cells) > width:
+                remedy += ", and separate them with semicolons if the numbers hold commas"
+            cause = f"the row has {len(cells)} values for {width} columns; {remedy}"
+            raise document.error(cause, line)
+        cells.extend([""] * (width - len(cells)))
+
+
+def _fewest_cells(header: Header) -> int:
+    """Between spaces a blank leaves no trace, so only the last cell may be left out."""
+    if header.separator != SPACES:
+        return 1
+    *others, last = [found.column if found else None for found in header.headings]
+    only_blank = last and last.may_be_blank and all(o and not o.may_be_blank for o in others)
+    return len(others) if only_blank or (last and last.is_text) else len(others) + 1
+
+
+def _text_column(document: Document, cells: Sequence[str], lines: Ints) -> Strings:
+    texts = ["" if cell == "-" else unescape_text(cell) for cell in map(str.strip, cells)]
+    for line, text in zip(lines, texts, strict=True):
+        if len(text) > _LONGEST_TEXT:
+            raise document.error(f"{text[:20]!r}… is over {_LONGEST_TEXT} characters long", line)
+    return np.array(texts, dtype=str)

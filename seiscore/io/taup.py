@@ -1,0 +1,98 @@
+"""TauP's model formats: .tvel, and .nd with its named discontinuities."""
+
+import numpy as np
+
+from seiscore.earth import Model
+from seiscore.errors import InputError
+from seiscore.io.document import VERSION_COMMENT
+from seiscore.io.export import comment_lines
+from seiscore.io.model_comments import REGION_BELOW, is_standard_label, model_comments
+from seiscore.io.numbers import is_number
+from seiscore.io.rows import Listing, Row
+from seiscore.io.table import Table
+from seiscore.units import Units
+
+_COLUMNS = ("depth", "vp", "vs", "density", "qp", "qs")
+_TVEL_TITLES, _TVEL_COLUMNS = 2, 4
+
+
+def looks_like_taup(listing: Listing) -> bool:
+    """Whether a file with no header has the labels of .nd, or the shape of .tvel."""
+    rows = listing.after_titles()
+    return any(is_standard_label(" ".join(row.cells)) for row in rows) or (
+        len(rows) > 1
+        and rows[0].line == _TVEL_TITLES + 1
+        and all(len(row.cells) == _TVEL_COLUMNS for row in rows)
+    )
+
+
+def taup_table(listing: Listing) -> Table:
+    """Rows of depth, vp, vs, density, qp and qs. A word on its own names the next row's depth."""
+    document = listing.document
+    rows: list[Row] = []
+    labels: list[str] = []
+    label: Row | None = None
+    for row in _without_titles(listing):
+        if _is_data(row):
+            rows.append(row)
+            labels.append(" ".join(label.cells) if label else "")
+            label = None
+        elif label:
+            raise document.error("expected a row of numbers after the label above", row.line)
+        else:
+            label = row
+    if not rows:
+        raise document.error("there are no rows of depth and velocity")
+    if label and is_standard_label(" ".join(label.cells)):
+        raise document.error("the file ends after this label; it may be cut short", label.line)
+    width = min(max(len(rows[0].cells), 2), len(_COLUMNS))
+    numbers, lines = listing.numbers(rows, _COLUMNS[:width])
+    return Table(document, 0, lines, numbers, {"interface": np.array(labels, dtype=str)}, {})
+
+
+def _is_data(row: Row) -> bool:
+    """Mostly numbers: a mistyped row must be reported, not taken for a label."""
+    return 2 * sum(map(is_number, row.cells)) >= max(len(row.cells), 2) and (
+        len(row.cells) > 2 or any(map(str.isdigit, row.cells[0][:2]))
+    )
+
+
+def _without_titles(listing: Listing) -> list[Row]:
+    rows = listing.rows
+    if listing.document.name.lower().endswith(".tvel") and rows:
+        # The titles may say anything, numbers included, but some files lack them.
+        width = len(rows[-1].cells)
+        rows = [
+            row
+            for row in rows
+            if row.line > _TVEL_TITLES or (len(row.cells) == width and is_number(row.cells[0]))
+        ]
+    first = next((at for at, row in enumerate(rows) if _is_data(row)), len(rows))
+    labelled = first > 0 and is_standard_label(" ".join(rows[first - 1].cells))
+    return rows[first - labelled :]
+
+
+def format_nd(model: Model) -> str:
+    """TauP accepts only its own labels, so comments carry the other interfaces."""
+    lines = _format_rows(model, "nd", len(_COLUMNS))
+    for name, region in REGION_BELOW.items():
+        rows = np.flatnonzero(model.depth == model.interfaces.get(name, np.nan))
+        if len(rows) > 1:
+            lines[rows[-1]] = f"{region}\n{lines[rows[-1]]}"
+    return "\n".join([*comment_lines(model_comments(model, Units())), *lines, ""])
+
+
+def format_tvel(model: Model) -> str:
+    titles = [f"# {VERSION_COMMENT}", "# depth (km), vp (km/s), vs (km/s), density (g/cm3)"]
+    comments = comment_lines(model_comments(model, Units()))[1:]
+    return "\n".join([*titles, *comments, *_format_rows(model, "tvel", _TVEL_COLUMNS), ""])
+
+
+def _format_rows(model: Model, suffix: str, most_columns: int) -> list[str]:
+    frame = model.to_dataframe()
+    if tuple(frame.columns) != _COLUMNS[: min(len(frame.columns), most_columns)]:
+        raise InputError(
+            f"a .{suffix} file holds {', '.join(_COLUMNS[:most_columns])}, in that order and "
+            f"with none skipped, but this model has {', '.join(frame.columns)}; save it as CSV"
+        )
+    return [" ".join(f"{value!s:>10}" for value in row) for row in frame.to_numpy().tolist()]
