@@ -4,6 +4,7 @@ import sys
 
 import typer
 
+from seiscore.cli.fetch import fetch
 from seiscore.cli.serve import serve
 from seiscore.errors import SeiscoreError
 
@@ -14,6 +15,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.command()(serve)
+app.command()(fetch)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -1,0 +1,22 @@
+"""`seiscore fetch`: download field examples ahead of offline use."""
+
+from typing import Annotated
+
+import typer
+
+from seiscore import examples
+
+
+def fetch(
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(help=f"Any of {', '.join(examples.FIELD_SETS)}; all of them by default."),
+    ] = None,
+) -> None:
+    """Download the public field examples, ahead of offline use."""
+    # Looking them all up first reports a mistyped name before any download.
+    on_disk = {name: examples.is_available(name) for name in names or examples.FIELD_SETS}
+    for name, present in on_disk.items():
+        path, entry = examples.fetch(name), examples.FIELD_SETS[name]
+        print(f"{name}: {'already at' if present else 'downloaded to'} {path}")
+        print(f"  {entry.title}. {entry.credit}. Licence: {entry.licence}.")
