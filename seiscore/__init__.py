@@ -5,15 +5,18 @@ Lengths are in km, times in s and velocities in km/s; depth is positive down.
 
 from seiscore.earth import Model
 from seiscore.errors import SeiscoreError
+from seiscore.forward import Arrivals, travel_times
 from seiscore.io import read_model, read_picks, write_model, write_picks
 from seiscore.observations import Picks
 
 __all__ = [
+    "Arrivals",
     "Model",
     "Picks",
     "SeiscoreError",
     "read_model",
     "read_picks",
+    "travel_times",
     "write_model",
     "write_picks",
 ]

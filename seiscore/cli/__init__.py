@@ -6,6 +6,7 @@ import typer
 
 from seiscore.cli.fetch import fetch
 from seiscore.cli.serve import serve
+from seiscore.cli.times import times
 from seiscore.errors import SeiscoreError
 
 app = typer.Typer(
@@ -15,6 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.command()(serve)
+app.command()(times)
 app.command()(fetch)
 
 
