@@ -7,6 +7,7 @@ MAX_FILE_LINES = 1_100_000
 MAX_PICKS = 500_000
 MAX_MODEL_ROWS = 10_000
 MAX_DISTANCES = 1_000_000
+MAX_CELLS = 1_000
 MAX_ARRIVALS = 5_000_000
 
 # km/s. Loose soil is ten times faster than the first; nothing in a planet reaches the second.

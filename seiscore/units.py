@@ -1,6 +1,7 @@
 """The units a user works in. The library itself is always in km, s and km/s."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from seiscore.errors import InputError
@@ -54,3 +55,11 @@ def format_number(value: float, digits: int = 3) -> str:
     decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
     text = f"{value:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def round_figures(value: float, digits: int, way: Callable[[float], int] = round) -> float:
+    """Keep `digits` significant figures; `way` may be math.floor or math.ceil, for a bound."""
+    if value == 0 or not math.isfinite(value):
+        return value
+    places = digits - 1 - math.floor(math.log10(abs(value)))
+    return round(way(round(value * 10.0**places, 6)) / 10.0**places, places)
