@@ -17,6 +17,7 @@ PICKS = "#7d8590"
 REJECTED = "#d9650d"
 SELECTED = "#e0409a"
 GUIDE = "#8b949e"
+WATER = "#56b4e9"
 # For things that only need telling apart, such as phases or shots.
 SERIES = (VP, BEST_FIT, BOUNDS, VS, "#9a7fd1", "#56b4e9", "#cc79a7", "#a39a2a")
 

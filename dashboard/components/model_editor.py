@@ -28,7 +28,8 @@ class ModelEditor(pn.viewable.Viewer):
     """`model` is the one truth: both views send it their edits, and are redrawn from it.
 
     The page places `plot.figure`, and the editor itself, which is the table with its buttons.
-    Assigning to `model` loads another, as a step that can be undone.
+    Assigning to `model` loads another, as a step that can be undone. `edited` tells a change to
+    the same model from the arrival of another, for which a page may want other settings.
     """
 
     model = param.ClassSelector(class_=Model)
@@ -40,6 +41,7 @@ class ModelEditor(pn.viewable.Viewer):
         self._past: deque[Model] = deque(maxlen=UNDO_STEPS)
         self._future: deque[Model] = deque(maxlen=UNDO_STEPS)
         self._drawing = False
+        self.edited = False
         self.plot = ProfilePlot()
         for wave, source in self.plot.nodes.items():
             source.on_change("data", partial(self._on_nodes, wave))
@@ -84,7 +86,7 @@ class ModelEditor(pn.viewable.Viewer):
 
     def _move(self, model: Model, history: deque[Model], *, refit: bool) -> None:
         history.append(self._shown)
-        self._shown = model
+        self._shown, self.edited = model, not refit
         with pn.io.hold():
             self._draw(refit=refit)
             if self.model is not model:

@@ -27,7 +27,7 @@ def server(browser, tmp_path_factory):
 
 @pytest.fixture
 def new_tab(browser, server):
-    """Opens a tab as a new visitor. The test fails on a foreign request, or an error either side."""
+    """Opens a tab as a new visitor. A foreign request or an error either side fails the test."""
     already_logged = len(server.log())
     tabs = []
 
