@@ -43,6 +43,7 @@ _UNIT_WORDS = {
 _FILLER = frozenset({"in", "per", "1", "asl"})
 _BRACKETS = re.compile(r"[(\[{]([^(\[{]*?)[)\]}]")
 _LONGEST_HEADING = 80
+_MOST_WORDS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +65,10 @@ class Column:
     @cached_property
     def headings(self) -> frozenset[str]:
         return frozenset(f"{self.name} {self.synonyms}".replace("_", "").split())
+
+    @cached_property
+    def headings_with_unit(self) -> frozenset[str]:
+        return frozenset(self.synonyms_with_unit.split())
 
     def unit_named(self, text: str) -> str | None:
         """The unit that `text` spells, if it is one of this column's."""
@@ -95,12 +100,13 @@ def match_heading(cell: str, columns: Sequence[Column]) -> Heading | None:
     bracketed = " ".join(_BRACKETS.findall(cell))
     words = _words(_BRACKETS.sub(" ", cell))
     doubtful = None
-    for count in range(len(words), 0, -1):
+    # Shortest name first, so that "time_s" is a time in s and not "times".
+    for count in range(1, min(len(words), _MOST_WORDS) + 1):
         name, suffix = "".join(words[:count]), words[count:]
         rest = " ".join([*suffix, *_words(bracketed)])
         for column in columns:
             plain = name in column.headings
-            if not plain and name not in column.synonyms_with_unit.split():
+            if not plain and name not in column.headings_with_unit:
                 continue
             if unit := column.unit_named(rest):
                 return Heading(column, unit)
@@ -108,5 +114,5 @@ def match_heading(cell: str, columns: Sequence[Column]) -> Heading | None:
                 return Heading(column)
             # "x_ray" is some other column, but "time_min" and "t (min)" are times in minutes.
             if plain and column.units and len(suffix) <= 2 and (len(name) > 2 or not suffix):
-                doubtful = doubtful or Heading(column, unknown=rest)
+                doubtful = Heading(column, unknown=rest)
     return doubtful

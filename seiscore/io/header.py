@@ -16,7 +16,9 @@ from seiscore.io.rows import (
     without_comment,
 )
 
-_LONGEST_HEADER = 10_000
+_LONGEST_HEADER = 3000
+_COLUMNS_PREFIX = re.compile(r"^\s*(columns|fields) ?:", re.IGNORECASE)
+_LOOKAHEAD_LINES = 20
 
 
 class Header(NamedTuple):
@@ -29,19 +31,21 @@ class Header(NamedTuple):
 
 
 def find_header(document: Document, columns: Sequence[Column]) -> Header | None:
-    """The last line above the data that names two of `columns`; failing that, such a comment."""
-    plain = commented = None
+    """The line above the data that names two or more of `columns`.
+
+    Titles and comments can name columns too. The line chosen is one with as many cells as the
+    rows, then one that is not a comment, then the last.
+    """
+    best, best_rank = None, (False, False)
     for number, line in enumerate(document.lines[:PREAMBLE_LINES], 1):
         comment = comment_text(line)
-        if comment is None and _is_data(line):
-            if plain or commented:
-                break
-        elif comment is None:
-            plain = _as_header(document, number, line, columns) or plain
-        else:
-            text = re.sub(r"(?i)^\s*(columns|fields)\s*:", "", comment)
-            commented = _as_header(document, number, text, columns) or commented
-    return plain or commented
+        if best and comment is None and _is_data(line):
+            break
+        text = line if comment is None else _COLUMNS_PREFIX.sub("", comment)
+        header = _as_header(document, number, text, columns)
+        if header and (rank := (fits_rows(document, header), comment is None)) >= best_rank:
+            best, best_rank = header, rank
+    return best
 
 
 def named_header(document: Document, names: Sequence[str], columns: Sequence[Column]) -> Header:
@@ -56,34 +60,47 @@ def named_header(document: Document, names: Sequence[str], columns: Sequence[Col
     for above, line in enumerate(document.lines[:PREAMBLE_LINES]):
         cells = split_line(without_comment(line), separator)
         if len(cells) > 1 and any(is_number(cells[at]) for at in numeric[:1] if at < len(cells)):
+            skipped = [at + 1 for at in range(above) if without_comment(document.lines[at]).strip()]
+            document.note_lines("Text above the table, skipped", skipped)
             return Header(above, separator, list(names), headings)
     raise document.error(f"no row holds numbers in the columns {', '.join(names)}")
 
 
 def _is_data(line: str) -> bool:
-    line = without_comment(line[:_LONGEST_HEADER])
-    cells = [cell for cell in re.split(r'[\s,;|"]+', line) if cell]
-    return 2 * sum(map(is_number, cells)) > len(cells)
+    """Whether most of a line's words are numbers."""
+    words = re.findall(r'[^\s,;|"]+', without_comment(line[:_LONGEST_HEADER]))
+    return 2 * sum(map(is_number, words)) > len(words)
+
+
+def _rows_below(document: Document, number: int) -> list[str]:
+    below = document.lines[number : number + _LOOKAHEAD_LINES]
+    rows = (without_comment(line[:_LONGEST_HEADER]) for line in below)
+    return [row for row in rows if any(map(str.isdigit, row))]
+
+
+def fits_rows(document: Document, header: Header) -> bool:
+    """Whether any of the first rows has as many cells as `header`."""
+    rows = _rows_below(document, header.line)
+    return any(len(split_line(row, header.separator)) == len(header.cells) for row in rows)
 
 
 def _as_header(
     document: Document, number: int, line: str, columns: Sequence[Column]
 ) -> Header | None:
-    if len(line) > _LONGEST_HEADER or not any(map(str.isalpha, line)):
+    if len(line) > _LONGEST_HEADER or not line.strip() or _is_data(line):
         return None
-    below = document.lines[number : number + 50]
-    best, best_score = None, (False, 0)
+    best, best_rank = None, (False, 0)
     for separator, cells in _splittings(line, columns):
         headings = [match_heading(cell, columns) for cell in cells]
         named = len({heading.column for heading in headings if heading})
         if named < 2:
             continue
-        rows = [row for row in map(without_comment, below) if any(map(str.isdigit, row))]
+        rows = _rows_below(document, number)
         if separator == SPACES or not any(separator in row for row in rows):
-            separator = guess_separator(below)
-        fits = any(len(split_line(row, separator)) == len(cells) for row in rows[:5])
-        if (fits, named) > best_score:
-            best, best_score = Header(number, separator, cells, headings), (fits, named)
+            separator = guess_separator(rows)
+        header = Header(number, separator, cells, headings)
+        if (rank := (fits_rows(document, header), named)) > best_rank:
+            best, best_rank = header, rank
     return best
 
 
@@ -104,7 +121,7 @@ def _join_phrases(words: list[str], columns: Sequence[Column]) -> list[str]:
     cells, start = [], 0
     while start < len(words):
         length = 1
-        for count in (2, 3, 4):
+        for count in range(2, min(4, len(words) - start) + 1):
             heading = match_heading(" ".join(words[start : start + count]), columns)
             if heading and not heading.unknown:
                 length = count

@@ -64,11 +64,13 @@ def _apply(document: Document, line: int, model: Model, key: str, value: str, un
     if key == "display units":
         return replace(model, units=Units(*value.lower().split()[:2]))
     parts = _LENGTH.fullmatch(value)
-    if not parts or (key == "interface") != bool(parts[3]):
+    # A bare number is in km, but among rows in m, or before some other word, it may not be.
+    doubtful = parts and not parts[2] and (unit != "km" or (key == "radius" and parts[3]))
+    if not parts or doubtful or (key == "interface" and not parts[3]):
         example = "35 km moho" if key == "interface" else "6371 km"
         raise InputError(f"cannot read {value[:40]!r}; write it as in '# {key}: {example}'")
     written = parse_columns(document, {key: [parts[1]]}, np.array([line]), "")[key][0]
-    km = float(written) * LENGTH[(parts[2] or unit).lower()]
+    km = float(written) * LENGTH[(parts[2] or "km").lower()]
     # Converting units may have moved a row by its last digit.
     nearest = float(model.depth[np.argmin(np.abs(model.depth - km))])
     km = nearest if np.isclose(km, nearest, rtol=1e-13, atol=0) else km

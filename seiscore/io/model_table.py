@@ -46,7 +46,7 @@ def model_from_table(table: Table, length_unit: str | None, name: str) -> Model:
     with table.document.naming_lines(table.lines):
         depth = table.numbers[level] * LENGTH[unit]
         depth = _tops(depth) if level == "thickness" else depth
-        properties = _properties(table, level, unit, declared=length_unit is not None)
+        properties = _properties(table, level, length_unit or unit)
         build = Model if level == "depth" else Model.from_layers
         model = build(depth, **properties)  # type: ignore[arg-type]
         model = replace(model, name=name, units=Units(unit), interfaces=_interfaces(table, depth))
@@ -87,7 +87,7 @@ def _tops(thickness: Floats) -> Floats:
     return np.concatenate([[0.0], np.cumsum(thickness[:-1]).round(12)])
 
 
-def _properties(table: Table, level: str, length: str, *, declared: bool) -> dict[str, Floats]:
+def _properties(table: Table, level: str, length: str) -> dict[str, Floats]:
     given = {
         name: values
         for name, values in table.numbers.items()
@@ -95,10 +95,8 @@ def _properties(table: Table, level: str, length: str, *, declared: bool) -> dic
     }
     require_finite(table.numbers["vp"], "vp")
     # Beside depth_m, a bare vp of 6.2 is in the default km/s, and one of 6200 is in m/s.
-    in_default_unit = (
-        level in table.units and not declared and given["vp"].max() <= limits.MAX_VELOCITY
-    )
-    usual = "km/s" if in_default_unit else f"{length}/s"
+    suits_km_per_s = given["vp"].max() <= limits.MAX_VELOCITY
+    usual = "km/s" if suits_km_per_s and level in table.units else f"{length}/s"
     for name in given.keys() & {"vp", "vs"}:
         given[name] = given[name] * VELOCITY[table.stated_unit(name, "vp", "vs") or usual]
     _check_speeds(table, given, table.stated_unit("vp", "vs") or usual)

@@ -6,6 +6,7 @@ from pathlib import Path, PurePath
 import numpy as np
 import pandas as pd
 
+from seiscore import limits
 from seiscore.earth import Model
 from seiscore.errors import FileError, InputError
 from seiscore.io.document import Document, PathLike, open_document, read_bytes, write_text
@@ -13,10 +14,10 @@ from seiscore.io.export import format_table, scaled
 from seiscore.io.header import find_header
 from seiscore.io.model_comments import model_comments
 from seiscore.io.model_table import MODEL_COLUMNS, model_from_table
-from seiscore.io.options import declare_units
+from seiscore.io.options import declare_units, with_remarked_units
 from seiscore.io.rows import Listing
 from seiscore.io.table import Table, read_table
-from seiscore.io.taup import format_nd, format_tvel, looks_like_taup, taup_table
+from seiscore.io.taup import format_nd, format_tvel, has_region_labels, has_tvel_shape, taup_table
 from seiscore.units import Units
 
 _STANDARD_MODELS = {"ak135": "ak135.tvel", "iasp91": "iasp91.tvel", "prem": "prem.nd"}
@@ -55,18 +56,21 @@ def parse_model(
     """`read_model` for uploaded or pasted `content`. `name` is a label, and is never opened."""
     declared = declare_units(length_unit)
     table = _model_table(open_document(content, name))
+    declared = with_remarked_units(declared, table.document, table.header_line)
     # Absurd values overflow on their way to the checks that refuse them.
     with np.errstate(all="ignore"):
         return model_from_table(table, declared.length, PurePath(name).stem or name)
 
 
 def _model_table(document: Document) -> Table:
-    named_taup = document.name.lower().endswith((".tvel", ".nd"))
-    header = None if named_taup else find_header(document, MODEL_COLUMNS)
-    if header:
-        return read_table(document, header)
+    # Comments and blank lines aside, a longer file is over the limit on rows.
+    limits.check_count(len(document.lines), 10 * limits.MAX_MODEL_ROWS, "lines in a model file")
     listing = Listing(document)
-    if named_taup or looks_like_taup(listing):
+    if document.name.lower().endswith((".tvel", ".nd")) or has_region_labels(listing):
+        return taup_table(listing)
+    if header := find_header(document, MODEL_COLUMNS):
+        return read_table(document, header)
+    if has_tvel_shape(listing):
         return taup_table(listing)
     raise document.error(
         "no header names the columns; add one, such as 'depth_km, vp_km_s' or 'thickness_m, "

@@ -1,6 +1,7 @@
 """Numbers as people write them: decimal commas, grouped thousands, Fortran exponents."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -10,7 +11,7 @@ from seiscore.io.document import Document
 
 BLANKS = frozenset({"", "-", "--", "—", "na", "n/a", "#n/a", "nan", "null", "none"})
 
-_SPELLINGS = str.maketrans("−–‐‑‒\u00a0\u202f\u2009’Dd", "-----   'ee")
+_SPELLINGS = str.maketrans("−–‐‒’Dd", "----'ee")
 _NUMBER = re.compile(r"[+-]?(?:[.,]?\d[\d.,']{0,60}(?:e[+-]?\d+)?|inf)", re.IGNORECASE)
 _SPACED = re.compile(r"[+-]?\d{1,3}(?:[ ']\d{3})+(?:[.,]\d*)?")
 _GROUPED = {
@@ -18,6 +19,8 @@ _GROUPED = {
     for mark, decimal in (",.", ".,")
 }
 _HUNDREDS = re.compile(r"[+-]?[1-9]\d\d")
+# Normalising would turn a power or a footnote mark into one more digit.
+_POWERS = re.compile("[¹²³⁰-₉①-⓿]")
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -27,6 +30,8 @@ def is_number(cell: str) -> bool:
 
 
 def _respell(cell: str) -> str:
+    if not cell.isascii() and not _POWERS.search(cell):
+        cell = unicodedata.normalize("NFKC", cell)
     cell = cell.translate(_SPELLINGS).strip().removeprefix("'")
     return cell.replace(" ", "").replace("'", "") if _SPACED.fullmatch(cell) else cell
 

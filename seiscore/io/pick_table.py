@@ -6,8 +6,9 @@ import numpy as np
 
 from seiscore._arrays import Floats
 from seiscore.io.columns import ANGLE, LENGTH, SLOWNESS, TIME, Column
-from seiscore.io.options import SET_LENGTH_UNIT, DeclaredUnits
+from seiscore.io.options import SET_LENGTH_UNIT, DeclaredUnits, with_remarked_units
 from seiscore.io.survey import (
+    HIGHEST_KM,
     Fields,
     build_picks,
     line_geometry,
@@ -23,7 +24,6 @@ _RECEIVER = "receiver rec recv rcv geophone geo station sensor r g"
 _ALONG = "x position pos location loc easting east"
 _ACROSS = "y northing north"
 _HEIGHT = "elevation elev z height altitude"
-_HIGHEST_KM = 12.0
 
 
 def _pairs(first: str, second: str) -> str:
@@ -62,6 +62,7 @@ PICK_COLUMNS = (
     Column("ray_parameter", "p slowness ray_param dt_dx", SLOWNESS, may_be_blank=True),
     Column("amplitude", "amp ampl", may_be_blank=True),
     Column("layer", "refractor layer_number", may_be_blank=True),
+    Column("shot", "source shot_id shot_number shot_no", is_text=True),
     Column("phase", "phase_name wave", is_text=True),
 )
 _HORIZONTAL = ("receiver_x", "shot_x", "x", "distance", "receiver_y", "shot_y")
@@ -70,6 +71,7 @@ _VERTICAL = ("receiver_elevation", "shot_elevation")
 
 def picks_from_table(table: Table, declared: DeclaredUnits) -> Picks:
     _require_columns(table)
+    declared = with_remarked_units(declared, table.document, table.header_line)
     in_degrees = table.stated_unit("distance", "x") == "deg"
     units = _file_units(table, declared, in_degrees)
     lengths = _lengths(table, declared, units)
@@ -81,7 +83,8 @@ def picks_from_table(table: Table, declared: DeclaredUnits) -> Picks:
     if "ray_parameter" in table:
         fields["ray_parameter"] = _ray_parameters(table, units, in_degrees)
     fields |= {name: table.numbers[name] for name in ("amplitude", "layer") if name in table}
-    fields |= table.text
+    if "phase" in table:
+        fields["phase"] = table.text["phase"]
     return build_picks(table.document, table.lines, fields, units, in_degrees=in_degrees)
 
 
@@ -140,6 +143,11 @@ def _geometry(table: Table, lengths: Fields, units: Units, in_degrees: bool) -> 
         shots = np.column_stack([shot, lengths["shot_y"]])
         receivers = np.column_stack([receiver, lengths["receiver_y"]])
         return map_geometry(document, shots, receivers, units)
+    if shot is None and len(set(table.text.get("shot", ()))) > 1:
+        if offset is None:
+            cause = "there are several shots but no shot_x; add it, or rename x to offset"
+            raise document.error(cause, table.header_line)
+        document.notes.append("With no shot_x column, the shots were pooled by offset.")
     if offset is None:
         offset = lengths["x"]
         document.notes.append("x was read as the offset from the shot.")
@@ -174,7 +182,7 @@ def _with_offsets(table: Table, line: Fields, offset: Floats | None, in_degrees:
 def _elevations(table: Table, lengths: Fields, geometry: Fields) -> Fields:
     heights = {name: lengths[name] for name in _VERTICAL if name in lengths}
     for name, values in heights.items():
-        if not table.stated_unit(*_VERTICAL) and (high := np.abs(values) > _HIGHEST_KM).any():
+        if not table.stated_unit(*_VERTICAL) and (high := np.abs(values) > HIGHEST_KM).any():
             raise table.document.error(
                 f"{name} of {values[high][0]:g} km is implausible; if it is in m, name the column "
                 f"{name}_m or {SET_LENGTH_UNIT} to m",

@@ -9,7 +9,7 @@ import pandas as pd
 from seiscore.errors import FileError
 from seiscore.io.document import Document, PathLike, open_document, read_bytes, write_text
 from seiscore.io.export import format_table, scaled
-from seiscore.io.header import find_header, named_header
+from seiscore.io.header import Header, find_header, fits_rows, named_header
 from seiscore.io.options import DeclaredUnits, declare_units
 from seiscore.io.pick_table import PICK_COLUMNS, picks_from_table
 from seiscore.io.rayinvr import is_rayinvr, read_rayinvr
@@ -68,22 +68,28 @@ def _column_names(columns: str | Sequence[str]) -> list[str]:
 
 def _recognise(document: Document, declared: DeclaredUnits) -> Picks:
     header = find_header(document, PICK_COLUMNS)
-    # The comments in an .sgt file can pass for a header, but rows of numbers come before them.
-    if header is None or Listing(Document("", document.lines[: header.line])).after_titles():
-        listing = Listing(document)
-        rows = listing.after_titles()
-        for recognises, read in _FORMATS:
-            if recognises(rows):
-                return read(listing, declared)
-        if header is None and document.name.lower().endswith(".sgt"):
-            return read_sgt(listing, declared)
-        if header is None:
-            raise document.error(
-                "no header names the columns; add one, such as 'offset_m, time_ms' or 'shot_x, "
-                "receiver_x, time', or name the columns in order (--columns offset_m,time_ms)",
-                listing.rows[0].line if listing.rows else None,
-            )
-    return picks_from_table(read_table(document, header), declared)
+    if header and _heads_the_file(document, header):
+        return picks_from_table(read_table(document, header), declared)
+    listing = Listing(document)
+    rows = listing.after_titles()
+    for recognises, read in _FORMATS:
+        if recognises(rows):
+            return read(listing, declared)
+    if header:
+        return picks_from_table(read_table(document, header), declared)
+    if document.name.lower().endswith(".sgt"):
+        return read_sgt(listing, declared)
+    raise document.error(
+        "no header names the columns; add one, such as 'offset_m, time_ms' or 'shot_x, "
+        "receiver_x, time', or name the columns in order (--columns offset_m,time_ms)",
+        listing.rows[0].line if listing.rows else None,
+    )
+
+
+def _heads_the_file(document: Document, header: Header) -> bool:
+    """A title or comment in another format can pass for a header, but fails one of these."""
+    above = Listing(Document(document.name, document.lines[: header.line]))
+    return fits_rows(document, header) and not above.after_titles()
 
 
 def format_picks(picks: Picks) -> str:

@@ -76,13 +76,16 @@ def guess_separator(lines: Sequence[str]) -> str:
     return max(("\t", ";", "|", SPACES, ","), key=score)
 
 
-def split_rows(document: Document, separator: str, after: int = 0) -> list[Row]:
-    """The rows below line `after`, without comments, ruled lines and empty rows."""
+def split_rows(document: Document, separator: str, after: int, width: int) -> list[Row]:
+    """Rows of about `width` cells below line `after`, without comments, ruled lines and empty rows."""
     numbered = enumerate(document.lines[after:], after + 1)
     following = (line + "\n" for _, line in numbered)
     rows = []
     for number, line in numbered:
-        line = without_comment(line)
+        bare = without_comment(line)
+        # In a cell such as "trace #3" the mark starts no comment, and the row needs the rest.
+        if not (bare and separator != SPACES and bare.count(separator) < width - 1):
+            line = bare
         if line.strip(' \t,;|"-=_:+\u00a0'):
             try:
                 rows.append(Row(number, _split(line, separator, following, strict=True)))
@@ -101,7 +104,9 @@ class Listing:
         self.separator = SPACES if guess == "\t" else guess
         self.rows = []
         for number, line in enumerate(document.lines, 1):
-            cells = split_line(without_comment(line).replace('"', ""), self.separator)
+            cells = split_line(
+                without_comment(line).partition("#")[0].replace('"', ""), self.separator
+            )
             if filled := [cell for cell in cells if cell]:
                 self.rows.append(Row(number, filled))
 

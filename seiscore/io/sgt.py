@@ -12,6 +12,7 @@ from seiscore.io.document import Document
 from seiscore.io.options import DeclaredUnits
 from seiscore.io.rows import Listing, Row, comment_text
 from seiscore.io.survey import (
+    HIGHEST_KM,
     Fields,
     build_picks,
     line_geometry,
@@ -36,7 +37,7 @@ def is_sgt(rows: Sequence[Row]) -> bool:
     return (
         len(rows) > 2
         and _count(rows[0]) is not None
-        and len(rows[1].cells) <= 3
+        and len(rows[1].cells) in (2, 3)
         and any(_count(row) is not None for row in rows[2:-1])
     )
 
@@ -100,7 +101,7 @@ def _read_block(
     needed = [column.name for column in columns[:required]]
     line, words = _column_comment(document, rows[0].line, columns, needed)
     if not words:
-        words = [column.name for column in columns[: max(required, min(len(rows[0].cells), 4))]]
+        words = [column.name for column in columns[: max(required, len(rows[0].cells))]]
         document.notes.append(f"With no comment to name them, columns are {' '.join(words)}.")
     names, units = [], {}
     for word in words:
@@ -136,7 +137,7 @@ def _indices(document: Document, numbers: Floats, lines: Ints, count: int) -> In
     bad = ~((numbers >= 1) & (numbers <= count) & (numbers == np.round(numbers)))
     if bad.any():
         raise document.error(
-            f"sensor number {numbers[bad][0]:g} is out of range: the file lists points 1 to {count}",
+            f"sensor number {numbers[bad][0]:g} is out of range: the points are 1 to {count}",
             lines[bad][0],
         )
     return numbers.astype(np.intp) - 1
@@ -145,19 +146,13 @@ def _indices(document: Document, numbers: Floats, lines: Ints, count: int) -> In
 def _geometry(
     document: Document, points: Fields, shot: Ints, geophone: Ints, units: Units
 ) -> Fields:
-    """A profile keeps its elevation in y or z; with both in use, x and y are a map."""
-    x, y, z = (points.get(axis) for axis in "xyz")
-    assert x is not None
-    if y is not None and z is not None and z.any() and np.ptp(y) > 0:
+    """A profile keeps its elevation in y or in z; otherwise x and y are a map."""
+    x = points["x"]
+    y, z = (points.get(axis, np.zeros_like(x)) for axis in "yz")
+    y_is_no_height = np.abs(y).max() > HIGHEST_KM or ("z" in points and np.ptp(y) > np.ptp(x))
+    if y_is_no_height or (z.any() and np.ptp(y) > 0):
         places = np.column_stack([x, y])
-        fields = map_geometry(document, places[shot], places[geophone], units)
-    elif y is not None and z is not None and np.ptp(y) > np.ptp(x) / 2 and not z.any():
-        document.notes.append("z is zero and y is too steep for an elevation: x and y are a map.")
-        places = np.column_stack([x, y])
-        fields, y = map_geometry(document, places[shot], places[geophone], units), z
+        fields, height = map_geometry(document, places[shot], places[geophone], units), z
     else:
-        fields = line_geometry(x[shot], x[geophone])
-    height = z if z is not None and (y is None or z.any()) else y
-    if height is not None:
-        fields |= {"shot_elevation": height[shot], "receiver_elevation": height[geophone]}
-    return fields
+        fields, height = line_geometry(x[shot], x[geophone]), z if z.any() else y
+    return fields | {"shot_elevation": height[shot], "receiver_elevation": height[geophone]}

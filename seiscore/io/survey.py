@@ -20,6 +20,8 @@ _PLACEHOLDERS = (0, -1, -9, -99, -999, -999.25, -9999, -99999)
 _TRIGGER_SHARE = 0.02
 _KM_PER_DEGREE = np.radians(EARTH_RADIUS)
 _FARTHEST_KM = 1e6
+# No ground is this far above or below sea level.
+HIGHEST_KM = 12.0
 
 Fields = dict[str, np.ndarray]
 

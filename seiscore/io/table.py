@@ -1,5 +1,7 @@
 """The tolerant table reader that every format with named columns shares."""
 
+import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,6 +16,7 @@ from seiscore.io.numbers import BLANKS, is_number, parse_columns
 from seiscore.io.rows import SPACES, Row, split_rows
 
 _LONGEST_TEXT = 100
+_TRAILING_UNIT = re.compile(r"(?<=\d)\s?((?:[^\W\d]|°)[\w/^]{0,12})\s{0,9}$")
 
 
 @dataclass(frozen=True)
@@ -42,22 +45,25 @@ def read_table(document: Document, header: Header) -> Table:
     """Read the rows under `header`, which comes from `find_header` or `named_header`."""
     places = _place_columns(document, header)
     numeric = {at: found for at, found in places.items() if not found.column.is_text}
-    rows = split_rows(document, header.separator, header.line)
+    rows = split_rows(document, header.separator, header.line, len(header.cells))
     units = {found.column.name: found.unit for found in numeric.values() if found.unit}
     if rows and (stated := _units_row(document, rows[0], numeric)):
-        units, rows = stated | units, rows[1:]
+        _add_units(document, units, stated, rows.pop(0).line)
     rows = _without_remarks(document, rows, header)
     if not rows:
         raise document.error("there are no rows of numbers under the header", header.line)
     _square_off(document, rows, header)
     lines = np.array([row.line for row in rows], dtype=np.intp)
     cells = {at: [row.cells[at] for row in rows] for at in places}
-    labelled = {found.column.name: cells[at] for at, found in numeric.items()}
+    labelled = {}
+    for at, (column, *_) in numeric.items():
+        labelled[column.name], unit = _without_unit(column, cells[at])
+        _add_units(document, units, {column.name: unit} if unit else {}, lines[0])
     numbers = parse_columns(document, labelled, lines, header.separator)
     for found in numeric.values():
         blank = np.isnan(numbers[found.column.name])
         if blank.any() and not found.column.may_be_blank:
-            cause = f"{found.column.name} is blank; fill it in or remove the row"
+            cause = f"{found.column.name} has no value; fill it in or remove the row"
             raise document.error(cause, lines[blank][0])
     text = {
         found.column.name: _text_column(document, cells[at], lines)
@@ -98,7 +104,7 @@ def _units_row(document: Document, row: Row, numeric: dict[int, Heading]) -> dic
     cells = {
         found.column: row.cells[at].strip() for at, found in numeric.items() if at < len(row.cells)
     }
-    if any(map(is_number, cells.values())):
+    if any(re.match(r"\W{0,3}\d", cell) for cell in cells.values()):
         return {}
     units = {}
     for column, cell in cells.items():
@@ -107,6 +113,20 @@ def _units_row(document: Document, row: Row, numeric: dict[int, Heading]) -> dic
         elif column.units and cell.strip("()[]").lower() not in BLANKS:
             raise document.error(_unknown_unit(column, cell), row.line)
     return units
+
+
+def _without_unit(column: Column, cells: list[str]) -> tuple[list[str], str | None]:
+    """Take the unit off cells such as "12.5 ms". One in another unit stays, and is refused."""
+    first = _TRAILING_UNIT.search(cells[0])
+    if not first or not (unit := column.unit_named(first[1])):
+        return cells, None
+    return [re.sub(rf"(?<=[\d ]){re.escape(first[1])}$", "", cell.strip()) for cell in cells], unit
+
+
+def _add_units(document: Document, units: dict[str, str], more: dict[str, str], line: int) -> None:
+    for name, unit in more.items():
+        if units.setdefault(name, unit) != unit:
+            raise document.error(f"{name} is in {unit} here, but in {units[name]} above", line)
 
 
 def _without_remarks(document: Document, rows: list[Row], header: Header) -> list[Row]:
@@ -154,7 +174,8 @@ def _fewest_cells(header: Header) -> int:
 
 
 def _text_column(document: Document, cells: Sequence[str], lines: Ints) -> Strings:
-    texts = ["" if cell == "-" else unescape_text(cell) for cell in map(str.strip, cells)]
+    cells = [unicodedata.normalize("NFC", cell.strip()) for cell in cells]
+    texts = ["" if cell == "-" else unescape_text(cell) for cell in cells]
     for line, text in zip(lines, texts, strict=True):
         if len(text) > _LONGEST_TEXT:
             raise document.error(f"{text[:20]!r}… is over {_LONGEST_TEXT} characters long", line)

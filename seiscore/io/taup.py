@@ -4,7 +4,6 @@ import numpy as np
 
 from seiscore.earth import Model
 from seiscore.errors import InputError
-from seiscore.io.document import VERSION_COMMENT
 from seiscore.io.export import comment_lines
 from seiscore.io.model_comments import REGION_BELOW, is_standard_label, model_comments
 from seiscore.io.numbers import is_number
@@ -13,15 +12,21 @@ from seiscore.io.table import Table
 from seiscore.units import Units
 
 _COLUMNS = ("depth", "vp", "vs", "density", "qp", "qs")
+_UNITS = {"depth": "_km", "vp": "_km_s", "vs": "_km_s", "density": "_g_cm3"}
 _TVEL_TITLES, _TVEL_COLUMNS = 2, 4
 
 
-def looks_like_taup(listing: Listing) -> bool:
-    """Whether a file with no header has the labels of .nd, or the shape of .tvel."""
+def has_region_labels(listing: Listing) -> bool:
+    return any(is_standard_label(" ".join(row.cells)) for row in listing.after_titles())
+
+
+def has_tvel_shape(listing: Listing) -> bool:
+    """Two titles, then four columns that start at depth 0."""
     rows = listing.after_titles()
-    return any(is_standard_label(" ".join(row.cells)) for row in rows) or (
+    return (
         len(rows) > 1
         and rows[0].line == _TVEL_TITLES + 1
+        and not rows[0].cells[0].strip("0.,")
         and all(len(row.cells) == _TVEL_COLUMNS for row in rows)
     )
 
@@ -65,7 +70,7 @@ def _without_titles(listing: Listing) -> list[Row]:
         rows = [
             row
             for row in rows
-            if row.line > _TVEL_TITLES or (len(row.cells) == width and is_number(row.cells[0]))
+            if row.line > _TVEL_TITLES or sum(map(is_number, row.cells)) >= max(width - 1, 2)
         ]
     first = next((at for at, row in enumerate(rows) if _is_data(row)), len(rows))
     labelled = first > 0 and is_standard_label(" ".join(rows[first - 1].cells))
@@ -79,13 +84,17 @@ def format_nd(model: Model) -> str:
         rows = np.flatnonzero(model.depth == model.interfaces.get(name, np.nan))
         if len(rows) > 1:
             lines[rows[-1]] = f"{region}\n{lines[rows[-1]]}"
-    return "\n".join([*comment_lines(model_comments(model, Units())), *lines, ""])
+    return "\n".join([*_titles(model), *lines, ""])
 
 
 def format_tvel(model: Model) -> str:
-    titles = [f"# {VERSION_COMMENT}", "# depth (km), vp (km/s), vs (km/s), density (g/cm3)"]
-    comments = comment_lines(model_comments(model, Units()))[1:]
-    return "\n".join([*titles, *comments, *_format_rows(model, "tvel", _TVEL_COLUMNS), ""])
+    return "\n".join([*_titles(model), *_format_rows(model, "tvel", _TVEL_COLUMNS), ""])
+
+
+def _titles(model: Model) -> list[str]:
+    """Comments, of which the first two serve as the titles of a .tvel file."""
+    names = " ".join(name + _UNITS.get(name, "") for name in model.to_dataframe().columns)
+    return comment_lines([names, *model_comments(model, Units())])
 
 
 def _format_rows(model: Model, suffix: str, most_columns: int) -> list[str]:

@@ -1,0 +1,16 @@
+from seiscore import examples
+
+
+def test_a_set_on_disk_is_reported_with_its_credit(field_data, cli):
+    folder = field_data("schilthorn-picks")
+    assert examples.is_available(folder.name)
+    result = cli("fetch", folder.name)
+    assert result.code == 0
+    assert "already at" in result.out
+    assert "BSD-3-Clause" in result.out
+
+
+def test_a_mistyped_name_lists_the_sets(cli):
+    result = cli("fetch", "refrapy-field3")
+    assert result.code == 2
+    assert "refrapy-field1, refrapy-field2, schilthorn-picks" in result.err

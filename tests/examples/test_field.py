@@ -1,0 +1,74 @@
+"""Finding and downloading field data, against a server on this computer."""
+
+import hashlib
+import threading
+from dataclasses import replace
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
+
+import pytest
+
+from seiscore import SeiscoreError, examples
+from seiscore.examples import field
+
+CONTENT = b"2\n#x y\n0 0\n5 0\n1\n#s g t\n1 2 0.01\n"
+
+
+@pytest.fixture
+def served(tmp_path, monkeypatch):
+    """The file that a loopback server offers as the only set, "demo", with an empty cache."""
+    (path := tmp_path / "demo.sgt").write_bytes(CONTENT)
+    server = HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path))
+    threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+    entry = replace(
+        examples.FIELD_SETS["refrapy-field1"],
+        url=f"http://127.0.0.1:{server.server_port}/demo.sgt",
+        sha256=hashlib.sha256(CONTENT).hexdigest(),
+    )
+    monkeypatch.setattr(field, "FIELD_SETS", {"demo": entry})
+    monkeypatch.setattr(examples, "FIELD_SETS", field.FIELD_SETS)
+    monkeypatch.setattr(field, "_cache", lambda: tmp_path / "cache")
+    monkeypatch.delenv("SEISCORE_DATA", raising=False)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    yield path
+    server.shutdown()
+    server.server_close()
+
+
+def test_a_set_is_downloaded_once_and_only_on_request(served):
+    with pytest.raises(SeiscoreError, match="seiscore fetch demo"):
+        examples.field_picks("demo", download=False)
+    assert not examples.is_available("demo")
+    assert examples.field_picks("demo").time[0] == 0.01
+    served.unlink()
+    assert "Guedes" in examples.field_picks("demo", download=False).notes[-1]
+
+
+def test_a_damaged_copy_is_replaced(served):
+    examples.fetch("demo").write_bytes(CONTENT[:-3])
+    assert not examples.is_available("demo")
+    assert examples.fetch("demo").read_bytes() == CONTENT
+
+
+def test_failed_downloads_say_why_and_keep_nothing(served):
+    served.write_bytes(b"something else")
+    with pytest.raises(SeiscoreError, match="checksum"):
+        examples.fetch("demo")
+    served.unlink()
+    with pytest.raises(SeiscoreError, match=r"404.*SEISCORE_DATA"):
+        examples.fetch("demo")
+    assert not list((served.parent / "cache" / "demo").iterdir())
+
+
+def test_command_downloads_every_set_by_default(served, cli):
+    assert "demo: downloaded to" in cli("fetch").out
+    assert examples.is_available("demo")
+
+
+@pytest.mark.parametrize(
+    ("name", "count"), [("refrapy-field1", 120), ("refrapy-field2", 207), ("schilthorn-picks", 620)]
+)
+def test_registered_hashes_match_the_published_files(field_data, name, count):
+    folder = field_data(name)
+    assert len(examples.field_picks(name, download=False)) == count
+    assert examples.fetch(name).parent.samefile(folder)
