@@ -26,6 +26,8 @@ MAX_HALVINGS = 100
 # Relative misfit in time at a cell's midpoint. Interpolation then uses that point too, which
 # makes the error about 16 times smaller.
 TOLERANCE = 1e-8
+# Routes through few layers are cheap to follow to the last digits.
+FEW_LAYERS, FINE_TOLERANCE = 30, 1e-11
 # A distance this close, relatively, to the end of a branch belongs to it.
 EDGE = 1e-10
 
@@ -100,13 +102,16 @@ class Fan:
             order = np.lexsort((samples[S], band))
             self.samples, self.band = samples[:, order], band[order]
 
-    def solve(self, targets: Floats, tolerance: float = TOLERANCE) -> Rays:
+    def solve(self, targets: Floats, tolerance: float | None = None) -> Rays:
         """Every ray that travels one of the ascending distances `targets`."""
         if self.route.glide:
             x, time, p = self.samples[X:, 0]
             target = np.arange(*_held(self.samples[:, 0], self.samples[:, 1], targets))
             zeros = np.zeros_like(target)
             return Rays(target, zeros, zeros + 0.5, time + p * (targets[target] - x))
+        if tolerance is None:
+            layers = sum(leg.stop - leg.first for leg in self.route.legs)
+            tolerance = FINE_TOLERANCE if layers <= FEW_LAYERS else TOLERANCE
         band, cells = self._refine(targets, tolerance)
         first, stop = _held(cells[0], cells[2], targets)
         counts = stop - first
@@ -167,7 +172,7 @@ def _is_smooth(left: Floats, middle: Floats, right: Floats, tolerance: float) ->
     span = np.abs(right[X] - left[X])
     straight = np.abs(left[X] + right[X] - 2 * middle[X]) <= 0.1 * span
     # The second term is the rounding of the closed forms, which grows with the slowness.
-    allowed = tolerance * middle[T] + 1e-11 * middle[P]
+    allowed = tolerance * middle[T] + 1e-12 * middle[P]
     predicted = np.abs(_hermite(left, right, middle[X]) - middle[T]) <= allowed
     return (straight & predicted) | (span <= EDGE * middle[X])
 

@@ -42,6 +42,8 @@ class Medium:
         if spherical:
             self.radius, reason = choose_radius(model, self.interfaces.get("cmb"))
             self.note(f"The radius is {self.radius:g} km: {reason}.")
+        elif "cmb" in self.interfaces:
+            self.note("The model has a core but is traced as flat, with distances in km.")
         # Kilometres or degrees per unit of the kernels' distance.
         self.scale = math.degrees(1) if spherical else 1.0
         self.source = self._place(source, "source")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from seiscore.errors import InputError
@@ -81,7 +82,7 @@ def _check_order(name: str, segments: Sequence[Segment]) -> None:
         raise unknown_phase(name, "it must end with a wave")
     if sum(segment.suffix in ("n", "b", "diff") for segment in segments) > 1:
         raise unknown_phase(name, "only one of its legs can run along an interface")
-    for segment, following in zip(segments, segments[1:], strict=False):
+    for segment, following in pairwise(segments):
         if abs(segment.shell - following.shell) > (0 if segment.side else 1) or (
             following.letter.islower() and not segment.boundary and segment.shell <= following.shell
         ):

@@ -17,7 +17,7 @@ from seiscore.forward.rays.routes import (
     turning,
 )
 from seiscore.forward.rays.structure import TITLES
-from seiscore.forward.rays.transmitted import body_routes, transmitted_routes
+from seiscore.forward.rays.transmitted import body_routes, head_waves, transmitted_routes
 
 FIRST_ARRIVALS = {"first": "P", "first S": "S"}
 REFLECTIONS = {"reflections": "P", "S reflections": "S"}
@@ -46,7 +46,10 @@ def phase_routes(medium: Medium, name: str) -> list[Route]:
     try:
         return [_RouteBuilder(medium, name).build()]
     except _NoRouteError:
-        return []
+        if medium.radius or name[0] not in "PS" or name[-1] not in "nb":
+            return []
+        # TauP's head waves run below both ends; a flat earth also has them above.
+        return [route for route in head_waves(medium, name[0]) if route.name == name]
 
 
 def _crust_floor(medium: Medium) -> float:
@@ -55,14 +58,15 @@ def _crust_floor(medium: Medium) -> float:
 
 
 def _reflection_names(medium: Medium, wave: str) -> list[str]:
-    """A name for the reflection from each jump below both ends, down to the core."""
+    """A name for the reflection from each jump below both ends, and from the two cores."""
     usual = {"moho": f"{wave}m{wave}", "cmb": f"{wave}c{wave}", "icb": f"{wave}KiK{wave}"}
-    special = {medium.interfaces.get(interface): name for interface, name in usual.items()}
-    cmb = medium.interfaces.get("cmb", np.inf)
+    named = {depth: f"{wave}v{name}{wave}" for name, depth in medium.model.interfaces.items()}
+    named |= {depth: usual[name] for name, depth in medium.interfaces.items() if name in usual}
+    cmb, icb = medium.interfaces.get("cmb", np.inf), medium.interfaces.get("icb")
     return [
-        special.get(depth, f"{wave}v{depth_name(depth)}{wave}")
+        named.get(depth, f"{wave}v{depth_name(depth)}{wave}")
         for depth in medium.jumps[medium.jumps > medium.deep].tolist()
-        if depth <= cmb or depth in special
+        if depth <= cmb or depth == icb
     ]
 
 

@@ -7,6 +7,8 @@ from seiscore.earth import EARTH_RADIUS, Model
 
 MANTLE_VP = 7.6
 LOWER_CRUST_VP = 6.4
+# km. A deeper jump with mantle velocities above it lies within the mantle.
+DEEPEST_MOHO = 100.0
 # km. A shallower or thinner fluid is an ocean or a melt, not a core.
 LEAST_CORE_DEPTH = 100.0
 # km. A coreless model that stops above this is the top of the Earth, not a whole planet.
@@ -44,8 +46,9 @@ def find_interfaces(model: Model) -> dict[str, float]:
     adopt("cmb", _core_tops(model, depth[below < 0.75 * above]))
     if "cmb" in found:
         adopt("icb", _inner_core_tops(model, found["cmb"], depth[below > 1.03 * above]))
+    crustal = (above < MANTLE_VP) | (depth < DEEPEST_MOHO)
     for name, beneath, speed in (("moho", "cmb", MANTLE_VP), ("conrad", "moho", LOWER_CRUST_VP)):
-        rises = (below > above) & (depth < found.get(beneath, np.inf))
+        rises = (below > above) & crustal & (depth < found.get(beneath, np.inf))
         adopt(name, depth[rises & (below >= speed)])
         adopt(name, depth[rises][::-1])
     return found

@@ -20,7 +20,7 @@ from seiscore.forward.rays.routes import Route
 # A ray trapped at a constant radius would circle a sphere for ever.
 MAX_LAPS = 10
 # Arrivals closer than this, relatively, in time and in ray parameter are the same ray.
-SAME_TIME, SAME_RAY_PARAMETER = 1e-7, 1e-5
+SAME_TIME, SAME_RAY_PARAMETER = 1e-7, 1e-8
 
 Columns = dict[str, np.ndarray]
 

@@ -21,7 +21,7 @@ def transmitted_routes(medium: Medium, wave: str) -> list[Route]:
     """Direct, turning and head waves of type "P" or "S", and the diffraction round a core."""
     name, deeper_names = _names(medium, wave)
     routes = body_routes(medium, wave, name, medium.nodes[-1], deeper_names)
-    routes += _head_waves(medium, wave)
+    routes += head_waves(medium, wave)
     cmb = medium.interface("cmb") if medium.radius else None
     if cmb is not None and medium.deep <= cmb:
         slowness = interface_slowness(medium, wave, cmb, beneath=False)
@@ -71,7 +71,7 @@ def _is_uniform(medium: Medium, wave: str, beneath: bool) -> bool:
     return not medium.radius and len(layers) > 0 and layers[0, 0] == layers[0, 1]
 
 
-def _head_waves(medium: Medium, wave: str) -> Iterator[Route]:
+def head_waves(medium: Medium, wave: str) -> Iterator[Route]:
     """Waves along the fast side of a jump, or the edge of a uniform layer that rays graze.
 
     A jump carries one only if an end lies on its slow side. Otherwise the wave is a diffraction
