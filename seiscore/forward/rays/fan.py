@@ -106,7 +106,8 @@ class Fan:
         """Every ray that travels one of the ascending distances `targets`."""
         if self.route.glide:
             x, time, p = self.samples[X:, 0]
-            target = np.arange(*_held(self.samples[:, 0], self.samples[:, 1], targets))
+            first, stop = _held(self.samples[:, :1], self.samples[:, 1:], targets)
+            target = np.arange(first.item(), stop.item())
             zeros = np.zeros_like(target)
             return Rays(target, zeros, zeros + 0.5, time + p * (targets[target] - x))
         if tolerance is None:
