@@ -108,8 +108,8 @@ class Fan:
             x, time, p = self.samples[X:, 0]
             first, stop = _held(self.samples[:, :1], self.samples[:, 1:], targets)
             target = np.arange(first.item(), stop.item())
-            zeros = np.zeros_like(target)
-            return Rays(target, zeros, zeros + 0.5, time + p * (targets[target] - x))
+            band, s = np.zeros_like(target), np.full(len(target), 0.5)
+            return Rays(target, band, s, time + p * (targets[target] - x))
         if tolerance is None:
             layers = sum(leg.stop - leg.first for leg in self.route.legs)
             tolerance = FINE_TOLERANCE if layers <= FEW_LAYERS else TOLERANCE
