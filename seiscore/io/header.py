@@ -19,6 +19,8 @@ from seiscore.io.rows import (
 _LONGEST_HEADER = 3000
 _COLUMNS_PREFIX = re.compile(r"^\s*(columns|fields) ?:", re.IGNORECASE)
 _LOOKAHEAD_LINES = 20
+# Bounds the time spent on a file of prose.
+_PREAMBLE_CHARACTERS = 50_000
 
 
 class Header(NamedTuple):
@@ -37,9 +39,12 @@ def find_header(document: Document, columns: Sequence[Column]) -> Header | None:
     rows, then one that is not a comment, then the last.
     """
     best, best_rank = None, (False, False)
+    searched = 0
     for number, line in enumerate(document.lines[:PREAMBLE_LINES], 1):
         comment = comment_text(line)
-        if best and comment is None and _is_data(line):
+        if best and (_is_data(line) or (best_rank[0] and _is_row(line, best))):
+            break
+        if (searched := searched + min(len(line), _LONGEST_HEADER)) > _PREAMBLE_CHARACTERS:
             break
         text = line if comment is None else _COLUMNS_PREFIX.sub("", comment)
         header = _as_header(document, number, text, columns)
@@ -55,15 +60,20 @@ def named_header(document: Document, names: Sequence[str], columns: Sequence[Col
         if heading is None and name.lower() not in ("", "-", "_", "skip"):
             known = ", ".join(column.name for column in columns)
             raise document.error(f"unknown column {name!r}; use {known}, or 'skip'")
-    separator = guess_separator(document.lines)
-    numeric = [at for at, found in enumerate(headings) if found and not found.column.is_text]
+    header = Header(0, guess_separator(document.lines), list(names), headings)
     for above, line in enumerate(document.lines[:PREAMBLE_LINES]):
-        cells = split_line(without_comment(line), separator)
-        if len(cells) > 1 and any(is_number(cells[at]) for at in numeric[:1] if at < len(cells)):
+        if _is_row(line, header):
             skipped = [at + 1 for at in range(above) if without_comment(document.lines[at]).strip()]
             document.note_lines("Text above the table, skipped", skipped)
-            return Header(above, separator, list(names), headings)
+            return header._replace(line=above)
     raise document.error(f"no row holds numbers in the columns {', '.join(names)}")
+
+
+def _is_row(line: str, header: Header) -> bool:
+    """Whether `line` has numbers in at least two of the places where `header` expects them."""
+    cells = split_line(without_comment(line), header.separator)
+    pairs = zip(cells, header.headings, strict=False)
+    return sum(is_number(cell) for cell, found in pairs if found and found.column.units) >= 2
 
 
 def _is_data(line: str) -> bool:

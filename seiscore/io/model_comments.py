@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from seiscore import limits
 from seiscore.earth import Model
 from seiscore.errors import FileError, InputError
 from seiscore.io.columns import LENGTH
@@ -23,6 +24,7 @@ _STANDARD_NAMES = {
     "icocb": "icb",
     "iocb": "icb",
 }
+_MAX_SETTINGS = 1000
 _SETTING = re.compile(r"(radius|interface|display units) ?[:=] ?(.*)", re.IGNORECASE)
 _LENGTH = re.compile(r"([-+.,\d]+(?:e[-+]?\d+)?) ?(km|m|ft)?(?: (.+))?", re.IGNORECASE)
 
@@ -48,9 +50,11 @@ def model_comments(model: Model, implied: Units) -> list[str]:
 def apply_comments(document: Document, model: Model) -> Model:
     """`model` with what `# radius:`, `# interface:` and `# display units:` lines say."""
     unit = model.units.length
+    count = 0
     for number, line in enumerate(document.lines, 1):
         comment = " ".join((comment_text(line) or "").split()).rstrip('",; ')
         if setting := _SETTING.fullmatch(comment):
+            limits.check_count(count := count + 1, _MAX_SETTINGS, "settings in comments")
             try:
                 model = _apply(document, number, model, setting[1].lower(), setting[2], unit)
             except FileError:

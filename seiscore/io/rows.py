@@ -77,7 +77,7 @@ def guess_separator(lines: Sequence[str]) -> str:
 
 
 def split_rows(document: Document, separator: str, after: int, width: int) -> list[Row]:
-    """Rows of about `width` cells below line `after`, without comments, ruled lines and empty rows."""
+    """Rows of about `width` cells below line `after`, without comments, rules and empty rows."""
     numbered = enumerate(document.lines[after:], after + 1)
     following = (line + "\n" for _, line in numbered)
     rows = []

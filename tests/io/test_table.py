@@ -28,6 +28,7 @@ SAVED = {
     "commented header": "# x_m t_ms\n# each time is at its offset\n2 5.25\n20 35.5\n1200.5 700\n",
     "comments": "offset_m,time_ms\n2,5.25 # near\n% far\n20,35.5\n// 1,2\n1200.5,700\n",
     "hash in a cell": "offset_m,id,time_ms\n2,trace #1,5.25\n20,#2,35.5\n1200.5,3,700 # far\n",
+    "headings as values": "x_m,t_ms,a,b\n2,5.25,shot,time\n20,35.5,,\n1200.5,700,,\n",
     "fortran": "offset_m time_ms\n 2.0D0 5.25E+00\n 2.d1 .355e2\n 1.2005D+03 +700.\n",
     "units row": "offset,time\n(m),(ms)\n2,5.25\n20,35.5\n1200.5,700\n",
     "units in cells": "offset,time\n2 m,5.25ms\n20 m,35.5ms\n1200.5 m,700ms\n",
