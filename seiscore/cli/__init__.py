@@ -4,6 +4,7 @@ import sys
 
 import typer
 
+from seiscore.cli.bounds import bounds
 from seiscore.cli.fetch import fetch
 from seiscore.cli.serve import serve
 from seiscore.cli.times import times
@@ -17,6 +18,7 @@ app = typer.Typer(
 )
 app.command()(serve)
 app.command()(times)
+app.command()(bounds)
 app.command()(fetch)
 
 

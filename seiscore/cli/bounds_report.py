@@ -1,0 +1,95 @@
+"""Depth bounds as a summary, as JSON and as a folder of tables."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from seiscore.cli.output import make_folder, print_list, print_table
+from seiscore.io import format_table, write_model
+from seiscore.io.document import write_text
+from seiscore.methods.bounds import Bounds
+from seiscore.units import format_number, round_figures
+
+_MOST_LISTED = 20
+
+
+def as_json(bounds: Bounds) -> dict[str, Any]:
+    picks, best = bounds.picks, bounds.best_fit
+    rejected = [
+        {
+            "index": rejection.row,
+            "line": None if picks.line is None else picks.line[rejection.row],
+            "distance": picks.distance[rejection.row],
+            "time": picks.time[rejection.row],
+            "reason": rejection.reason,
+            "alternatives": rejection.alternatives,
+        }
+        for rejection in bounds.picks_rejected
+    ]
+    return {
+        "velocity": bounds.velocity,
+        "depth_min": bounds.depth_min,
+        "depth_max": bounds.depth_max,
+        "picks_used": bounds.picks_used,
+        "picks_rejected": rejected,
+        "assumptions": bounds.assumptions,
+        "notes": bounds.notes,
+        "error": bounds.error,
+        "surface_velocity": bounds.surface_velocity,
+        "datum": bounds.datum,
+        "one_dimensional": bounds.one_dimensional,
+        "best_fit": {"depth": best.model.depth, "vp": best.model.vp, "rms": best.rms},
+        "herglotz": {"depth": bounds.herglotz.depth, "vp": bounds.herglotz.vp},
+    }
+
+
+def _velocities(bounds: Bounds) -> list[float]:
+    return list(bounds.settings.velocities or [bounds.typical_velocity])
+
+
+def print_summary(bounds: Bounds) -> None:
+    picks, units = bounds.picks, bounds.picks.units
+    print(bounds.sentence(_velocities(bounds)[0]), end="\n\n")
+    table = bounds.at(bounds.settings.velocities or bounds.round_velocities)
+
+    def depth(km: float, way: Any = round, missing: str = "unbounded") -> str:
+        shown = round_figures(km * units.per_km, 4 if bounds.spherical else 3, way)
+        return format_number(shown, 4) if math.isfinite(km) else missing
+
+    best = bounds.best_fit.model.depth_reaching(table.velocity * (1 - 1e-9))
+    print_table(
+        [f"velocity ({units.velocity})"]
+        + [f"{name} ({units.length})" for name in ("least depth", "greatest depth", "best fit")],
+        [
+            [
+                format_number(velocity * units.per_km, 4),
+                depth(least, math.floor),
+                depth(greatest, math.ceil),
+                depth(fitted, missing="not reached"),
+            ]
+            for velocity, least, greatest, fitted in zip(
+                table.velocity, table.depth_min, table.depth_max, best, strict=True
+            )
+        ],
+    )
+    rms = units.format_time(bounds.best_fit.rms)
+    print(
+        f"\n{bounds.picks_used:,} of {len(picks):,} picks used; the best fit has an RMS of {rms}."
+    )
+    print_list("Assumptions", bounds.assumptions)
+    rejected = [rejection.describe(picks) for rejection in bounds.picks_rejected[:_MOST_LISTED]]
+    if (unlisted := len(bounds.picks_rejected) - _MOST_LISTED) > 0:
+        rejected.append(f"and {unlisted:,} more, which --json lists")
+    print_list("Set aside", rejected)
+    print_list("Notes", [note for note in bounds.notes if note not in bounds.assumptions])
+
+
+def write_folder(bounds: Bounds, folder: Path) -> None:
+    make_folder(folder)
+    for name, table in bounds.tables().items():
+        write_text(format_table(table, comments=bounds.assumptions), folder / f"{name}.csv")
+    write_model(bounds.best_fit.model, folder / "best_fit.csv")
+    write_model(bounds.herglotz, folder / "herglotz.csv")
+    for velocity in _velocities(bounds):
+        for edge, fitted in bounds.extremal_models(velocity).items():
+            write_model(fitted.model, folder / f"{edge}_{velocity:g}.csv")

@@ -1,0 +1,8 @@
+"""Guaranteed least and greatest depths for every velocity, from travel times."""
+
+from seiscore.methods.bounds.envelope import Envelope
+from seiscore.methods.bounds.extremal import FittedModel
+from seiscore.methods.bounds.result import Bounds, depth_bounds
+from seiscore.methods.bounds.settings import BoundsSettings
+
+__all__ = ["Bounds", "BoundsSettings", "Envelope", "FittedModel", "depth_bounds"]

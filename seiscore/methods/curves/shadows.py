@@ -1,0 +1,74 @@
+"""Split a curve of earliest visible arrivals where a low-velocity zone may cast a shadow."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from seiscore._arrays import Floats, Ints
+from seiscore.methods.curves.conflicts import screen
+
+_WIDE_GAP = 3.0
+_MOST_TRIED = 6
+_MOST_BRANCHES = 8
+
+
+def split_at_shadows(
+    offset: Floats, earliest: Floats, latest: Floats, steepest: float
+) -> list[Ints]:
+    """Indices of the picks on each branch, from the source outward (km, s and s/km).
+
+    A branch ends at a gap much wider than those around it, or at a jump to later times that
+    saves two or more picks from being set aside. One late pick alone is a blunder, not a branch.
+    """
+    order = np.argsort(offset, kind="stable")
+    x, low, high = offset[order], earliest[order], latest[order]
+
+    def conflicts(start: int, stop: int) -> int:
+        part = slice(start, stop)
+        found = screen(
+            x[part], low[part], high[part], steepest, anchored=not start, seek_ties=False
+        )
+        return int((~found.kept).sum())
+
+    cuts = [0, *_gaps(x)[: _MOST_BRANCHES - 1], len(x)]
+    pending = list(pairwise(cuts))
+    while pending and len(cuts) <= _MOST_BRANCHES:
+        start, stop = pending.pop()
+        whole = conflicts(start, stop)
+        if whole < 2:
+            continue
+        jumps = start + _jumps(x[start:stop], (low + high)[start:stop] / 2)
+        costs = [conflicts(start, jump) + conflicts(jump, stop) for jump in jumps]
+        if costs and min(costs) <= whole - 2:
+            jump = int(jumps[np.argmin(costs)])
+            cuts.append(jump)
+            pending += [(start, jump), (jump, stop)]
+    return np.split(order, sorted(cuts)[1:-1])
+
+
+def _gaps(x: Floats) -> list[int]:
+    """Where picks resume after a gap much wider than the few on either side of it."""
+    distinct, first = np.unique(x, return_index=True)
+    gap = np.diff(distinct)
+    wide = np.flatnonzero(gap > max(_WIDE_GAP * np.median(gap), 0.02 * x[-1]) * (1 - 1e-9))
+    return [
+        int(first[at + 1])
+        for at in wide
+        if at > 0
+        and gap[at] * (1 + 1e-9)
+        >= _WIDE_GAP * np.median(np.append(gap[max(at - 3, 0) : at], gap[at + 1 : at + 4]))
+    ]
+
+
+def _jumps(x: Floats, time: Floats) -> Ints:
+    """The few picks whose times most exceed the trend of the picks before them."""
+    distinct, first = np.unique(x, return_index=True)
+    if len(distinct) < 4:
+        return np.empty(0, dtype=np.intp)
+    t = np.add.reduceat(time, first) / np.diff(first, append=len(x))
+    after = np.arange(2, len(distinct) - 1)
+    back = np.maximum(after - 1 - max(1, len(distinct) // 20), 0)
+    trend = (t[after - 1] - t[back]) / (distinct[after - 1] - distinct[back])
+    rise = t[after] - t[after - 1] - trend * (distinct[after] - distinct[after - 1])
+    best = np.argsort(-rise)[:_MOST_TRIED]
+    return first[after[best[rise[best] > 0]]]

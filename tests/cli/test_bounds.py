@@ -1,0 +1,56 @@
+import json
+
+import numpy as np
+import pytest
+
+from seiscore import read_model
+from tests.methods.reference import GRADIENT_TIMES, OFFSETS, least_times
+
+
+@pytest.fixture
+def curve(tmp_path):
+    """The gradient's picks in m and ms, with a blunder at 50 km."""
+    times = GRADIENT_TIMES + 0.5 * (OFFSETS == 50)
+    rows = [f"{x * 1000:g},{t * 1000:g}" for x, t in zip(OFFSETS, times, strict=True)]
+    path = tmp_path / "curve.csv"
+    path.write_text("\n".join(["offset_m,time (ms)", *rows]))
+    return path
+
+
+KNOWN = ("--error", 0.05, "--surface-velocity", 4)
+
+
+def test_json_is_in_km_with_null_for_unbounded(cli, curve):
+    result = json.loads(cli("bounds", curve, *KNOWN, "--velocity", "4.7619,7", "--json").out)
+    assert result["velocity"] == [4.7619, 7]
+    assert result["depth_min"][0] == pytest.approx(4.515, rel=0.003)
+    assert result["depth_max"] == [pytest.approx(14.018, rel=0.003), None]
+    assert result["picks_used"] == 9
+    assert [(pick["line"], pick["distance"]) for pick in result["picks_rejected"]] == [(6, 50)]
+    assert "Velocity does not decrease with depth." in result["assumptions"]
+
+
+def test_summary_is_in_the_files_units(cli, curve):
+    printed = cli("bounds", curve, *KNOWN, "--velocity", "5,7").out
+    assert printed.startswith("5,000 m/s is reached between")
+    assert "unbounded" in printed
+    assert "line 6 (offset 50,000 m, 12,300 ms)" in printed
+
+
+def test_output_folder_holds_models_that_fit(cli, curve, tmp_path):
+    assert cli("bounds", curve, *KNOWN, "--velocity", 5, "--output", tmp_path / "out").code == 0
+    assert ",inf" in (tmp_path / "out" / "envelope.csv").read_text()
+    for name in ("best_fit", "shallowest_5", "deepest_5"):
+        model = read_model(tmp_path / "out" / f"{name}.csv")
+        residual = least_times(model.depth, model.vp, OFFSETS) - GRADIENT_TIMES
+        assert np.abs(residual[OFFSETS != 50]).max() < 0.0501
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [(("--velocity", "1000"), "km/s"), (("--side", "up"), "left"), (("--datum", "sea"), "level")],
+)
+def test_mistakes_exit_with_a_message(cli, curve, flags, cause):
+    run = cli("bounds", curve, *flags)
+    assert (run.code, run.out) == (2, "")
+    assert cause in run.err
