@@ -1,6 +1,7 @@
 """The row of buttons that take a result away."""
 
 import io
+import zipfile
 from collections.abc import Callable, Mapping
 
 import panel as pn
@@ -8,8 +9,10 @@ import panel_material_ui as pmui
 
 from dashboard.theme import BUTTON, asset
 
-# A file's name, and a function that writes its text when the button is pressed.
-File = tuple[str, Callable[[], str]]
+# A file's name, and a function that writes it when the button is pressed: its text, or for a
+# .zip the text of each member.
+Writer = Callable[[], str | Mapping[str, str]]
+File = tuple[str, Writer]
 
 
 class Downloads(pn.viewable.Viewer):
@@ -43,5 +46,16 @@ class Downloads(pn.viewable.Viewer):
         return pn.Row(*self.buttons.values(), margin=0, align="center")
 
 
-def _as_file(write: Callable[[], str]) -> Callable[[], io.BytesIO]:
-    return lambda: io.BytesIO(write().encode())
+def _as_file(write: Writer) -> Callable[[], io.BytesIO]:
+    def pack() -> io.BytesIO:
+        content = write()
+        if isinstance(content, str):
+            return io.BytesIO(content.encode())
+        packed = io.BytesIO()
+        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+            for name, text in content.items():
+                archive.writestr(name, text)
+        packed.seek(0)
+        return packed
+
+    return pack
