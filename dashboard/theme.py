@@ -13,6 +13,7 @@ VP = "#2185c5"
 VS = "#d9650d"
 BOUNDS = "#009e73"
 BEST_FIT = "#e69f00"
+SMOOTH = "#9a7fd1"
 PICKS = "#7d8590"
 REJECTED = "#d9650d"
 SELECTED = "#e0409a"
@@ -24,12 +25,16 @@ SERIES = (VP, BEST_FIT, BOUNDS, VS, "#9a7fd1", "#56b4e9", "#cc79a7", "#a39a2a")
 HEADER = "#14293d"
 SIDEBAR_WIDTH = 288
 
-_SMALL = {"defaultProps": {"size": "small"}}
+_BUTTON_STYLE = {
+    "root": {"fontSize": "12.5px", "height": "28px", "padding": "0 10px", "letterSpacing": 0},
+    "startIcon": {"marginRight": "5px", "& > *": {"fontSize": "16px !important"}},
+}
 _COMMON = {
     "typography": {"fontSize": 12.25, "button": {"textTransform": "none"}},
     "shape": {"borderRadius": 6},
     "components": {
-        "MuiButton": _SMALL,
+        "MuiButton": {"styleOverrides": _BUTTON_STYLE},
+        "MuiChip": {"styleOverrides": {"root": {"height": "22px", "fontSize": "12px"}}},
         "MuiTooltip": {"defaultProps": {"disableInteractive": True}},
     },
 }
@@ -40,7 +45,7 @@ MATERIAL = {
 
 # Keyword arguments that make a widget fit the column of controls.
 CONTROL = {"sizing_mode": "stretch_width", "size": "small", "margin": (6, 0)}
-BUTTON = {"variant": "outlined", "size": "small", "margin": (2, 6, 2, 0)}
+BUTTON = {"variant": "outlined", "size": "small", "height": 28, "margin": (2, 6, 2, 0)}
 
 
 @cache

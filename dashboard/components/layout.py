@@ -65,7 +65,7 @@ def plot_grid(areas: list[str], columns: str, rows: str, **cells: Plot | Viewabl
     panes = []
     for area, cell in cells.items():
         pane = pn.pane.Bokeh(cell) if isinstance(cell, Plot) else cell
-        placed = {"grid-area": area, "min-width": "0", "min-height": "0"}
+        placed = {"grid-area": area, "min-width": "0", "min-height": "0", "font-size": "12px"}
         pane.param.update(sizing_mode="stretch_both", margin=0, styles=placed)
         panes.append(pane)
     grid = {

@@ -40,7 +40,6 @@ class ModelEditor(pn.viewable.Viewer):
         self._shown = model
         self._past: deque[Model] = deque(maxlen=UNDO_STEPS)
         self._future: deque[Model] = deque(maxlen=UNDO_STEPS)
-        self._drawing = False
         self.edited = False
         self.plot = ProfilePlot()
         for wave, source in self.plot.nodes.items():
@@ -94,22 +93,20 @@ class ModelEditor(pn.viewable.Viewer):
 
     def _draw(self, *, refit: bool) -> None:
         model, units = self._shown, self._shown.units
-        self._drawing = True
-        try:
-            self.plot.show(model, refit=refit)
-            self.table.titles = {
-                "depth": f"Depth ({units.length})",
-                **{wave: f"{wave} ({units.velocity})" for wave in ("vp", "vs")},
-            }
-            self.table.value = _table_of(model)
-            self.shear.value = model.vs is not None
-        finally:
-            self._drawing = False
+        self.plot.show(model, refit=refit)
+        self.table.titles = {
+            "depth": f"Depth ({units.length})",
+            **{wave: f"{wave} ({units.velocity})" for wave in ("vp", "vs")},
+        }
+        self.table.value = _table_of(model)
+        self.shear.value = model.vs is not None
         self.undo_button.disabled = not self._past
         self.redo_button.disabled = not self._future
 
     def _on_nodes(self, wave: str, attr: str, old: object, new: object) -> None:
-        if not self._drawing:
+        if self.plot.is_outdated(wave):
+            self.plot.show(self._shown, refit=False)
+        elif self.plot.was_touched(wave):
             self.edit(partial(self._apply_nodes, wave))
 
     def _apply_nodes(self, wave: str, model: Model) -> Model:
@@ -142,7 +139,7 @@ class ModelEditor(pn.viewable.Viewer):
             self.edit(lambda model: edits.with_node_added(model, _depth_below(model, event.row)))
 
     def _on_shear(self, _: object) -> None:
-        if not self._drawing:
+        if self.shear.value != (self._shown.vs is not None):
             self.edit(lambda model: edits.with_shear(model, self.shear.value))
 
     def __panel__(self) -> pn.Column:
@@ -175,7 +172,10 @@ def _new_table() -> pn.widgets.Tabulator:
         formatters={name: {"type": "plaintext"} for name in names},
         text_align="right",
         header_align="right",
-        layout="fit_data_stretch",
+        layout="fit_columns",
+        row_height=25,
+        widths={"depth": "30%", "vp": "26%", "vs": "26%"},
+        configuration={"columnDefaults": {"headerSort": False, "resizable": False, "minWidth": 20}},
         show_index=False,
         sortable=False,
         selectable=False,

@@ -36,7 +36,7 @@ class ModelSource(pn.viewable.Viewer):
         self._built: dict[str, Model] = {}
         self._own = model or workspace.model
         self._file: tuple[bytes, str] | None = None
-        self.choice = Choice("Model", "An example to start from, or your own.", examples, self.load)
+        self.choice = Choice("Start from", "An example model, or your own.", examples, self.load)
         self.upload = upload_button("A .nd or .tvel file, or a table of depth and vp", self.read)
         self.length_unit = unit_select("Length unit", KM_PER_LENGTH)
         self.length_unit.param.watch(self._read_again, "value")

@@ -8,7 +8,13 @@ import param
 
 from dashboard.theme import CONTROL
 
-_STYLE = {"& .MuiFormLabel-root, & .MuiInputBase-input": {"fontSize": "13px"}}
+_STYLE = {
+    "& .MuiFormLabel-root": {"fontSize": "13px", "maxWidth": "none", "flex": "1 0 auto"},
+    "& .MuiFormLabel-root + div": {"flex": "0 0 88px", "alignItems": "center"},
+    "& .MuiInputBase-root": {"margin": 0},
+    "& .MuiInputBase-input": {"fontSize": "13px", "textAlign": "right", "padding": "2px 0"},
+    "& .MuiGrid-container": {"display": "none"},
+}
 
 
 class QuantitySlider(pn.viewable.Viewer):
@@ -25,7 +31,7 @@ class QuantitySlider(pn.viewable.Viewer):
             description=tooltip,
             format="0[.][0000]",
             sx=_STYLE,
-            **(CONTROL | {"margin": (2, 0, 0, 0)}),
+            **(CONTROL | {"margin": (6, 0, 0, 0)}),
         )
         self.widget.param.watch(self._from_widget, "value")
         self.param.watch(self._to_widget, "value")

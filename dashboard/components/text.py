@@ -35,7 +35,7 @@ class Messages:
 
     def show_notes(self, notes: Iterable[str]) -> None:
         """Replace the notes: what was assumed, estimated or left out."""
-        set_text(self.notes, "\n".join(dict.fromkeys(notes)))
+        set_text(self.notes, " ".join(dict.fromkeys(notes)))
 
     @contextmanager
     def catching(self) -> Iterator[None]:

@@ -48,12 +48,14 @@ class Page(Viewer):
 
     def main(self) -> pn.Column:
         question = text(route_named(self.route).question, "question", margin=(0, 0, 4, 0))
+        words = stack(self.answer, self.messages.notes)
+        words.align = "center"
         band = pn.Row(
-            stack(self.answer, self.messages.notes),
+            words,
             self.downloads,
             sizing_mode="stretch_width",
             margin=(6, 0, 0, 0),
-            min_height=76,
+            min_height=60,
             styles=_ANSWER_BAND,
         )
         parts = (question, self.messages.error, self.plots, band)

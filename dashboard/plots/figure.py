@@ -2,10 +2,10 @@
 
 from bokeh.models import (
     BasicTickFormatter,
-    BoxZoomTool,
     DataRange1d,
     Label,
     Legend,
+    Node,
     PanTool,
     Range,
     Range1d,
@@ -35,19 +35,20 @@ def new_figure(
         name=name,
         x_range=x_range or DataRange1d(range_padding=0.06),
         y_range=y_range or DataRange1d(range_padding=0.06, flipped=depth_down),
-        tools=[pan, wheel, BoxZoomTool(), ResetTool()],
+        tools=[pan, wheel, ResetTool()],
         toolbar_location="above",
-        toolbar_inner=True,
         sizing_mode="stretch_both",
         # The same on every plot, so that stacked frames line up.
-        min_border_left=58,
+        min_border_left=62,
         min_border_right=12,
-        min_border_bottom=44,
+        min_border_top=30,
+        min_border_bottom=40,
     )
     plot.toolbar.update(logo=None, autohide=True, active_drag=pan, active_scroll=wheel)
-    plot.title.update(standoff=4)
+    plot.title.update(standoff=6)
     for axis in plot.axis:
         axis.formatter = BasicTickFormatter(use_scientific=False)
+        axis.update(major_label_standoff=1, major_tick_out=3, minor_tick_out=0)
         axis.ticker.update(desired_num_ticks=5)
     # Else the browser reports every change of size, range and theme, at the server's expense.
     for part in (
@@ -74,9 +75,16 @@ def set_range(span: Range1d, start: float, end: float) -> None:
     span.update(start=start, end=end, reset_start=start, reset_end=end)
 
 
-def add_legend(plot: figure, location: str = "top_left") -> Legend:
+def add_legend(plot: figure, location: str = "bottom_right") -> Legend:
     """A compact legend, which glyphs with a `legend_label` or `legend_field` then join."""
-    legend = Legend(location=location, padding=2, margin=6, syncable=False)
+    legend = Legend(
+        location=location,
+        orientation="horizontal",
+        padding=0,
+        margin=4,
+        syncable=False,
+        styles={"font-size": "12px"},
+    )
     plot.add_layout(legend)
     return legend
 
@@ -84,7 +92,13 @@ def add_legend(plot: figure, location: str = "top_left") -> Legend:
 def add_hint(plot: figure) -> Label:
     """A line in the corner of a plot; set its `text` to say why it is empty, or what to do."""
     hint = Label(
-        x=8, y=6, x_units="screen", y_units="screen", text_color=GUIDE, text_font_size="11px"
+        x=Node.frame.left,
+        y=Node.frame.top,
+        x_offset=8,
+        y_offset=-4,
+        text_baseline="top",
+        text_color=GUIDE,
+        text_font_size="12px",
     )
     plot.add_layout(hint)
     return hint

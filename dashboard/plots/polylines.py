@@ -1,10 +1,11 @@
 """Many lines of different lengths, sent to the browser as a few flat arrays."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 from bokeh.core.property.vectorization import Expr
-from bokeh.models import ColumnDataSource, CustomJS, CustomJSExpr
+from bokeh.models import ColumnDataSource, CustomJSExpr
 from numpy.typing import ArrayLike
 
 _CUT = """
@@ -25,8 +26,7 @@ class Polylines:
         empty: dict[str, list[float]] = {column: [] for column in ("start", "stop", *columns)}
         self.lines = ColumnDataSource(empty, name=name)
         self.points = ColumnDataSource(name=f"{name}_points")
-        redraw = CustomJS(args={"lines": self.lines}, code="lines.change.emit()")
-        self.points.js_on_change("data", redraw)
+        self._revisions = itertools.count()
 
     def cut(self, column: str) -> Expr:
         return Expr(CustomJSExpr(args={"points": self.points, "column": column}, code=_CUT))
@@ -38,4 +38,13 @@ class Polylines:
         counts = np.asarray(lengths, dtype=np.int32)
         stop = np.cumsum(counts, dtype=np.int32)
         self.points.data = {name: np.asarray(values) for name, values in points.items()}
-        self.lines.data = {"start": stop - counts, "stop": stop, **lines}
+        self.lines.data = {"start": stop - counts, "stop": stop, **lines, **self._stamp(len(stop))}
+
+    def move(self, column: str, values: ArrayLike) -> None:
+        """Replace one coordinate of every vertex."""
+        self.points.data[column] = np.asarray(values)
+        self.lines.data.update(self._stamp(len(self.lines.data["stop"])))
+
+    def _stamp(self, rows: int) -> dict[str, list[int]]:
+        """The browser redraws only when `lines` changes, so it must change with `points`."""
+        return {"revision": [next(self._revisions)] * rows}

@@ -11,17 +11,18 @@ from seiscore.units import Units
 
 @dataclass(frozen=True)
 class ExampleModel:
-    """A model, and the distance out to which it shows its point: km, or degrees if `spherical`."""
+    """A model and how best to look at it. Distance is in km, or degrees if `spherical`."""
 
     build: Callable[[], Model]
     max_distance: float
     phases: tuple[str, ...] = ("P",)
     spherical: bool = False
+    reduction_velocity: float | None = None
 
 
 def _crust() -> Model:
     return Model(
-        [0, 15, 35, 35, 70],
+        [0, 15, 35, 35, 55],
         [5.4, 6.2, 6.8, 7.9, 8.3],
         [3.1, 3.6, 3.9, 4.5, 4.7],
         interfaces={"moho": 35},
@@ -49,8 +50,8 @@ def _ocean() -> Model:
 
 def _soil() -> Model:
     return Model(
-        [0, 0.004, 0.004, 0.012, 0.012, 0.025],
-        [0.35, 0.6, 1.4, 1.7, 3.0, 3.6],
+        [0, 0.004, 0.004, 0.012, 0.012, 0.03],
+        [0.35, 0.6, 1.4, 1.7, 3.0, 3.4],
         name="soil over bedrock",
         units=Units("m", "ms"),
     )
@@ -62,10 +63,10 @@ def _ak135() -> Model:
 
 
 EXAMPLE_MODELS = {
-    "Crust with a Moho": ExampleModel(_crust, 300, ("P", "reflections")),
-    "Triplication": ExampleModel(_triplication, 200),
-    "Low-velocity zone": ExampleModel(_low_velocity_zone, 220),
-    "Ocean": ExampleModel(_ocean, 70, ("P", "reflections")),
+    "Crust with a Moho": ExampleModel(_crust, 300, ("P", "reflections"), reduction_velocity=8),
+    "Triplication": ExampleModel(_triplication, 200, reduction_velocity=7),
+    "Low-velocity zone": ExampleModel(_low_velocity_zone, 220, reduction_velocity=7),
+    "Ocean": ExampleModel(_ocean, 70, ("P", "PmP"), reduction_velocity=8),
     "Soil over bedrock": ExampleModel(_soil, 0.1),
     "Whole earth (ak135)": ExampleModel(_ak135, 180, ("P", "PKP", "PKIKP"), spherical=True),
 }

@@ -40,10 +40,11 @@ def free_port():
 
 @contextmanager
 def running_server(folder, command=("seiscore", "serve")):
-    """`python -m COMMAND --port N`, run in `folder`, from when it listens."""
+    """`python -m COMMAND --port N`, run in `folder`, once it listens. "{port}" stands for N."""
     port, log_file = free_port(), folder / "server.log"
     with log_file.open("w") as log:
-        arguments = [sys.executable, "-m", *command, "--port", str(port)]
+        arguments = [sys.executable, "-m", *(part.format(port=port) for part in command)]
+        arguments += ["--port", str(port)]
         process = subprocess.Popen(arguments, cwd=folder, stdout=log, stderr=subprocess.STDOUT)
     server = Server(f"http://127.0.0.1:{port}", process, log_file)
     try:
@@ -105,7 +106,8 @@ class Tab:
     def choose(self, label, option):
         """Pick `option` in the drop-down list with this label."""
         self.page.get_by_role("combobox", name=label).click()
-        self.page.get_by_role("option", name=option).click()
+        self.page.locator("li.MuiMenuItem-root", has_text=option).first.click()
+        expect(self.page.locator("li.MuiMenuItem-root")).to_have_count(0)
 
     def upload(self, name, content, which=0):
         """Give a file to the page's first upload button, or to a later one."""

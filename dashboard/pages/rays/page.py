@@ -19,7 +19,7 @@ from dashboard.pages.rays.scene import Scene, distances_of, planet_radius, trace
 from dashboard.pages.rays.settings import RaySettings
 from dashboard.workspace import Workspace
 from seiscore import Model, Picks
-from seiscore.examples.models import EXAMPLE_MODELS
+from seiscore.examples.models import EXAMPLE_MODELS, ExampleModel
 from seiscore.io import format_model
 
 # A profile is usually sampled by offsets of about this many times its depth.
@@ -110,14 +110,14 @@ class RaysPage(Page):
     def _fit_to_model(self) -> None:
         model = self.model
         if (title := self.models.example) is not None:
-            example = EXAMPLE_MODELS[title]
-            self.settings.fit(model, example.phases, example.max_distance, example.spherical)
+            self.settings.fit(model, EXAMPLE_MODELS[title])
             return
         height = float(np.ptp(model.depth)) or 10 / model.units.per_km
         picks = self.data.picks
         spherical = height > planet_radius(model) / 4 or (picks is not None and picks.in_degrees)
         reach = 180 if spherical else REACH_PER_DEPTH * height
-        self.settings.fit(model, ("first",) if spherical else ("P",), reach, spherical)
+        phases = ("first",) if spherical else ("P",)
+        self.settings.fit(model, ExampleModel(lambda: model, reach, phases, spherical))
         self._reach_picks()
 
     def _fit_to_picks(self) -> None:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import panel as pn
-from bokeh.models import ColumnDataSource, GlyphRenderer, HoverTool, Range1d, Span, TapTool
+from bokeh.models import ColumnDataSource, GlyphRenderer, HoverTool, Node, Range1d, Span, TapTool
 from bokeh.plotting import figure
 
 from dashboard import theme
@@ -36,7 +36,7 @@ class RayPlots:
         self.time = new_figure("Travel time T(x)", name="time", x_range=self._distances)
         self.slowness = new_figure("Ray parameter p(x)", name="slowness", x_range=self._distances)
         self.delay = new_figure("Delay time τ(p)", name="delay")
-        self._legend = add_legend(self.time, "top_right")
+        add_legend(self.time)
         self.time.scatter(
             "distance", "reduced", source=self.picks, size=4, color=theme.PICKS, alpha=0.6
         )
@@ -44,6 +44,10 @@ class RayPlots:
         self._draw_curves(self.slowness, "distance", "p")
         self._draw_curves(self.delay, "p", "tau")
         self._hints = [add_hint(plot) for plot in (self.time, self.slowness, self.delay)]
+        self._caption = add_hint(self.time)
+        self._caption.update(
+            x=Node.frame.right, x_offset=-8, text_align="right", text_color=theme.SELECTED
+        )
         self._flat = self._with_rays(FlatSection(self._distances, profile.depth_range))
         self.section = pn.Column(self._flat.pane)
         self._bottom = Span(dimension="width", line_color=theme.SELECTED, line_dash="dashed")
@@ -99,21 +103,27 @@ class RayPlots:
         section.show(scene)
         if before is None or _axes_of(before) != _axes_of(scene):
             self._label(scene)
-        self._assign_colours(scene)
-        self._show_rays(scene, section)
-        self._show_curves(scene)
+        if before is None or before.setup.model.name != scene.setup.model.name:
+            self._colours.clear()
+        on_curves = [scene.label(curve.phase, curve.kind) for curve in scene.curves]
+        on_rays = list(
+            map(scene.label, scene.arrivals.phase.tolist(), scene.arrivals.kind.tolist())
+        )
+        self._assign_colours([*on_curves, *on_rays])
+        self._show_rays(scene, section, on_rays)
+        self._show_curves(scene, on_curves)
         self._show_picks(scene)
         self._label_time(scene)
         self.rays.lines.selected.indices = []
         for hint in self._hints:
-            hint.text = "" if scene.curves else "No arrivals: choose other phases."
+            hint.text = "" if scene.curves else "No arrivals."
 
     def reduce(self, reduction: float | None) -> None:
         """Change only the reduction velocity: no ray is traced or sent again."""
         self._reduction = reduction
         if (scene := self._scene) is not None:
             arrivals = scene.arrivals
-            self.curves.points.data["reduced"] = self._reduced(scene, *_curve_points(scene))
+            self.curves.move("reduced", self._reduced(scene, *_curve_points(scene)))
             self.rays.lines.data["reduced"] = self._reduced(scene, arrivals.distance, arrivals.time)
             self._show_picks(scene)
             self._label_time(scene)
@@ -133,9 +143,9 @@ class RayPlots:
             "tau": tau * per_second,
         }
 
-    def _assign_colours(self, scene: Scene) -> None:
+    def _assign_colours(self, phases: list[str]) -> None:
         """A phase keeps its colour for as long as it stays on the page."""
-        names = dict.fromkeys([*(c.phase for c in scene.curves), *scene.arrivals.phase.tolist()])
+        names = dict.fromkeys(phases)
         self._colours = {name: self._colours[name] for name in names if name in self._colours}
         for name in names:
             used = list(self._colours.values())
@@ -144,7 +154,7 @@ class RayPlots:
     def _styled(self, phases: list[str]) -> dict[str, list[str]]:
         return {"phase": phases, "colour": [self._colours[phase] for phase in phases]}
 
-    def _show_rays(self, scene: Scene, section: Section) -> None:
+    def _show_rays(self, scene: Scene, section: Section, phases: list[str]) -> None:
         arrivals = scene.arrivals
         x, y = section.project(scene, *(_join(path[i] for path in scene.paths) for i in (0, 1)))
         columns = self._quantities(
@@ -154,16 +164,16 @@ class RayPlots:
         self.rays.show(
             [len(distance) for distance, _ in scene.paths],
             {"x": x, "y": y},
-            {**columns, "time": time, **self._styled(arrivals.phase.tolist())},
+            {**columns, "time": time, **self._styled(phases)},
         )
 
-    def _show_curves(self, scene: Scene) -> None:
+    def _show_curves(self, scene: Scene, phases: list[str]) -> None:
         curves = scene.curves
         p, tau = _join(c.ray_parameter for c in curves), _join(c.tau for c in curves)
         self.curves.show(
             [len(curve.time) for curve in curves],
             self._quantities(scene, *_curve_points(scene), p, tau),
-            self._styled([curve.phase for curve in curves]),
+            self._styled(phases),
         )
 
     def _show_picks(self, scene: Scene) -> None:
@@ -197,16 +207,16 @@ class RayPlots:
         label_axes(self.time, ("Distance", scene.setup.distance_unit), (time, units.time))
 
     def _show_selected(self) -> None:
-        """Mark on v(z) where the selected ray bottoms, and put its numbers under T(x)."""
+        """Mark on v(z) where the selected ray bottoms, and put its numbers on T(x)."""
         scene, rows = self._scene, self.rays.lines.selected.indices
         if scene is None or not rows or rows[0] >= len(scene.arrivals):
             self._bottom.location = None
-            self._hints[0].text = ""
+            self._caption.text = ""
             return
         arrivals, units, row = scene.arrivals, scene.setup.model.units, rows[0]
         self._bottom.location = arrivals.bottom_depth[row] * units.per_km
-        self._hints[0].text = (
-            f"{arrivals.phase[row]} ({arrivals.kind[row]}): "
+        self._caption.text = (
+            f"{scene.label(arrivals.phase[row], arrivals.kind[row])}: "
             f"{units.format_time(arrivals.time[row], 4)}, "
             f"take-off {format_number(arrivals.takeoff_angle[row])}°, "
             f"down to {units.format_length(arrivals.bottom_depth[row])}"

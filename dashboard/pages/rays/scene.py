@@ -13,7 +13,7 @@ from seiscore.forward import Arrivals, Branch, branches, travel_times
 from seiscore.forward.rays.structure import choose_radius, find_interfaces
 from seiscore.units import format_number
 
-RECEIVERS = 30
+RECEIVERS = 24
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,14 @@ class Scene:
     goes_round: bool
     pick_distance: Floats
     residual: Floats
+
+    @property
+    def is_shallow(self) -> bool:
+        """A site survey, where the crustal names of phases and interfaces would mislead."""
+        return bool(np.ptp(self.setup.model.depth) < 1 and self.setup.model.units.length != "km")
+
+    def label(self, phase: str, kind: str) -> str:
+        return f"{phase[0].upper()} {kind}" if self.is_shallow else phase
 
     def at_surface(self, travelled: Floats) -> Floats:
         """The receiver's distance, which on a sphere is the shorter way round."""

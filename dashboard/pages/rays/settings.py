@@ -12,6 +12,7 @@ from dashboard.components.slider import QuantitySlider
 from dashboard.pages.rays.scene import Setup, planet_radius
 from dashboard.theme import CONTROL
 from seiscore import Model, Picks
+from seiscore.examples.models import ExampleModel
 
 PHASES = (
     *("P", "S", "first", "reflections", "S reflections", "Pg", "Pn", "PmP", "Sn", "SmS"),
@@ -77,26 +78,27 @@ class RaySettings(pn.viewable.Viewer):
             picks,
         )
 
-    def fit(self, model: Model, phases: tuple[str, ...], reach: float, spherical: bool) -> None:
+    def fit(self, model: Model, view: ExampleModel) -> None:
         """Start afresh at the scale, and in the units, of a newly loaded model. No callback."""
         self._model = model
         units, top = model.units, float(model.depth[0])
         lengths = {"unit": units.length, "scale": units.per_km}
-        deepest = top + min(model.depth[-1] - top or reach / 4, DEEPEST_SOURCE)
+        deepest = top + min(model.depth[-1] - top or view.max_distance / 4, DEEPEST_SOURCE)
         fastest = float(model.vp.max())
         with self._quietly():
-            self.phases.value, self.more_phases.value = list(phases), ""
-            self.spherical.value = spherical
+            self.phases.value, self.more_phases.value = list(view.phases), ""
+            self.spherical.value = view.spherical
+            self.reduced.value = view.reduction_velocity is not None
             for slider in (self.source_depth, self.receiver_depth):
                 slider.span(top, deepest, top, **lengths)
             self.reduction.span(
                 float(model.vp.min()) / 2,
                 1.5 * fastest,
-                float(f"{0.96 * fastest:.2g}"),
+                view.reduction_velocity or float(f"{0.96 * fastest:.2g}"),
                 unit=units.velocity,
                 scale=units.per_km,
             )
-        self.reach_to(reach)
+        self.reach_to(view.max_distance)
 
     def reach_to(self, distance: float) -> None:
         """Set the greatest distance, with room on the slider to go further. No callback."""

@@ -21,9 +21,10 @@ def answer(scene: Scene) -> str:
 
 def _farthest(scene: Scene) -> str:
     first, setup = scene.arrivals.first(), scene.setup
+    name = "" if scene.is_shallow else f" ({first.phase[-1]})"
     earliest = (
-        f"At {setup.format_distance(first.distance[-1])} the earliest of these waves is "
-        f"{first.phase[-1]}, after {setup.model.units.format_time(first.time[-1])}."
+        f"At {setup.format_distance(first.distance[-1])} the earliest is a "
+        f"{first.kind[-1]} wave{name}, after {setup.model.units.format_time(first.time[-1])}."
     )
     counts = np.bincount(scene.arrivals.index)
     if counts.max() == 1:
@@ -73,6 +74,8 @@ def _fit(scene: Scene) -> str:
 def notes(scene: Scene) -> list[str]:
     # The answer already tells where nothing arrives, and in the user's units.
     told = [note for note in scene.arrivals.notes if " ray reaches " not in note]
+    if scene.is_shallow:
+        told = [note for note in told if " is not named" not in note]
     if (picks := scene.setup.picks) is not None:
         if picks.receiver_elevation is not None and np.ptp(picks.receiver_elevation) > 0:
             told.append("The picks are drawn by offset, with no correction for elevation.")
