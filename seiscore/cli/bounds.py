@@ -78,7 +78,7 @@ def bounds(
         cells=cells,
     )
     if output is not None:
-        bounds_report.write_folder(result, output)
+        bounds_report.write_results(result, output)
     if as_json:
         print_json(bounds_report.as_json(result))
     else:

@@ -4,10 +4,9 @@ import math
 from pathlib import Path
 from typing import Any
 
-from seiscore.cli.output import make_folder, print_list, print_table
-from seiscore.io import format_table, write_model
-from seiscore.io.document import write_text
+from seiscore.cli.output import print_list, print_table, write_folder
 from seiscore.methods.bounds import Bounds
+from seiscore.reports.bounds import result_files
 from seiscore.units import format_number, round_figures
 
 _MOST_LISTED = 20
@@ -50,6 +49,8 @@ def _velocities(bounds: Bounds) -> list[float]:
 def print_summary(bounds: Bounds) -> None:
     picks, units = bounds.picks, bounds.picks.units
     print(bounds.sentence(_velocities(bounds)[0]), end="\n\n")
+    if not bounds.one_dimensional:
+        print("The ground is not 1-D: see the first assumption below.", end="\n\n")
     table = bounds.at(bounds.settings.velocities or bounds.round_velocities)
 
     def depth(km: float, way: Any = round, missing: str = "unbounded") -> str:
@@ -81,15 +82,8 @@ def print_summary(bounds: Bounds) -> None:
     if (unlisted := len(bounds.picks_rejected) - _MOST_LISTED) > 0:
         rejected.append(f"and {unlisted:,} more, which --json lists")
     print_list("Set aside", rejected)
-    print_list("Notes", [note for note in bounds.notes if note not in bounds.assumptions])
+    print_list("Notes", bounds.notes)
 
 
-def write_folder(bounds: Bounds, folder: Path) -> None:
-    make_folder(folder)
-    for name, table in bounds.tables().items():
-        write_text(format_table(table, comments=bounds.assumptions), folder / f"{name}.csv")
-    write_model(bounds.best_fit.model, folder / "best_fit.csv")
-    write_model(bounds.herglotz, folder / "herglotz.csv")
-    for velocity in _velocities(bounds):
-        for edge, fitted in bounds.extremal_models(velocity).items():
-            write_model(fitted.model, folder / f"{edge}_{velocity:g}.csv")
+def write_results(bounds: Bounds, folder: Path) -> None:
+    write_folder(result_files(bounds, _velocities(bounds)), folder)

@@ -10,6 +10,7 @@ import numpy as np
 import typer
 
 from seiscore.errors import FileError, InputError
+from seiscore.io.document import write_text
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object, in km, s and km/s.")]
 
@@ -54,8 +55,11 @@ def print_list(title: str, items: Sequence[str]) -> None:
         print(f"\n{title}:", *items, sep="\n- ")
 
 
-def make_folder(folder: Path) -> None:
+def write_folder(files: Mapping[str, str], folder: Path) -> None:
+    """Write each text under its name, making the folder if need be."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise FileError(f"cannot make this folder ({error.strerror})", str(folder)) from None
+    for name, text in files.items():
+        write_text(text, folder / name)

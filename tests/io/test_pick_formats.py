@@ -27,7 +27,7 @@ def test_sgt_keeps_and_reports_repeated_and_zero_offset_picks():
     assert_allclose(picks.shot_elevation, [0.007] * 4 + [0.009])
     assert picks.units == Units("m", "ms")
     assert picks.notes[1:] == (
-        "Picks at zero offset, kept: line 9.",
+        "Picks at zero offset: line 9.",
         "Picks that repeat an earlier one, kept: line 12.",
     )
 

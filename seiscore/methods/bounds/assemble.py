@@ -43,7 +43,7 @@ class Assembly:
     later: Ints
     rejected: tuple[Rejection, ...]
     assumptions: tuple[str, ...]
-    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
 
 
 def assemble(curve: Curve, settings: BoundsSettings) -> Assembly:

@@ -8,9 +8,9 @@ import pandas as pd
 
 from seiscore import limits
 from seiscore._arrays import Floats, Ints
-from seiscore.errors import InputError
 from seiscore.methods.bounds import elevation
-from seiscore.methods.bounds.selection import Selection, count_picks, select
+from seiscore.methods.bounds.gathering import gather
+from seiscore.methods.bounds.selection import Selection, count_picks
 from seiscore.methods.bounds.settings import BoundsSettings
 from seiscore.methods.curves import scatter as estimates
 from seiscore.methods.curves.scatter import Scatter
@@ -39,7 +39,7 @@ class Curve:
     scatter: Scatter
     one_dimensional: bool
     assumptions: tuple[str, ...] = field(repr=False)
-    notes: tuple[str, ...] = field(repr=False)
+    warnings: tuple[str, ...] = field(repr=False)
 
     def to_dataframe(self) -> pd.DataFrame:
         names = ("time", "earliest", "latest")
@@ -47,11 +47,9 @@ class Curve:
 
 
 def prepare(picks: Picks, settings: BoundsSettings) -> Curve:
-    selection = select(picks, settings)
-    rows = selection.first
-    relief = elevation.measure_relief(picks, rows, selection.offset, settings.datum)
-    _check_plausible(picks, relief.offset[rows], picks.time[rows])
-    time, scatter = elevation.correct_to_datum(relief, picks.time, rows)
+    gathered = gather(picks, settings)
+    selection, relief = gathered.selection, gathered.relief
+    rows, time, scatter = selection.first, gathered.time, gathered.scatter
     sigma, limit, about_errors = _error_limits(picks, rows, scatter, settings)
     velocity, about_surface = _surface_velocity(picks, relief.offset[rows], time[rows], scatter)
     if settings.surface_velocity is not None:
@@ -62,10 +60,10 @@ def prepare(picks: Picks, settings: BoundsSettings) -> Curve:
 
     stated = picks.error is not None or settings.error is not None
     yardstick = float(np.sqrt(np.mean(sigma[rows] ** 2))) if stated else 0.0
-    gather = _gathers(picks, rows)
     # A correction that is a tenth or two off must not pass for lateral change.
     excused = math.hypot(yardstick, 0.2 * np.sqrt(np.mean((time - picks.time)[rows] ** 2)))
-    within = estimates.shots_disagree(relief.offset[rows], time[rows], gather, scatter, excused)
+    by_shot = gathered.by_shot
+    within = by_shot.within if by_shot and by_shot.disagree(excused) else None
     about_layering = _layering(picks, rows, scatter, within)
     assumptions = (
         about_layering,
@@ -73,9 +71,9 @@ def prepare(picks: Picks, settings: BoundsSettings) -> Curve:
         about_surface,
         _datum(picks, rows, relief, velocity),
     )
-    notes = [about_layering] if within is not None else []
+    warnings = []
     if yardstick > 2.5 * scatter.sigma and settings.error is None and scatter.freedom > 20:
-        notes.append(
+        warnings.append(
             f"The file's errors ({picks.units.format_time(yardstick, 2)}) are much larger than the "
             f"picks' scatter ({picks.units.format_time(scatter.sigma, 2)}). If they are "
             "placeholders, setting the error limit will narrow the bounds."
@@ -94,18 +92,8 @@ def prepare(picks: Picks, settings: BoundsSettings) -> Curve:
         scatter,
         one_dimensional=within is None,
         assumptions=assumptions,
-        notes=(*notes, *selection.notes),
+        warnings=tuple(warnings),
     )
-
-
-def _check_plausible(picks: Picks, offset: Floats, time: Floats) -> None:
-    slowness = float(np.median(time / offset))
-    if not 1 / limits.MAX_VELOCITY <= slowness <= 1 / limits.MIN_VELOCITY:
-        speed = f"about {1 / slowness:.3g} km/s" if slowness > 0 else "no positive velocity"
-        raise InputError(
-            f"{picks.name}: distance over time gives {speed}; check the units of both, and that "
-            "the times are not reduced"
-        )
 
 
 def _error_limits(
@@ -143,11 +131,6 @@ def _surface_velocity(
         f"The surface velocity is at least {picks.units.format_velocity(velocity)}, estimated "
         "from the nearest picks with a margin; they cannot exclude a slower skin."
     )
-
-
-def _gathers(picks: Picks, rows: Ints) -> Ints:
-    shot = 0 if picks.shot_x is None else np.searchsorted(picks.shots, picks.shot_x[rows])
-    return 2 * shot + (picks.side[rows] > 0)
 
 
 def _layering(picks: Picks, rows: Ints, scatter: Scatter, within: float | None) -> str:

@@ -56,22 +56,34 @@ def measure_relief(picks: Picks, rows: Ints, offset: Floats, datum: str | float)
 def correct_to_datum(relief: Relief, time: Floats, rows: Ints) -> tuple[Floats, Scatter]:
     """Every time (s) at the datum, and the scatter of `rows` after that correction.
 
-    A share of the full correction is applied, between 0 (layers that follow the ground) and 1
-    (level layers), whichever fits best.
+    The correction is applied in full (level layers), by half, or not at all (layers that follow
+    the ground), whichever fits best.
     """
     x = relief.offset
     best = time, measure_scatter(x[rows], time[rows])
     if relief.flat:
         return best
-    # The correction needs the velocities, and they are better known after it.
-    for shares in ((1.0,), (0.5, 1.0), (0.25, 0.75, 1.0), (1.0,)):
-        curve = best[1].curve.straightened()
-        for share in shares:
-            corrected = time - _delay(relief, curve, share)
+    uncorrected = best[1]
+    for share in (1.0, 0.5):
+        scatter = uncorrected
+        # The correction needs the velocities, and they are better known after it.
+        for _ in range(4):
+            corrected = time - _delay(relief, _main_branches(scatter.curve), share)
             scatter = measure_scatter(x[rows], corrected[rows])
-            if scatter.sigma < best[1].sigma:
-                best = corrected, scatter
+        if scatter.sigma < best[1].sigma:
+            best = corrected, scatter
     return best
+
+
+def _main_branches(curve: Polyline) -> Polyline:
+    """Without its short segments, which topography itself can make and would then keep."""
+    curve = curve.straightened()
+    while len(curve.knots) > 3:
+        growth = curve.knots[2:-1] / curve.knots[1:-2]
+        if growth.min() > 1.4:
+            break
+        curve = curve.without(1 + int(growth.argmin()))
+    return curve
 
 
 def _delay(relief: Relief, curve: Polyline, share: float) -> Floats:

@@ -34,6 +34,7 @@ class FittedModel:
     model: Model
     distance: Floats
     predicted: Floats
+    ray_parameter: Floats
     residual: Floats
     fits: bool
 
@@ -42,7 +43,7 @@ class FittedModel:
         return float(np.sqrt(np.mean(self.residual**2)))
 
     def to_dataframe(self) -> pd.DataFrame:
-        names = ("distance", "predicted", "residual")
+        names = ("distance", "predicted", "ray_parameter", "residual")
         return pd.DataFrame({name: getattr(self, name) for name in names})
 
     def __repr__(self) -> str:
@@ -57,15 +58,15 @@ class Stack:
     slowness: Floats
     thickness: Floats
 
-    def first_times(self, offset: Floats) -> Floats:
-        """The least of tau(p) + p x over the head waves, in s."""
+    def first_arrivals(self, offset: Floats) -> tuple[Floats, Floats]:
+        """The least of tau(p) + p x over the head waves (s), and the p (s/km) that gives it."""
         p = np.minimum.accumulate(self.slowness)
         heads = np.flatnonzero(np.diff(p, prepend=np.inf) < 0)
         crossed = np.arange(len(self.thickness)) < heads[:, None]
         delay = 2 * (crossed * vertical_slowness(self.slowness[:-1], p[heads, None]))
         tau = delay @ self.thickness
         head = _earliest(p[heads], tau, offset)
-        return tau[head] + p[heads][head] * offset
+        return tau[head] + p[heads][head] * offset, p[heads][head]
 
 
 def _earliest(p: Floats, tau: Floats, offset: Floats) -> Ints:

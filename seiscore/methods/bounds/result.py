@@ -26,17 +26,6 @@ from seiscore.units import format_number, round_figures
 
 Edge = Literal["shallowest", "deepest"]
 
-_UNITS = {
-    "km": ("depth_min", "depth_max", "offset", "distance"),
-    "km/s": ("velocity",),
-    "s": ("time", "earliest", "latest"),
-    "s/km": ("least_slope", "greatest_slope", "ray_parameter"),
-}
-
-
-def _with_unit(heading: str) -> str:
-    return next((f"{heading} ({u})" for u, names in _UNITS.items() if heading in names), heading)
-
 
 def depth_bounds(picks: Picks, **settings: Any) -> "Bounds":
     """The least and greatest depth (km) at which each velocity (km/s) can first be reached.
@@ -120,9 +109,14 @@ class Bounds:
         return (*self._curve.assumptions, *self._assembly.assumptions)
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """Signs that the settings do not suit the picks."""
+        return (*self._assembly.warnings, *self._curve.warnings)
+
+    @property
     def notes(self) -> tuple[str, ...]:
-        """Warnings, and what was left out in reading and choosing the picks."""
-        return (*self._assembly.notes, *self._curve.notes, *self.picks.notes)
+        """The warnings, then what was left out in reading and choosing the picks."""
+        return (*self.warnings, *self._curve.selection.notes, *self.picks.notes)
 
     @property
     def spherical(self) -> bool:
@@ -137,6 +131,11 @@ class Bounds:
     def error(self) -> float:
         """The largest limit (s) on a pick's error, before any allowance for elevation."""
         return float(self._curve.limit[self._assembly.first].max())
+
+    @property
+    def sigmas(self) -> float:
+        """That limit as a multiple of the largest standard error."""
+        return self.error / float(self._curve.sigma[self._assembly.first].max())
 
     @property
     def datum(self) -> float | None:
@@ -207,15 +206,6 @@ class Bounds:
         status[[rejection.row for rejection in self.picks_rejected]] = "rejected"
         return table.assign(status=status)
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """The envelope, the picks and the spline for export, with units in their headings."""
-        tables = {
-            "envelope": self.envelope.to_dataframe(),
-            "pick_limits": self.pick_table(),
-            "spline": self.spline.to_dataframe().drop(columns="residual").drop_duplicates(),
-        }
-        return {name: table.rename(columns=_with_unit) for name, table in tables.items()}
-
     @cached_property
     def spline(self) -> Spline:
         """The concave spline through the first arrivals, whose slope is p(x)."""
@@ -230,7 +220,7 @@ class Bounds:
 
     @cached_property
     def best_fit(self) -> FittedModel:
-        """The layered model of least squared misfit among those within all the limits."""
+        """The least-squares layered model within all the limits, less layers that fit noise."""
         return self._checked(Stack(*self._polyline.layers()), "best fit")
 
     def extremal_model(self, velocity: float, edge: Edge) -> FittedModel:
@@ -284,7 +274,7 @@ class Bounds:
 
     def _checked(self, stack: Stack, name: str) -> FittedModel:
         curve, rows = self._curve, self._assembly.first
-        predicted = stack.first_times(curve.offset[rows])
+        predicted, slope = stack.first_arrivals(curve.offset[rows])
         overshoot = np.maximum(curve.earliest[rows] - predicted, predicted - curve.latest[rows])
         depth = np.repeat(np.append(0.0, np.cumsum(stack.thickness)), 2)[1:]
         slowness = np.repeat(stack.slowness, 2)[:-1]
@@ -298,6 +288,7 @@ class Bounds:
             self._true_model(depth, slowness, name),
             curve.offset[rows],
             predicted,
+            slope,
             curve.time[rows] - predicted,
             fits=bool(np.all(overshoot <= 1e-3 * curve.limit[rows])),
         )

@@ -37,6 +37,11 @@ class Selection:
 def select(picks: Picks, settings: BoundsSettings) -> Selection:
     notes: list[str] = []
     chosen = _shot_and_side(picks, settings)
+    if excluded := list(settings.exclude):
+        if not all(isinstance(row, int) and 0 <= row < len(picks) for row in excluded):
+            raise InputError(f"rows to exclude must be whole numbers from 0 to {len(picks) - 1}")
+        chosen[excluded] = False
+        notes.append(f"{count_picks(len(set(excluded)))} switched off.")
     offset, radius = _offsets(picks, settings.spherical, notes)
     if (at_shot := chosen & (offset == 0)).any():
         notes.append(_zero_offset_note(picks, at_shot))

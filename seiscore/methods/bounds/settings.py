@@ -23,6 +23,7 @@ class BoundsSettings:
     no_triplication: assume that every ray is a first arrival, which any velocity jump breaks.
     shot, side: use one shot (its position) or one side ("left" is towards -x), not all pooled.
     phases: the labels of the picks to take as first arrivals.
+    exclude: rows of the pick table, from 0, to switch off.
     datum: "level" takes layers as horizontal and measures depth from the median elevation, a
         number from that elevation; "ground" takes layers as parallel to the ground.
     spherical: a sphere, with distances in degrees; velocities and depths stay true ones.
@@ -38,12 +39,13 @@ class BoundsSettings:
     shot: float | None = None
     side: Literal["left", "right"] | None = None
     phases: Sequence[str] | None = None
+    exclude: Sequence[int] = ()
     datum: Literal["level", "ground"] | float = "level"
     spherical: bool = False
     cells: int = 200
 
     def __post_init__(self) -> None:
-        for name in ("velocities", "phases"):
+        for name in ("velocities", "phases", "exclude"):
             if (values := getattr(self, name)) is not None:
                 object.__setattr__(self, name, tuple(np.ravel(values).tolist()))
         for name in ("error", "sigmas"):

@@ -38,20 +38,11 @@ class Polyline:
         corners = np.concatenate([[True], bends, [True]])
         return Polyline(self.knots[corners], self.times[corners])
 
-    def simplified(self, offset: Floats) -> "Polyline":
-        """The same times at each sorted `offset`, without segments that only round off a corner.
-
-        A segment with no pick inside it would become a layer that no pick asks for.
-        """
-        curve = self.straightened()
-        knots, slope = curve.knots, curve.slopes
-        intercept = curve.times[:-1] - slope * knots[:-1]
-        needed = offset.searchsorted(knots[1:]) > offset.searchsorted(knots[:-1], side="right")
-        needed[[0, -1]] = True
-        for segment in range(1, len(needed)):
-            needed[segment] |= not needed[segment - 1]
-        slope, intercept = slope[needed], intercept[needed]
-        corners = np.concatenate([knots[:1], -np.diff(intercept) / np.diff(slope), knots[-1:]])
+    def without(self, segment: int) -> "Polyline":
+        """The curve with a segment other than the first dropped, and its neighbours extended."""
+        slope = np.delete(self.slopes, segment)
+        intercept = np.delete(self.times[:-1] - self.slopes * self.knots[:-1], segment)
+        corners = np.r_[self.knots[0], -np.diff(intercept) / np.diff(slope), self.knots[-1]]
         line = np.minimum(np.arange(len(corners)), len(slope) - 1)
         return Polyline(corners, intercept[line] + slope[line] * corners)
 
@@ -191,10 +182,31 @@ def fit_within_limits(
             predicted = curve.time_at(limits.offset)
             overshoot = np.maximum(predicted - limits.latest, limits.earliest - predicted)
             if overshoot.max() <= tolerance:
-                return curve.simplified(limits.offset)
+                return _pruned(curve.straightened(), offset, time, weight, limits)
             worst = np.argsort(-overshoot)[:50]
             enforced[worst[overshoot[worst] > 0]] = True
     # The limits leave almost no room, so the lowest curve that they allow is as good as any.
     floor = TimeLimits.bracket(limits.offset, limits.earliest, limits.latest, slopes[1], flattest)
     knots = np.union1d(corners, limits.offset[[0, -1]])
     return Polyline(knots, floor.floor(knots))
+
+
+def _pruned(
+    curve: Polyline, offset: Floats, time: Floats, weight: Floats, limits: TimeLimits
+) -> Polyline:
+    """Drop each segment that fits little but noise, since it would become a layer."""
+
+    def misfit(candidate: Polyline) -> float:
+        times = np.interp(limits.offset, candidate.knots, candidate.times)
+        if np.any(times > limits.latest + 1e-7 * limits.latest.max()):
+            return np.inf
+        return float(weight @ (time - np.interp(offset, candidate.knots, candidate.times)) ** 2)
+
+    current = misfit(curve)
+    # A segment has two parameters, which lower the misfit by twice the variance by chance alone.
+    allowance = 4 * current / len(time) + 1e-6
+    for segment in range(len(curve.knots) - 2, 0, -1):
+        shorter = curve.without(segment)
+        if (trial := misfit(shorter)) <= current + allowance:
+            curve, current = shorter, trial
+    return curve

@@ -98,14 +98,25 @@ def surface_slowness(offset: Floats, time: Floats, scatter: Scatter) -> float:
     return 1.25 * max(float(apparent[0]), float(seen))
 
 
-def shots_disagree(
-    offset: Floats, time: Floats, gather: Ints, pooled: Scatter, stated_sigma: float
-) -> float | None:
-    """The scatter (s) within gathers, if they differ from one another by clearly more.
+@dataclass(frozen=True)
+class ShotScatter:
+    """Scatter (s) of `count` picks `within` their own gathers, and about the `pooled` curve."""
 
-    A gather is one side of one shot. This is an F test of one curve against one per gather, with
-    the larger of that scatter and `stated_sigma` (s) as the yardstick.
-    """
+    within: float
+    freedom: float
+    pooled: float
+    count: float
+
+    def disagree(self, stated_sigma: float) -> bool:
+        """An F test of one curve against one per gather, by the larger of the two errors (s)."""
+        ratio = (self.pooled / max(self.within, stated_sigma)) ** 2
+        return bool(ratio > max(1.7, special.fdtri(self.count, self.freedom, 0.999)))
+
+
+def compare_shots(
+    offset: Floats, time: Floats, gather: Ints, pooled: Scatter
+) -> ShotScatter | None:
+    """Fit each gather (one side of one shot) by itself; None unless two have picks enough."""
     labels, counts = np.unique(gather, return_counts=True)
     labels = labels[counts >= 5]
     if len(labels) < 2:
@@ -119,7 +130,4 @@ def shots_disagree(
         between += np.sum(about_pooled[rows][own.ordinary] ** 2)
         freedom += own.freedom
         count += own.ordinary.sum()
-    sigma = math.sqrt(within / freedom)
-    yardstick = max(sigma, stated_sigma) ** 2
-    ratio = between / count / yardstick
-    return sigma if ratio > max(1.7, special.fdtri(count, freedom, 0.999)) else None
+    return ShotScatter(math.sqrt(within / freedom), freedom, math.sqrt(between / count), count)

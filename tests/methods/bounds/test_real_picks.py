@@ -91,7 +91,7 @@ def test_a_dipping_refractor_is_not_one_dimensional(settings):
     assert depth_bounds(shot_line(lambda x: 0.008 + 0 * x), **settings).one_dimensional
     dipping = depth_bounds(shot_line(lambda x: 0.005 + 0.06 * x), **settings)
     assert not dipping.one_dimensional
-    assert "not 1-D" in dipping.notes[0] + dipping.notes[-1]
+    assert "not 1-D" in dipping.assumptions[0]
 
 
 def test_one_shot_and_side():

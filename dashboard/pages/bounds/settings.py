@@ -1,0 +1,192 @@
+"""Which picks to use, how wrong they may be, and what is assumed of the earth."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import panel as pn
+import panel_material_ui as pmui
+
+from dashboard.components.layout import folded, stack
+from dashboard.components.mute import Mute
+from dashboard.components.slider import QuantitySlider
+from dashboard.components.switch import switch
+from dashboard.theme import BUTTON, CONTROL
+from seiscore import Bounds, Picks
+from seiscore.methods.bounds import BoundsSettings
+
+_DATUMS = {"A level datum": "level", "The ground": "ground"}
+_MOST_LISTED = 200
+
+
+class BoundsControls:
+    """`options` gives the keywords of `depth_bounds`; `changed` is called when they change.
+
+    A slider shows the library's own choice until the visitor moves it.
+    """
+
+    def __init__(self, changed: Callable[[], None]) -> None:
+        self._changed = changed
+        self._mute = Mute()
+        self._chosen: dict[str, float] = {}
+        self._spanned = False
+        self._build_selectors()
+        self.sliders = {
+            "error": QuantitySlider(
+                "Error limit", "No pick is wrong by more than this. It replaces the file's errors."
+            ),
+            "sigmas": QuantitySlider(
+                "Error limit", "Or the limit as a multiple of each pick's own standard error."
+            ),
+            "surface_velocity": QuantitySlider(
+                "Slowest surface", "The least that the velocity at the surface may be."
+            ),
+        }
+        self.slow_zones = switch("Low-velocity zones", "Let velocity fall with depth, anywhere.")
+        self.min_velocity = QuantitySlider("Slowest zone", "No buried zone is slower than this.")
+        self.no_triplication = switch(
+            "No triplication",
+            "Assume that every ray is a first arrival. Any velocity jump breaks this, and first "
+            "arrivals cannot reveal it.",
+        )
+        self.spherical = switch("Spherical", "The whole earth, with distances in degrees.")
+        self.cells = pmui.Select(
+            label="Slowness cells",
+            options=[60, 200, 400],
+            value=BoundsSettings.cells,
+            description="The bounds hold on any grid; more cells make them tighter, and slower.",
+            **CONTROL,
+        )
+        self.automatic = pmui.Button(
+            label="Estimate from the picks",
+            description="Let the error limit and the surface velocity follow the picks again.",
+            on_click=self._forget_choices,
+            disabled=True,
+            **(BUTTON | {"variant": "text"}),
+        )
+        self._watch()
+
+    def _build_selectors(self) -> None:
+        self.shot = pmui.Select(
+            label="Shot", description="Pool all shots by offset, or take one.", **CONTROL
+        )
+        self.side = pmui.Select(
+            label="Side",
+            options={"Both": "", "Left": "left", "Right": "right"},
+            description="Left is towards smaller x.",
+            **(CONTROL | {"margin": (6, 0, 6, 8)}),
+        )
+        self._line = pn.Row(self.shot, self.side, sizing_mode="stretch_width", margin=(6, 0, 0, 0))
+        self.datum = pmui.Select(
+            label="Depth is measured from",
+            options=_DATUMS,
+            description="A level datum suits level layers; the ground, layers that follow it.",
+            **CONTROL,
+        )
+        self.phases = pmui.MultiChoice(
+            label="First-arrival phases",
+            description="With none chosen, every phase that can arrive first.",
+            visual_size="small",
+            sizing_mode="stretch_width",
+            margin=CONTROL["margin"],
+        )
+
+    def _watch(self) -> None:
+        watch = self._mute.watch
+        for name, slider in self.sliders.items():
+            watch(partial(self._choose, name), slider)
+        watch(partial(self._switch_off, self.no_triplication), self.slow_zones)
+        watch(partial(self._switch_off, self.slow_zones), self.no_triplication)
+        watch(self._changed, self.shot, self.side, self.datum, self.phases)
+        watch(self._changed, self.min_velocity, self.spherical, self.cells)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """Only what differs from the library's defaults."""
+        options: dict[str, Any] = {
+            "shot": None if self.shot.value == "" else self.shot.value,
+            "side": self.side.value or None,
+            "phases": self.phases.value or None,
+            "datum": self.datum.value,
+            "min_velocity": self.min_velocity.value if self.slow_zones.value else None,
+            "no_triplication": self.no_triplication.value,
+            "spherical": self.spherical.value,
+            "cells": self.cells.value,
+        }
+        changed = {k: v for k, v in options.items() if v != getattr(BoundsSettings, k)}
+        return self._chosen | changed
+
+    def start(self, picks: Picks, preset: Mapping[str, Any]) -> None:
+        """Begin afresh on new picks, with an example's `preset` settings. No callback."""
+        self._chosen = {name: preset[name] for name in self.sliders if name in preset}
+        self._spanned = False
+        shots = picks.shots[:_MOST_LISTED].tolist()
+        labels = [] if picks.phase is None else np.unique(picks.phase)[:_MOST_LISTED].tolist()
+        with self._mute():
+            named = {f"At {picks.units.format_length(x, 6)}": x for x in shots}
+            self.shot.param.update(options={"All, pooled": "", **named}, value="")
+            self.side.value, self.datum.value = "", "level"
+            self.phases.param.update(options=[name for name in labels if name], value=[])
+            self.spherical.param.update(value=picks.in_degrees, disabled=picks.in_degrees)
+            self.no_triplication.value = False
+            self.slow_zones.value = "min_velocity" in preset
+            self.min_velocity.value = preset.get("min_velocity", 0.0)
+        self._line.visible = bool(shots)
+        self.phases.visible = len(labels) > 1
+        heights = (picks.shot_elevation, picks.receiver_elevation)
+        self.datum.visible = picks.shot_elevation is not None and bool(np.ptp(np.array(heights)))
+        self.sliders["sigmas"].widget.visible = picks.error is not None
+        self.min_velocity.widget.visible = self.slow_zones.value
+
+    def follow(self, bounds: Bounds) -> None:
+        """Show the values that the library chose, on sliders scaled to these picks."""
+        with self._mute():
+            if not self._spanned:
+                self._span(bounds)
+            for name, slider in self.sliders.items():
+                if name not in self._chosen:
+                    slider.value = float(f"{getattr(bounds, name):.3g}")
+        self.automatic.disabled = not self._chosen
+
+    def _span(self, bounds: Bounds) -> None:
+        units, error, surface = bounds.picks.units, bounds.error, bounds.surface_velocity
+        speeds = {"unit": units.velocity, "scale": units.per_km}
+        self.sliders["error"].span(
+            error / 20, 2 * error, error, unit=units.time, scale=units.per_second
+        )
+        self.sliders["sigmas"].span(0.5, 6, bounds.sigmas, unit="× σ")
+        self.sliders["surface_velocity"].span(surface / 2, 1.6 * surface, surface, **speeds)
+        slowest = self.min_velocity.value or surface
+        self.min_velocity.span(surface / 2, bounds.typical_velocity * 1.2, slowest, **speeds)
+        self._spanned = True
+
+    def _choose(self, name: str) -> None:
+        self._chosen.pop({"error": "sigmas", "sigmas": "error"}.get(name, ""), None)
+        self._chosen[name] = self.sliders[name].value
+        self.automatic.disabled = False
+        self._changed()
+
+    def _forget_choices(self, _: object) -> None:
+        self._chosen = {}
+        self._changed()
+
+    def _switch_off(self, rival: pmui.Switch) -> None:
+        """A low-velocity zone always makes a triplication, so one switch at most can be on."""
+        with self._mute():
+            rival.value = False
+        self.min_velocity.widget.visible = self.slow_zones.value
+        self._changed()
+
+    def about_data(self) -> pn.Column:
+        return stack(self._line, self.phases, self.datum)
+
+    def about_earth(self) -> pn.Column:
+        return stack(
+            *self.sliders.values(),
+            self.automatic,
+            self.slow_zones,
+            self.min_velocity,
+            self.no_triplication,
+            folded("More settings", self.spherical, self.cells),
+        )
