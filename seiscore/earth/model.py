@@ -105,7 +105,8 @@ class Model:
         # Checking the layers as rows first makes an error name the layer at fault.
         layers = cls(tops, **per_layer)  # type: ignore[arg-type]
         rows = {name: np.repeat(values, 2)[:-1] for name, values in layers._columns().items()}
-        return cls(**(others | rows | {"depth": np.repeat(tops, 2)[1:]}))
+        others.update(rows, depth=np.repeat(tops, 2)[1:])
+        return cls(**others)
 
     def _columns(self) -> dict[str, Floats]:
         named = {name: getattr(self, name) for name in ("depth", *PROPERTIES)}

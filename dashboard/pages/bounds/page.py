@@ -54,7 +54,7 @@ class BoundsPage(Page):
         self._fine, self._search = (Runner(self.messages, slow=True) for _ in range(2))
         self.data = PicksSource(_EXAMPLES, self.messages, self.workspace, picks=picks)
         self.settings = BoundsControls(self._solve)
-        self.table = PickTable(self.data.picks, self.messages, self._on_edit)
+        self.table = PickTable(self._loaded, self.messages, self._on_edit)
         self.profile, self.curves = BoundsProfile(self.click), CurvePlots()
         self.velocity = QuantitySlider("Velocity", "The velocity that the sentence is about.")
         self._details = text(styles={"overflow-y": "auto"}, sizing_mode="stretch_both")
@@ -70,6 +70,11 @@ class BoundsPage(Page):
     @property
     def bounds(self) -> Bounds | None:
         return None if self.solution is None else self.solution.bounds
+
+    @property
+    def _loaded(self) -> Picks:
+        assert self.data.picks is not None, "this page always has an example to fall back on"
+        return self.data.picks
 
     def _lay_out(self) -> None:
         def button(label: str, tooltip: str, action: Callable[[], None]) -> pmui.Button:
@@ -120,13 +125,13 @@ class BoundsPage(Page):
         return {"picks.csv": format_picks(bounds.picks), **result_files(bounds, asked)}
 
     def _on_picks(self, _: object) -> None:
-        self.table.start(self.data.picks)
+        self.table.start(self._loaded)
         self._start()
 
     def _start(self, patience: float = 0.0) -> None:
         build = EXAMPLE_PICKS.get(self.data.choice.shown)
         self._truth = build().truth if build else None
-        self.settings.start(self.data.picks, build().settings if build else {})
+        self.settings.start(self._loaded, build().settings if build else {})
         self._fresh = True
         self._solve(patience)
 
@@ -162,8 +167,9 @@ class BoundsPage(Page):
         self.curves.show(solution)
         if self._fresh:
             units, (least, greatest) = bounds.picks.units, bounds.envelope.velocity[[0, -1]]
-            scale = {"unit": units.velocity, "scale": units.per_km}
-            self.velocity.span(least, greatest, bounds.typical_velocity, **scale)
+            self.velocity.span(
+                least, greatest, bounds.typical_velocity, unit=units.velocity, scale=units.per_km
+            )
         self._fresh = False
         self._details.object = words.details(bounds)
         self.messages.clear_error()

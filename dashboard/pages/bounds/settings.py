@@ -151,7 +151,7 @@ class BoundsControls:
 
     def _span(self, bounds: Bounds) -> None:
         units, error, surface = bounds.picks.units, bounds.error, bounds.surface_velocity
-        speeds = {"unit": units.velocity, "scale": units.per_km}
+        speeds: dict[str, Any] = {"unit": units.velocity, "scale": units.per_km}
         self.sliders["error"].span(
             error / 20, 2 * error, error, unit=units.time, scale=units.per_second
         )
