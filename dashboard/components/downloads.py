@@ -24,7 +24,7 @@ class Downloads(pn.viewable.Viewer):
     def __init__(self, files: Mapping[str, File], *, figure: pn.Column, figure_name: str) -> None:
         super().__init__()
         style = BUTTON | {"icon": "download", "margin": (2, 0, 2, 6)}
-        self.buttons = {
+        self.buttons: dict[str, pmui.FileDownload | pmui.Button] = {
             label: pmui.FileDownload(
                 label=label, filename=name, callback=_as_file(write), description=name, **style
             )
@@ -32,10 +32,10 @@ class Downloads(pn.viewable.Viewer):
         }
         tag = f"figure-{id(figure)}"
         figure.tags = [*figure.tags, tag]
-        self.buttons["Figure"] = pmui.Button(label="Figure", description=figure_name, **style)
-        self.buttons["Figure"].js_on_click(
-            {"tag": tag, "filename": figure_name}, asset("save_figure.js")
+        self.buttons["Figure"] = save = pmui.Button(
+            label="Figure", description=figure_name, **style
         )
+        save.js_on_click({"tag": tag, "filename": figure_name}, asset("save_figure.js"))
 
     def enable(self, enabled: bool) -> None:
         """Switch the buttons off while there is no result to save."""

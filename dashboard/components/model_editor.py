@@ -32,7 +32,7 @@ class ModelEditor(pn.viewable.Viewer):
     the same model from the arrival of another, for which a page may want other settings.
     """
 
-    model = param.ClassSelector(class_=Model)
+    model = param.ClassSelector(class_=Model, allow_None=False)
 
     def __init__(self, model: Model, messages: Messages) -> None:
         super().__init__(model=model)
@@ -110,21 +110,22 @@ class ModelEditor(pn.viewable.Viewer):
             self.edit(partial(self._apply_nodes, wave))
 
     def _apply_nodes(self, wave: str, model: Model) -> Model:
-        """The one gesture that turns `model` into the nodes now on the plot."""
+        """`model` after the gesture that left the nodes as they now are on the plot."""
         scale, data = model.units.per_km, self.plot.nodes[wave].data
         if getattr(model, wave) is None:
             return model
         if gone := sorted(set(range(len(model.depth))) - set(data["row"])):
             return edits.without_rows(model, gone)
         drawn = np.column_stack([model.depth, getattr(model, wave)]) * scale
-        for row, *place in zip(data["row"], data["depth"], data["velocity"], strict=True):
+        for row, depth, velocity in zip(data["row"], data["depth"], data["velocity"], strict=True):
+            place = depth, velocity
             if row == NEW_NODE:
                 depth, velocity = self.plot.snap(*place, None)
                 return edits.with_node_added(model, depth / scale, velocity / scale)
             if row < len(drawn) and not np.allclose(place, drawn[row], rtol=1e-9, atol=0):
                 depth, velocity = self.plot.snap(*place, drawn[row, 0])
                 level = model.depth[row] if depth == drawn[row, 0] else depth / scale
-                return edits.with_node_moved(model, row, wave, level, velocity / scale)
+                model = edits.with_node_moved(model, row, wave, level, velocity / scale)
         return model
 
     def _on_cell(self, event: TableEditEvent) -> None:
@@ -145,7 +146,9 @@ class ModelEditor(pn.viewable.Viewer):
     def __panel__(self) -> pn.Column:
         buttons = pn.Row(self.undo_button, self.redo_button, pn.HSpacer(), self.shear, margin=0)
         buttons.sizing_mode = "stretch_width"
-        hint = text("Drag a node, click the plot to add one, or type. Repeat a depth for a jump.")
+        hint = text(
+            "Drag a node, click to add one, Backspace to delete. Repeat a depth for a jump."
+        )
         return pn.Column(buttons, self.table, hint, sizing_mode="stretch_both", margin=0)
 
 

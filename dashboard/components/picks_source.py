@@ -20,6 +20,8 @@ from seiscore.io import parse_picks
 from seiscore.units import KM_PER_LENGTH, SECONDS_PER_TIME
 
 NO_PICKS = "None"
+# The server drops the connection on a message of many megabytes.
+MAX_PASTED_CHARACTERS = 2_000_000
 
 
 class PicksSource(pn.viewable.Viewer):
@@ -99,6 +101,13 @@ class PicksSource(pn.viewable.Viewer):
         self._hints.visible = True
         self._read_again()
 
+    def read_pasted(self, content: str) -> None:
+        """Read typed text, unless it filled the box and so may have been cut short."""
+        if len(content) < MAX_PASTED_CHARACTERS:
+            self.read(content.encode(), "pasted picks")
+        else:
+            self._messages.show_error("That is too much to paste; upload it as a file instead.")
+
     def _read_again(self, *_: object) -> None:
         if self._file is None:
             return
@@ -154,16 +163,15 @@ class PicksSource(pn.viewable.Viewer):
             self._paste_box.visible = not self._paste_box.visible
             return
         box = pmui.TextAreaInput(
-            label="Pasted picks",
+            label="Pasted picks, under a header",
             placeholder="offset_m, time_ms\n5, 12.1\n10, 22.8",
             rows=5,
-            # The server drops the connection on a message of many megabytes.
-            max_length=2_000_000,
+            max_length=MAX_PASTED_CHARACTERS,
             **CONTROL,
         )
         use = pmui.Button(
             label="Use these picks",
-            on_click=lambda _: self.read(box.value_input.encode(), "pasted picks"),
+            on_click=lambda _: self.read_pasted(box.value_input or ""),
             **BUTTON,
         )
         self._paste_box.extend([box, use])

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
+import numpy as np
+
 from seiscore.earth import Model
 from seiscore.io import read_model
 from seiscore.units import Units
@@ -22,27 +24,31 @@ class ExampleModel:
 
 def _crust() -> Model:
     return Model(
-        [0, 15, 35, 35, 55],
-        [5.4, 6.2, 6.8, 7.9, 8.3],
-        [3.1, 3.6, 3.9, 4.5, 4.7],
+        np.array([0, 15, 35, 35, 55]),
+        np.array([5.4, 6.2, 6.8, 7.9, 8.3]),
+        np.array([3.1, 3.6, 3.9, 4.5, 4.7]),
         interfaces={"moho": 35},
         name="crust and mantle",
     )
 
 
 def _triplication() -> Model:
-    return Model([0, 18, 25, 60], [4.5, 5.5, 7.2, 8.2], name="steep gradient")
+    return Model(np.array([0, 18, 25, 60]), np.array([4.5, 5.5, 7.2, 8.2]), name="steep gradient")
 
 
 def _low_velocity_zone() -> Model:
-    return Model([0, 12, 16, 24, 34, 60], [4.5, 6.2, 5.4, 5.4, 6.8, 8.2], name="low-velocity zone")
+    return Model(
+        np.array([0, 12, 16, 24, 34, 60]),
+        np.array([4.5, 6.2, 5.4, 5.4, 6.8, 8.2]),
+        name="low-velocity zone",
+    )
 
 
 def _ocean() -> Model:
     return Model(
-        [0, 4, 4, 4.5, 4.5, 6.5, 11, 11, 20],
-        [1.5, 1.5, 1.8, 2.2, 4.4, 6.6, 7.1, 7.9, 8.2],
-        [0, 0, 0.4, 0.9, 2.4, 3.7, 3.9, 4.5, 4.6],
+        np.array([0, 4, 4, 4.5, 4.5, 6.5, 11, 11, 20]),
+        np.array([1.5, 1.5, 1.8, 2.2, 4.4, 6.6, 7.1, 7.9, 8.2]),
+        np.array([0, 0, 0.4, 0.9, 2.4, 3.7, 3.9, 4.5, 4.6]),
         interfaces={"moho": 11},
         name="oceanic crust",
     )
@@ -50,8 +56,8 @@ def _ocean() -> Model:
 
 def _soil() -> Model:
     return Model(
-        [0, 0.004, 0.004, 0.012, 0.012, 0.03],
-        [0.35, 0.6, 1.4, 1.7, 3.0, 3.4],
+        np.array([0, 0.004, 0.004, 0.012, 0.012, 0.03]),
+        np.array([0.35, 0.6, 1.4, 1.7, 3.0, 3.4]),
         name="soil over bedrock",
         units=Units("m", "ms"),
     )

@@ -7,7 +7,7 @@ import numpy as np
 import panel as pn
 import param
 
-from dashboard.components.downloads import Downloads
+from dashboard.components.downloads import Downloads, File
 from dashboard.components.layout import heading, plot_grid
 from dashboard.components.model_source import ModelSource
 from dashboard.components.picks_source import PicksSource
@@ -36,7 +36,7 @@ class RaysPage(Page):
 
     route = "rays"
 
-    model = param.ClassSelector(class_=Model)
+    model = param.ClassSelector(class_=Model, allow_None=False)
 
     def __init__(
         self,
@@ -80,7 +80,7 @@ class RaysPage(Page):
             delay=self.figures.delay,
             slowness=self.figures.slowness,
         )
-        files = {
+        files: dict[str, File] = {
             "Times": ("times.csv", partial(self._write, words.arrivals_table)),
             "Model": ("model.csv", lambda: format_model(self.model)),
             "Python": ("rays.py", partial(self._write, words.script)),

@@ -103,7 +103,7 @@ class RayPlots:
         section.show(scene)
         if before is None or _axes_of(before) != _axes_of(scene):
             self._label(scene)
-        if before is None or before.setup.model.name != scene.setup.model.name:
+        if before is None or _subject_of(before) != _subject_of(scene):
             self._colours.clear()
         on_curves = [scene.label(curve.phase, curve.kind) for curve in scene.curves]
         on_rays = list(
@@ -221,6 +221,10 @@ class RayPlots:
             f"take-off {format_number(arrivals.takeoff_angle[row])}°, "
             f"down to {units.format_length(arrivals.bottom_depth[row])}"
         )
+
+
+def _subject_of(scene: Scene) -> tuple[str, bool]:
+    return scene.setup.model.name, scene.setup.spherical
 
 
 def _axes_of(scene: Scene) -> tuple[object, ...]:

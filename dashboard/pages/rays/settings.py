@@ -1,14 +1,15 @@
 """The controls of the page that are neither data nor model."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 import panel as pn
 import panel_material_ui as pmui
 
 from dashboard.components.layout import folded, stack
+from dashboard.components.mute import Mute
 from dashboard.components.slider import QuantitySlider
+from dashboard.components.switch import switch
 from dashboard.pages.rays.scene import Setup, planet_radius
 from dashboard.theme import CONTROL
 from seiscore import Model, Picks
@@ -27,7 +28,7 @@ class RaySettings(pn.viewable.Viewer):
 
     def __init__(self, retrace: Callable[[], None], redraw: Callable[[], None]) -> None:
         super().__init__()
-        self._adjusting = False
+        self._mute = Mute()
         self._model: Model | None = None
         self.phases = pmui.MultiChoice(
             label="Phases",
@@ -44,8 +45,8 @@ class RaySettings(pn.viewable.Viewer):
             description="Any names in TauP's spelling, separated by commas.",
             **CONTROL,
         )
-        self.spherical = _switch("Spherical", "A planet instead of flat layers.")
-        self.reduced = _switch("Reduce time", "Plot T − x/v, which spreads the branches apart.")
+        self.spherical = switch("Spherical", "A planet instead of flat layers.")
+        self.reduced = switch("Reduce time", "Plot T − x/v, which spreads the branches apart.")
         self.source_depth = QuantitySlider("Source depth", "Negative above the model's zero.")
         self.receiver_depth = QuantitySlider("Receiver depth", "The same for every receiver.")
         self.max_distance = QuantitySlider("Greatest distance", "Where the last receiver stands.")
@@ -56,10 +57,10 @@ class RaySettings(pn.viewable.Viewer):
         self.reduced.param.watch(self._enable_reduction, "value")
         self._enable_reduction()
         tracing = (self.phases, self.more_phases, self.spherical)
-        for control in (*tracing, self.source_depth, self.receiver_depth, self.max_distance):
-            control.param.watch(lambda _: self._adjusting or retrace(), "value")
-        for control in (self.reduced, self.reduction):
-            control.param.watch(lambda _: self._adjusting or redraw(), "value")
+        self._mute.watch(
+            retrace, *tracing, self.source_depth, self.receiver_depth, self.max_distance
+        )
+        self._mute.watch(redraw, self.reduced, self.reduction)
 
     @property
     def reduction_velocity(self) -> float | None:
@@ -70,7 +71,7 @@ class RaySettings(pn.viewable.Viewer):
         typed = [name.strip() for name in self.more_phases.value.split(",") if name.strip()]
         return Setup(
             model,
-            (*self.phases.value, *typed),
+            (*(self.phases.value or ()), *typed),
             self.max_distance.value,
             self.source_depth.value,
             self.receiver_depth.value,
@@ -82,15 +83,14 @@ class RaySettings(pn.viewable.Viewer):
         """Start afresh at the scale, and in the units, of a newly loaded model. No callback."""
         self._model = model
         units, top = model.units, float(model.depth[0])
-        lengths = {"unit": units.length, "scale": units.per_km}
         deepest = top + min(model.depth[-1] - top or view.max_distance / 4, DEEPEST_SOURCE)
         fastest = float(model.vp.max())
-        with self._quietly():
+        with self._mute():
             self.phases.value, self.more_phases.value = list(view.phases), ""
             self.spherical.value = view.spherical
             self.reduced.value = view.reduction_velocity is not None
             for slider in (self.source_depth, self.receiver_depth):
-                slider.span(top, deepest, top, **lengths)
+                slider.span(top, deepest, top, unit=units.length, scale=units.per_km)
             self.reduction.span(
                 float(model.vp.min()) / 2,
                 1.5 * fastest,
@@ -105,24 +105,17 @@ class RaySettings(pn.viewable.Viewer):
         if self._model is None:
             return
         units, distance = self._model.units, float(f"{distance:.3g}")
-        with self._quietly():
+        with self._mute():
             if self.spherical.value:
                 end = min(3 * distance, 180)
                 self.max_distance.span(end / 36, end, min(distance, 180), unit="deg")
             else:
-                lengths = {"unit": units.length, "scale": units.per_km}
-                self.max_distance.span(distance / 10, 3 * distance, distance, **lengths)
-
-    @contextmanager
-    def _quietly(self) -> Iterator[None]:
-        before, self._adjusting = self._adjusting, True
-        try:
-            yield
-        finally:
-            self._adjusting = before
+                self.max_distance.span(
+                    distance / 10, 3 * distance, distance, unit=units.length, scale=units.per_km
+                )
 
     def _convert_distance(self, _: object) -> None:
-        if self._model is not None and not self._adjusting and self.max_distance.value > 0:
+        if self._model is not None and not self._mute.active and self.max_distance.value > 0:
             km_per_degree = math.radians(planet_radius(self._model))
             factor = 1 / km_per_degree if self.spherical.value else km_per_degree
             self.reach_to(self.max_distance.value * factor)
@@ -139,7 +132,3 @@ class RaySettings(pn.viewable.Viewer):
             self.max_distance,
             folded("More settings", self.receiver_depth, self.more_phases),
         )
-
-
-def _switch(label: str, tooltip: str) -> pmui.Switch:
-    return pmui.Switch(label=label, description=tooltip, size="small", margin=(2, 0, 2, 6))
