@@ -9,6 +9,8 @@ MAX_MODEL_ROWS = 10_000
 MAX_DISTANCES = 1_000_000
 MAX_CELLS = 1_000
 MAX_ARRIVALS = 5_000_000
+MAX_TRACES = 10_000
+MAX_SAMPLES = 12_000_000
 
 # km/s. Loose soil is ten times faster than the first; nothing in a planet reaches the second.
 MIN_VELOCITY = 0.005
