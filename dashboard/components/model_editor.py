@@ -32,7 +32,7 @@ class ModelEditor(pn.viewable.Viewer):
     the same model from the arrival of another, for which a page may want other settings.
     """
 
-    model = param.ClassSelector(class_=Model, allow_None=False)
+    model: Model = param.ClassSelector(class_=Model, allow_None=False)  # type: ignore[assignment]
 
     def __init__(self, model: Model, messages: Messages) -> None:
         super().__init__(model=model)

@@ -54,7 +54,10 @@ class ModelSource(pn.viewable.Viewer):
     def load(self, title: str) -> None:
         """Put the listed model with this title in the editor."""
         with self._messages.catching():
-            self.editor.model = self._example(title) if title in self._examples else self._own
+            if title in self._examples:
+                self.editor.model = self._example(title)
+            elif self._own is not None:
+                self.editor.model = self._own
 
     def read(self, content: bytes, name: str) -> None:
         """Put the model in a file's content in the editor."""

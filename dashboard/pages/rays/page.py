@@ -36,7 +36,7 @@ class RaysPage(Page):
 
     route = "rays"
 
-    model = param.ClassSelector(class_=Model, allow_None=False)
+    model: Model = param.ClassSelector(class_=Model, allow_None=False)  # type: ignore[assignment]
 
     def __init__(
         self,
