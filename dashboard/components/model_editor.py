@@ -1,5 +1,6 @@
 """One model, edited on its plot or in its table, with undo."""
 
+import math
 from collections import deque
 from collections.abc import Callable
 from functools import partial
@@ -122,7 +123,7 @@ class ModelEditor(pn.viewable.Viewer):
             if row == NEW_NODE:
                 depth, velocity = self.plot.snap(*place, None)
                 return edits.with_node_added(model, depth / scale, velocity / scale)
-            if row < len(drawn) and not np.allclose(place, drawn[row], rtol=1e-9, atol=0):
+            if row < len(drawn) and not all(map(math.isclose, place, drawn[row])):
                 depth, velocity = self.plot.snap(*place, drawn[row, 0])
                 level = model.depth[row] if depth == drawn[row, 0] else depth / scale
                 model = edits.with_node_moved(model, row, wave, level, velocity / scale)

@@ -9,7 +9,7 @@ from seiscore import Model, Picks
 from seiscore._arrays import Floats
 from seiscore.errors import InputError
 from seiscore.examples.models import EXAMPLE_MODELS
-from seiscore.forward import Arrivals, Branch, branches, travel_times
+from seiscore.forward import Arrivals, Branch, travel_times
 from seiscore.forward.rays.structure import choose_radius, find_interfaces
 from seiscore.units import format_number
 
@@ -98,9 +98,7 @@ def trace(setup: Setup) -> Scene:
     arrivals = travel_times(model, receivers, setup.phases, *setup.geometry)
     paths = arrivals.paths()
     goes_round = setup.spherical and any(angle[-1] > 180.001 for angle, _ in paths)
-    curves = branches(
-        model, setup.phases, *setup.geometry, max_distance=360 if goes_round else reach
-    )
+    curves = arrivals.branches(360 if goes_round else reach)
     radius = planet_radius(model)
     return Scene(setup, radius, curves, arrivals, paths, goes_round, *_fit_to_picks(setup, radius))
 

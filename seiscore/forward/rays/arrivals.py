@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from seiscore._arrays import Floats, Ints, Strings
-from seiscore.forward.rays.routes import Route
+from seiscore.forward.rays.curves import Branch, branches_of
+from seiscore.forward.rays.fan import Fan
 
-# What it takes to trace an arrival again: its place among the routes, its ray parameter as
+# What it takes to trace an arrival again: its place among the fans, its ray parameter as
 # ceiling − deficit, and the distance that it travels (km or radians).
-RAY = np.dtype([("route", np.intp), ("ceiling", float), ("deficit", float), ("length", float)])
+RAY = np.dtype([("fan", np.intp), ("ceiling", float), ("deficit", float), ("length", float)])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,7 +47,7 @@ class Arrivals:
     missing: Floats = field(kw_only=True)
     notes: tuple[str, ...] = field(kw_only=True)
     spherical: bool = field(kw_only=True)
-    _routes: tuple[Route, ...] = field(kw_only=True)
+    _fans: tuple[Fan, ...] = field(kw_only=True)
     _rays: np.ndarray = field(kw_only=True)
 
     def __post_init__(self) -> None:
@@ -67,7 +68,11 @@ class Arrivals:
 
         A ray that goes the long way round a sphere ends at the angle that it has travelled.
         """
-        return [self._routes[route].path(*ray) for route, *ray in self._rays.tolist()]
+        return [self._fans[fan].route.path(*ray) for fan, *ray in self._rays.tolist()]
+
+    def branches(self, max_distance: float) -> list[Branch]:
+        """The whole curves of the phases asked for, out to `max_distance` (km or degrees)."""
+        return branches_of(self._fans, max_distance)
 
     def to_dataframe(self) -> pd.DataFrame:
         """One row per arrival."""

@@ -1,6 +1,6 @@
 """Whole travel-time curves, for drawing."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,14 +47,18 @@ def branches(
 
     Arguments are those of `travel_times`. "first" gives every branch that competes to be first.
     """
-    require_positive(max_distance, "the greatest distance")
     medium = Medium(model, source_depth, receiver_depth, spherical)
-    targets = np.linspace(0, max_distance / medium.scale, EVEN_POINTS)
+    routes = (route for name in split_phases(phase) for route in phase_routes(medium, name))
+    return branches_of(map(Fan, routes), max_distance)
+
+
+def branches_of(fans: Iterable[Fan], max_distance: float) -> list[Branch]:
+    require_positive(max_distance, "the greatest distance")
     found: dict[tuple[str, str, bytes], Branch] = {}
-    for name in split_phases(phase):
-        for route in phase_routes(medium, name):
-            for branch in _unbroken_stretches(Fan(route), targets):
-                found.setdefault((branch.phase, branch.kind, branch.time.tobytes()), branch)
+    for fan in fans:
+        targets = np.linspace(0, max_distance / fan.route.medium.scale, EVEN_POINTS)
+        for branch in _unbroken_stretches(fan, targets):
+            found.setdefault((branch.phase, branch.kind, branch.time.tobytes()), branch)
     return list(found.values())
 
 

@@ -15,7 +15,6 @@ from seiscore.forward.rays.fan import EDGE, Fan, X
 from seiscore.forward.rays.medium import Medium
 from seiscore.forward.rays.names import split_phases
 from seiscore.forward.rays.phases import FIRST_ARRIVALS, phase_routes
-from seiscore.forward.rays.routes import Route
 
 # A ray trapped at a constant radius would circle a sphere for ever.
 MAX_LAPS = 10
@@ -58,10 +57,10 @@ def travel_times(
     """
     asked = _check_distances(distances, spherical)
     medium = Medium(model, source_depth, receiver_depth, spherical)
-    routes: list[Route] = []
+    fans: list[Fan] = []
     found = []
     for name in split_phases(phase):
-        columns = _solve_phase(medium, name, asked, routes)
+        columns = _solve_phase(medium, name, asked, fans)
         _note_absences(medium, name, asked, columns["index"])
         found.append(columns)
     columns = found[0] if len(found) == 1 else _distinct(_join(found), by_name=True)
@@ -70,7 +69,7 @@ def travel_times(
         missing=np.delete(asked, columns["index"]),
         notes=tuple(medium.notes),
         spherical=bool(spherical),
-        _routes=tuple(routes),
+        _fans=tuple(fans),
         **columns,
     )
 
@@ -87,17 +86,16 @@ def _check_distances(distances: ArrayLike, spherical: bool) -> Floats:
     return asked
 
 
-def _solve_phase(medium: Medium, name: str, asked: Floats, routes: list[Route]) -> Columns:
-    """The arrivals of one name, in order. The routes that they take are added to `routes`."""
+def _solve_phase(medium: Medium, name: str, asked: Floats, fans: list[Fan]) -> Columns:
+    """The arrivals of one name, in order. The fans that were searched are added to `fans`."""
     found, count = [], 0
     earliest = np.full(len(asked), np.inf) if name in FIRST_ARRIVALS else None
     for route in phase_routes(medium, name):
-        fan = Fan(route)
-        if len(fan.band) and (columns := _solve_route(fan, asked, len(routes), earliest)):
+        fans.append(fan := Fan(route))
+        if len(fan.band) and (columns := _solve_route(fan, asked, len(fans) - 1, earliest)):
             count += len(columns["time"])
             limits.check_count(count, limits.MAX_ARRIVALS, "arrivals")
             found.append(columns)
-            routes.append(route)
     columns = _distinct(_join(found), by_name=False)
     if earliest is None:
         return columns
@@ -118,7 +116,7 @@ def _solve_route(fan: Fan, asked: Floats, number: int, earliest: Floats | None) 
     ceiling, deficit = fan.parameters(band, s)
     p = ceiling - deficit
     rays = np.empty(len(p), RAY)
-    rays["route"], rays["length"] = number, targets[target]
+    rays["fan"], rays["length"] = number, targets[target]
     rays["ceiling"], rays["deficit"] = ceiling, deficit
     phases, kinds = fan.labels()
     takeoff, incidence = route.angles(p)
