@@ -51,6 +51,9 @@ def print_summary(bounds: Bounds) -> None:
     print(bounds.sentence(_velocities(bounds)[0]), end="\n\n")
     if not bounds.one_dimensional:
         print("The ground is not 1-D: see the first assumption below.", end="\n\n")
+    # Beside the answer that they qualify, not a screen below it.
+    for warning in bounds.warnings:
+        print(warning, end="\n\n")
     table = bounds.at(bounds.settings.velocities or bounds.round_velocities)
 
     def depth(km: float, way: Any = round, missing: str = "unbounded") -> str:
@@ -82,7 +85,7 @@ def print_summary(bounds: Bounds) -> None:
     if (unlisted := len(bounds.picks_rejected) - _MOST_LISTED) > 0:
         rejected.append(f"and {unlisted:,} more, which --json lists")
     print_list("Set aside", rejected)
-    print_list("Notes", bounds.notes)
+    print_list("Notes", [note for note in bounds.notes if note not in bounds.warnings])
 
 
 def write_results(bounds: Bounds, folder: Path) -> None:

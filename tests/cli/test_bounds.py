@@ -54,3 +54,9 @@ def test_mistakes_exit_with_a_message(cli, curve, flags, cause):
     run = cli("bounds", curve, *flags)
     assert (run.code, run.out) == (2, "")
     assert cause in run.err
+
+
+def test_a_warning_comes_once_and_before_the_table(cli, curve):
+    above, below = cli("bounds", curve, "--error", 50).out.split("least depth")
+    assert "Check its unit" in above
+    assert "Check its unit" not in below

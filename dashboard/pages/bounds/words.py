@@ -18,9 +18,8 @@ def headlines(bounds: Bounds) -> list[str]:
         lines.append("The ground is not 1-D: the shots disagree beyond their errors.")
     if rejected := bounds.picks_rejected:
         first = rejected[0].describe(bounds.picks)
-        lines.append(
-            f"Set aside {len(rejected):,} of {len(bounds.picks):,} picks, such as {first}."
-        )
+        chosen = bounds.picks_used + len(rejected)
+        lines.append(f"Set aside {len(rejected):,} of {chosen:,} picks, such as {first}.")
     return lines + list(bounds.warnings)
 
 

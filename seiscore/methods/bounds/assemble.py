@@ -179,7 +179,10 @@ def _about_rejection(rejected: list[Rejection], fewest: bool) -> list[str]:
 def _warn_of_rejection(dropped: int, total: int, settings: BoundsSettings) -> list[str]:
     if dropped <= max(2, total / 10):
         return []
-    causes = "the error limit is too small, the surface velocity too high, or the ground not 1-D"
+    causes = (
+        "the error limit is too small, the surface velocity too high, the trigger time wrong, "
+        "or the ground not 1-D"
+    )
     if settings.min_velocity is None:
         causes += "; a jump in time needs a low-velocity zone, which a minimum velocity admits"
     return [f"{dropped:,} of {count_picks(total)} conflict, too many to be blunders: {causes}."]

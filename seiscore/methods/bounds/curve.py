@@ -8,7 +8,7 @@ import pandas as pd
 
 from seiscore import limits
 from seiscore._arrays import Floats, Ints
-from seiscore.methods.bounds import elevation
+from seiscore.methods.bounds import advice, elevation
 from seiscore.methods.bounds.gathering import gather
 from seiscore.methods.bounds.selection import Selection, count_picks
 from seiscore.methods.bounds.settings import BoundsSettings
@@ -71,13 +71,16 @@ def prepare(picks: Picks, settings: BoundsSettings) -> Curve:
         about_surface,
         _datum(picks, rows, relief, velocity),
     )
-    warnings = []
-    if yardstick > 2.5 * scatter.sigma and settings.error is None and scatter.freedom > 20:
-        warnings.append(
-            f"The file's errors ({picks.units.format_time(yardstick, 2)}) are much larger than the "
-            f"picks' scatter ({picks.units.format_time(scatter.sigma, 2)}). If they are "
-            "placeholders, setting the error limit will narrow the bounds."
-        )
+    if settings.error is not None:
+        about_limits = advice.oversized_limit(gathered, settings.error, picks.units)
+    elif picks.error is not None:
+        about_limits = advice.oversized_errors(gathered, yardstick, picks.units)
+    else:
+        about_limits = advice.absorbed_misfit(gathered, picks.units)
+    allowance = (relief.above + relief.below + relief.detour)[rows] / velocity
+    warnings = [about_limits, advice.costly_datum(allowance, limit[rows])]
+    if settings.surface_velocity is None:
+        warnings.append(advice.unseen_surface(gathered, picks.units))
     return Curve(
         picks,
         selection,
@@ -92,7 +95,7 @@ def prepare(picks: Picks, settings: BoundsSettings) -> Curve:
         scatter,
         one_dimensional=within is None,
         assumptions=assumptions,
-        warnings=tuple(warnings),
+        warnings=tuple(filter(None, warnings)),
     )
 
 
@@ -138,10 +141,11 @@ def _layering(picks: Picks, rows: Ints, scatter: Scatter, within: float | None) 
     shots = 1 if picks.shot_x is None else len(np.unique(picks.shot_x[rows]))
     if within is not None:
         return (
-            f"The ground is not 1-D: {'the shots' if shots > 1 else 'the two sides'} disagree "
-            f"beyond their errors (picks scatter by {show(within, 2)} about their own shot's curve "
-            f"and {show(scatter.sigma, 2)} about the pooled one). The bounds hold only for a 1-D "
-            "earth that fits them all; take one shot and side at a time, and compare."
+            "Velocity varies with depth only, although "
+            f"{'the shots' if shots > 1 else 'the two sides'} disagree beyond their errors and so "
+            f"the ground is not 1-D (picks scatter by {show(within, 2)} about their own shot's "
+            f"curve and {show(scatter.sigma, 2)} about the pooled one). Take one shot and side at "
+            "a time, and compare."
         )
     pooled = f" {count_picks(len(rows))} from {shots} shots are pooled by offset." * (shots > 1)
     return f"Velocity varies with depth only, and the picks are first arrivals.{pooled}"

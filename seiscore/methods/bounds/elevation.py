@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seiscore._arrays import Floats, Ints
+from seiscore.errors import InputError
 from seiscore.forward.delay import vertical_slowness
 from seiscore.methods.curves.polyline import Polyline
 from seiscore.methods.curves.scatter import Scatter, measure_scatter
@@ -43,6 +44,8 @@ def measure_relief(picks: Picks, rows: Ints, offset: Floats, datum: str | float)
     """The relief under every pick; a "level" datum is the median elevation of `rows`."""
     none = np.zeros(len(picks))
     if picks.shot_elevation is None or picks.receiver_elevation is None:
+        if not isinstance(datum, str):
+            raise InputError(f"{picks.name} has no elevations, so a datum cannot be set by one")
         return Relief(offset, none, none)
     ends = np.stack([picks.shot_elevation, picks.receiver_elevation])
     if datum == "ground":

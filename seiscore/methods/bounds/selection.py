@@ -48,10 +48,11 @@ def select(picks: Picks, settings: BoundsSettings) -> Selection:
     chosen &= offset > 0
     trace = _traces(picks)
     first = _first_arrivals(picks, chosen, trace, settings, notes)
-    if len(np.unique(offset[first])) < 2:
+    if (offsets := len(np.unique(offset[first]))) < 2:
         raise InputError(
             f"{picks.name}: bounds need first arrivals at two or more offsets other than zero, "
-            f"and the choice of shot, side and phase leaves {first.sum()}"
+            f"and the choice of shot, side and phase leaves {count_picks(first.sum())}"
+            + (" at one offset" if offsets else "")
         )
     if repeats := first.sum() - len(np.unique(trace[first])):
         notes.append(f"{count_picks(repeats)} at an offset already picked: all limits must hold.")

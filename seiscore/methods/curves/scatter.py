@@ -28,9 +28,9 @@ class Scatter:
 
 def measure_scatter(offset: Floats, time: Floats) -> Scatter:
     """Fit a concave curve from the source, and measure the spread about it, blunders aside."""
-    roughness = _roughness(offset, time)
+    noise = roughness(offset, time)
     least = max(_resolution(time) / math.sqrt(12), 1e-4 * np.abs(time).max(), 1e-9)
-    scale = max(roughness, least)
+    scale = max(noise, least)
     for _ in range(2):
         curve = fit_robustly(offset, time, np.full(len(time), scale))
         residual = time - curve.time_at(offset)
@@ -44,11 +44,11 @@ def measure_scatter(offset: Floats, time: Floats) -> Scatter:
     freedom = max(ordinary.sum() - 1.5 * len(curve.straightened().slopes), 1.0)
     sigma = math.sqrt(np.sum(residual[ordinary] ** 2) / freedom)
     if freedom < _ENOUGH_FREEDOM:
-        sigma = max(sigma, roughness)
+        sigma = max(sigma, noise)
     return Scatter(curve, max(sigma, least), freedom, ordinary)
 
 
-def _roughness(offset: Floats, time: Floats) -> float:
+def roughness(offset: Floats, time: Floats) -> float:
     """Noise level from third differences, which a smooth curve barely enters and no fit hides."""
     x, first = np.unique(offset, return_index=True)
     if len(x) < 4:

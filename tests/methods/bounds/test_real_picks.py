@@ -92,6 +92,7 @@ def test_a_dipping_refractor_is_not_one_dimensional(settings):
     dipping = depth_bounds(shot_line(lambda x: 0.005 + 0.06 * x), **settings)
     assert not dipping.one_dimensional
     assert "not 1-D" in dipping.assumptions[0]
+    assert dipping.assumptions[0].startswith("Velocity varies with depth only")
 
 
 def test_one_shot_and_side():

@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+
+from seiscore import Picks, depth_bounds
+from seiscore.errors import InputError
+
+X = np.arange(1, 49) * 0.001
+NOISE = np.random.default_rng(0).normal(0, 0.0003, len(X))
+
+
+def two_layers(x):
+    """6 m at 500 m/s over 2,000 m/s; the refraction is first beyond 15.5 m."""
+    return np.minimum(x / 0.5, x / 2 + 0.012 * np.sqrt(3.75))
+
+
+def warnings(picks, **settings):
+    return " ".join(depth_bounds(picks, cells=20, **settings).warnings)
+
+
+@pytest.mark.parametrize("time", [two_layers(X), two_layers(X) + NOISE, X / 1.5, X / 1.5 + NOISE])
+def test_ordinary_picks_raise_no_warning(time):
+    assert not warnings(Picks(X, time))
+
+
+@pytest.mark.parametrize("time", [X + 25 * X**2, 0.06 - X])
+def test_a_trend_is_not_passed_off_as_noise(time):
+    assert "misfit, not noise" in warnings(Picks(X, time + NOISE))
+
+
+def test_a_missing_direct_wave_puts_the_surface_velocity_in_doubt():
+    picks = Picks(X[24:], (two_layers(X) + NOISE)[24:])
+    assert "already be a refraction" in warnings(picks)
+    assert not warnings(picks, surface_velocity=0.4)
+
+
+def test_a_limit_in_milliseconds_is_noticed():
+    assert "Check its unit" in warnings(Picks(X, two_layers(X)), error=2)
+
+
+def test_placeholder_errors_come_with_a_limit_that_keeps_every_pick():
+    picks = Picks(X, two_layers(X) + NOISE, error=np.full(len(X), 0.005))
+    limit, unit = warnings(picks).split("an error limit of ")[1].split()[:2]
+    seconds = float(limit) / (1000 if unit == "ms" else 1)
+    assert seconds < 0.002
+    assert not depth_bounds(picks, cells=20, error=seconds).picks_rejected
+
+
+def test_a_steep_slope_suggests_the_ground_as_datum():
+    time = two_layers(np.hypot(X, 0.3 * X)) + NOISE
+    picks = Picks.from_line(0 * X, X, time, shot_elevation=0 * X, receiver_elevation=0.3 * X)
+    assert "from the ground" in warnings(picks, error=0.001)
+    assert not warnings(picks, error=0.001, datum="ground")
+
+
+def test_a_datum_elevation_needs_elevations():
+    with pytest.raises(InputError, match="no elevations"):
+        depth_bounds(Picks(X, two_layers(X)), datum=0.1)
+
+
+def test_one_repeated_offset_is_named_as_the_fault():
+    with pytest.raises(InputError, match="48 picks at one offset"):
+        depth_bounds(Picks(0 * X + 0.01, 0.02 + NOISE))
