@@ -73,6 +73,12 @@ class Seismograms:
         subset: dict[str, Any] = {name: values[chosen] for name, values in self._columns().items()}
         return replace(self, samples=self.samples[chosen], **subset)
 
+    def gathers(self) -> list[Self]:
+        """The traces of each shot position, along the line; all together if there are none."""
+        if self.shot_x is None:
+            return [self]
+        return [self.select(self.shot_x == shot) for shot in np.unique(self.shot_x)]
+
     def window(self, start: ArrayLike, duration: float) -> Self:
         """`duration` s from the sample nearest each `start` (s); zero beyond the record."""
         require_positive(duration, "the window's duration")
