@@ -61,6 +61,8 @@ class PicksSource(pn.viewable.Viewer):
 
     def _add_field_sets(self) -> None:
         for name, field_set in FIELD_SETS.items():
+            if field_set.kind != "picks":
+                continue
             title = f"Field: {field_set.title}" + ("" if is_available(name) else " (download)")
             self._loaders[title] = partial(field_picks, name, download=True)
             self._credits[title] = field_set.credit

@@ -1,5 +1,6 @@
 """`seiscore fetch`: download field examples ahead of offline use."""
 
+from os.path import commonpath
 from typing import Annotated
 
 import typer
@@ -17,6 +18,7 @@ def fetch(
     # Looking them all up first reports a mistyped name before any download.
     on_disk = {name: examples.is_available(name) for name in names or examples.FIELD_SETS}
     for name, present in on_disk.items():
-        path, entry = examples.fetch(name), examples.FIELD_SETS[name]
+        entry = examples.FIELD_SETS[name]
+        path = commonpath(list(examples.field_files(name).values()))
         print(f"{name}: {'already at' if present else 'downloaded to'} {path}")
         print(f"  {entry.title}. {entry.credit}. Licence: {entry.licence}.")

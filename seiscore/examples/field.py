@@ -2,9 +2,10 @@
 
 import hashlib
 import os
-from collections.abc import Mapping
+import tomllib
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from types import MappingProxyType
 from urllib.parse import quote
 
@@ -17,77 +18,55 @@ _TIMEOUT_SECONDS = 20
 
 @dataclass(frozen=True)
 class FieldSet:
-    """A public pick file. Whoever shows or publishes it owes its `credit`."""
+    """Public files. Whoever shows or publishes them owes their `credit`.
 
+    `kind` is "picks", "gathers", "earthquakes" or "teleseismic". `sources` gives, for each
+    address, the files there by their place in `folder`, with their SHA-256.
+    """
+
+    kind: str
     title: str
     credit: str
     licence: str
-    url: str
-    sha256: str
+    folder: str
+    sources: Mapping[str, Mapping[str, str]]
 
-    @property
-    def file_name(self) -> str:
-        return self.url.rpartition("/")[2]
-
-
-def _github(repository: str, commit: str, path: str) -> str:
-    return f"https://raw.githubusercontent.com/{repository}/{commit}/{quote(path)}"
+    def _files(self) -> Iterator[tuple[str, str, str]]:
+        for address, files in self.sources.items():
+            for place, sha256 in files.items():
+                yield place, f"{address}/{quote(PurePosixPath(place).name)}", sha256
 
 
-_REFRAPY = ("viictorjs/Refrapy", "d1885bb7806b1eb486fdb4cc18657517e2b6801f")
-_REFRAPY_CREDIT = (
-    "Sample data of Refrapy: Guedes, Maciel and Rocha (2022), Computers & Geosciences, "
-    "doi:10.1016/j.cageo.2021.105020"
+_REGISTRY = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+FIELD_SETS: Mapping[str, FieldSet] = MappingProxyType(
+    {name: FieldSet(**entry) for name, entry in _REGISTRY.items()}
 )
-_SETS = {
-    "refrapy-field1": FieldSet(
-        title="Flat refraction spread, 5 shots",
-        credit=_REFRAPY_CREDIT,
-        licence="MIT",
-        url=_github(*_REFRAPY, "sample data/field_example_01/picks/field_example_01.sgt"),
-        sha256="2ddf6a0118aeab55fbec18f35ce5d44710116cc5ede672452c5ebd293fe22f94",
-    ),
-    "refrapy-field2": FieldSet(
-        title="Refraction line with topography, 9 shots",
-        credit=_REFRAPY_CREDIT,
-        licence="MIT",
-        url=_github(*_REFRAPY, "sample data/field_example_02/picks/field_example_02.sgt"),
-        sha256="9b05dfddb397d9a598e7f7c421043c07382747af6bf03e631504270e2d1800e2",
-    ),
-    "schilthorn-picks": FieldSet(
-        title="Alpine permafrost at the Schilthorn, 25 shots",
-        credit=(
-            "Pellet, Hilbich, Marmy and Hauck (2016), doi:10.3389/feart.2015.00091; released with "
-            "Wagner, Mollaret, Günther, Kemna and Hauck (2019), doi:10.1093/gji/ggz402"
-        ),
-        licence="BSD-3-Clause",
-        url=_github(
-            "florian-wagner/four-phase-inversion",
-            "4678a1dfc07f5e0dbcbe29504d03da3a5227b4d9",
-            "data/rst.data",
-        ),
-        sha256="276c8694dc7962a40c8ecb7802fac785a039fc4fcc43050dea75cf1c2e79cad3",
-    ),
-}
-FIELD_SETS: Mapping[str, FieldSet] = MappingProxyType(_SETS)
 
 
 def is_available(name: str) -> bool:
-    """Whether the set can be read without the network."""
-    return _find(name) is not None
+    """Whether the set's files are on this computer."""
+    entry = _entry(name)
+    return all(any(_copies(entry, place)) for place, _, _ in entry._files())
 
 
-def fetch(name: str) -> Path:
-    """The path of a set's pick file, which is downloaded to the cache unless it is on disk."""
-    return _find(name) or _download(name)
+def field_files(name: str, *, download: bool = True) -> dict[str, Path]:
+    """The paths of a set's files by their names. Any missing or damaged one is downloaded."""
+    entry, paths = _entry(name), {}
+    for place, url, sha256 in entry._files():
+        path = next((copy for copy in _copies(entry, place) if _is_intact(copy, sha256)), None)
+        if path is None and not download:
+            raise InputError(f"{name} is not on this computer; get it with 'seiscore fetch {name}'")
+        paths[place] = path or _download(f"{entry.folder}/{place}", url, sha256)
+    return paths
 
 
 def field_picks(name: str, *, download: bool = True) -> Picks:
     """The picks of one of `FIELD_SETS`, with its credit as the last of their notes."""
-    if not (download or is_available(name)):
-        raise InputError(f"{name} is not on this computer; get it with 'seiscore fetch {name}'")
-    picks, entry = read_picks(fetch(name)), _entry(name)
-    credit = f"Credit: {entry.credit}. Licence: {entry.licence}."
+    entry = _entry(name)
+    if entry.kind != "picks":
+        raise InputError(f"{name} is not a file of picks; field_files gives its files")
+    [path] = field_files(name, download=download).values()
+    picks, credit = read_picks(path), f"Credit: {entry.credit}. Licence: {entry.licence}."
     return replace(picks, name=name, notes=(*picks.notes, credit))
 
 
@@ -103,35 +82,36 @@ def _cache() -> Path:
     return Path(pooch.os_cache("seiscore"))
 
 
-def _find(name: str) -> Path | None:
-    """An intact copy in the folder that SEISCORE_DATA names, or else in the cache."""
-    entry, folder = _entry(name), os.environ.get("SEISCORE_DATA")
-    local = _intact(Path(folder) / name, entry) if folder else None
-    return local or _intact(_cache() / name, entry)
+def _copies(entry: FieldSet, place: str) -> Iterator[Path]:
+    """The file in the folder that SEISCORE_DATA names, and then in the cache, where it exists."""
+    given = os.environ.get("SEISCORE_DATA")
+    if given and (path := Path(given, entry.folder, place)).is_file():
+        yield path
+    if (path := _cache() / entry.folder / place).is_file():
+        yield path
 
 
-def _intact(folder: Path, entry: FieldSet) -> Path | None:
-    path = folder / entry.file_name
+def _is_intact(path: Path, sha256: str) -> bool:
     try:
-        return path if hashlib.sha256(path.read_bytes()).hexdigest() == entry.sha256 else None
+        return hashlib.sha256(path.read_bytes()).hexdigest() == sha256
     except OSError:
-        return None
+        return False
 
 
-def _download(name: str) -> Path:
+def _download(place: str, url: str, sha256: str) -> Path:
     import pooch
 
-    entry, folder = _entry(name), _cache() / name
+    path = _cache() / place
     downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
     try:
-        pooch.retrieve(entry.url, entry.sha256, entry.file_name, folder, downloader=downloader)
-        return folder / entry.file_name
+        pooch.retrieve(url, sha256, path.name, path.parent, downloader=downloader)
+        return path
     except OSError as error:  # The network's errors are of this family too.
         status = getattr(getattr(error, "response", None), "status_code", None)
         cause = f"HTTP status {status}" if status else error.strerror or type(error).__name__
     except ValueError:
         cause = "what arrived does not match the published checksum"
     raise SeiscoreError(
-        f"could not download {name} ({cause}); try again, or save {entry.url} as "
-        f"{name}/{entry.file_name} in a folder that SEISCORE_DATA names"
+        f"could not download {place} ({cause}); try again, or save {url} as {place} in a folder "
+        "that SEISCORE_DATA names"
     )

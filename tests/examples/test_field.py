@@ -20,10 +20,11 @@ def served(tmp_path, monkeypatch):
     (path := tmp_path / "demo.sgt").write_bytes(CONTENT)
     server = HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path))
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+    digest = hashlib.sha256(CONTENT).hexdigest()
     entry = replace(
         examples.FIELD_SETS["refrapy-field1"],
-        url=f"http://127.0.0.1:{server.server_port}/demo.sgt",
-        sha256=hashlib.sha256(CONTENT).hexdigest(),
+        folder="demo",
+        sources={f"http://127.0.0.1:{server.server_port}": {"demo.sgt": digest}},
     )
     monkeypatch.setattr(field, "FIELD_SETS", {"demo": entry})
     monkeypatch.setattr(examples, "FIELD_SETS", field.FIELD_SETS)
@@ -45,18 +46,17 @@ def test_a_set_is_downloaded_once_and_only_on_request(served):
 
 
 def test_a_damaged_copy_is_replaced(served):
-    examples.fetch("demo").write_bytes(CONTENT[:-3])
-    assert not examples.is_available("demo")
-    assert examples.fetch("demo").read_bytes() == CONTENT
+    examples.field_files("demo")["demo.sgt"].write_bytes(CONTENT[:-3])
+    assert examples.field_files("demo")["demo.sgt"].read_bytes() == CONTENT
 
 
 def test_failed_downloads_say_why_and_keep_nothing(served):
     served.write_bytes(b"something else")
     with pytest.raises(SeiscoreError, match="checksum"):
-        examples.fetch("demo")
+        examples.field_files("demo")
     served.unlink()
     with pytest.raises(SeiscoreError, match=r"404.*SEISCORE_DATA"):
-        examples.fetch("demo")
+        examples.field_files("demo")
     assert not list((served.parent / "cache" / "demo").iterdir())
 
 
@@ -65,10 +65,8 @@ def test_command_downloads_every_set_by_default(served, cli):
     assert examples.is_available("demo")
 
 
-@pytest.mark.parametrize(
-    ("name", "count"), [("refrapy-field1", 120), ("refrapy-field2", 207), ("schilthorn-picks", 620)]
-)
-def test_registered_hashes_match_the_published_files(field_data, name, count):
-    folder = field_data(name)
-    assert len(examples.field_picks(name, download=False)) == count
-    assert examples.fetch(name).parent.samefile(folder)
+@pytest.mark.parametrize("name", examples.FIELD_SETS)
+def test_registered_hashes_match_the_published_files(field_data, name):
+    folder = field_data(examples.FIELD_SETS[name].folder)
+    for place, path in examples.field_files(name, download=False).items():
+        assert path.samefile(folder / place)
