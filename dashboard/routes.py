@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from seiscore.reports import papers
+
 APPS = Path(__file__).parent / "apps"
 
 
@@ -10,7 +12,8 @@ APPS = Path(__file__).parent / "apps"
 class Route:
     """A page served at `/name` by `apps/name.py`, and drawn on the home page by `assets/name.svg`.
 
-    `warm_up` is "module:function"; the server calls it at start to compile what the page needs.
+    `dashboard.pages.name` has its class and `warm_up`, which compiles what the page needs.
+    `papers` are what its report asks the user to cite.
     """
 
     name: str
@@ -18,27 +21,144 @@ class Route:
     group: str
     question: str
     summary: str
-    warm_up: str | None = None
+    papers: tuple[str, ...] = ()
 
+
+_PROFILE = "Velocity with depth"
+_LINE = "Layers and sections"
+_QUAKES = "Earthquakes"
+_WAVES = "Seismograms"
 
 ROUTES = (
     Route(
         "rays",
         "Model and rays",
-        "Velocity with depth",
+        _PROFILE,
         "What travel times would this earth produce?",
         "Shape a velocity profile and watch its rays, triplications and shadow zones follow. "
         "Lay your own picks over the curves.",
-        "dashboard.pages.rays:warm_up",
     ),
     Route(
         "bounds",
         "Bounds",
-        "Velocity with depth",
+        _PROFILE,
         "How deep can each velocity lie, given my picks?",
         "Bring first-arrival times and get the least and greatest depth that they allow for "
         "every velocity, with the models that reach those limits.",
-        "dashboard.pages.bounds:warm_up",
+        (papers.JURKEVICS, papers.BURMIN),
+    ),
+    Route(
+        "envelope",
+        "Ray envelope",
+        _PROFILE,
+        "What do slopes, later arrivals and amplitudes add?",
+        "Drag an envelope around p(x) until synthetic amplitudes match the observed ones, and "
+        "see the range of profiles narrow.",
+        (papers.JURKEVICS,),
+    ),
+    Route(
+        "waveguide",
+        "Waveguide",
+        _PROFILE,
+        "What can be known of a hidden slow layer?",
+        "A jump in the times betrays a low-velocity zone. Bound its thickness and the depths "
+        "below it, and meet the twins that no travel time tells apart.",
+        (papers.BURMIN,),
+    ),
+    Route(
+        "pick",
+        "Pick",
+        _LINE,
+        "When does the first wave reach each geophone?",
+        "Open a seismograph's shot gathers, correct the automatic first breaks, and take the "
+        "picks to any other page.",
+    ),
+    Route(
+        "refractors",
+        "Dipping refractors",
+        _LINE,
+        "Which dipping layers explain my reversed line?",
+        "Fit all the shots of a refraction line at once, with an error bar on every velocity, "
+        "depth and dip.",
+        (papers.SHAHRIAR,),
+    ),
+    Route(
+        "tomography",
+        "Tomography",
+        _LINE,
+        "How does velocity vary along my line?",
+        "Image the ground under a refraction line with topography, and see which parts of the "
+        "image the rays really constrain.",
+    ),
+    Route(
+        "layers",
+        "Layers and amplitudes",
+        _LINE,
+        "What do times and amplitudes tell of flat layers?",
+        "Find thickness, vp, vs and density from reflections and head waves, and see what "
+        "trades off with what.",
+        (papers.SHAHRIAR,),
+    ),
+    Route(
+        "reflectors",
+        "Reflectors",
+        _LINE,
+        "What shape is the reflector?",
+        "Recover curved and dipping reflectors, and their reflection points, from reflection "
+        "times.",
+        (papers.SHAHRIAR,),
+    ),
+    Route(
+        "earthquakes",
+        "Earthquakes",
+        _QUAKES,
+        "Where were the earthquakes, and what did their waves cross?",
+        "Locate a network's events with error ellipsoids, then solve for a 1-D or 3-D model "
+        "together with them.",
+        (papers.SHAH,),
+    ),
+    Route(
+        "joint",
+        "Joint inversion",
+        _QUAKES,
+        "Can one set of picks give both hypocentres and velocities?",
+        "Move events and sensors in a cross-section, race two solvers, and watch depth trade "
+        "off with origin time.",
+        (papers.SHAH,),
+    ),
+    Route(
+        "source",
+        "Source",
+        _QUAKES,
+        "How did the fault slip?",
+        "Find the mechanism, depth, moment and subevents of an earthquake from distant P and SH "
+        "records.",
+        (papers.MELLMAN,),
+    ),
+    Route(
+        "seismograms",
+        "Seismograms",
+        _WAVES,
+        "What would the seismograms look like?",
+        "Edit a model and watch its record section follow. Take any trace apart into its rays.",
+        (papers.MELLMAN,),
+    ),
+    Route(
+        "waveforms",
+        "Waveforms",
+        _WAVES,
+        "What do the waveforms add to the travel times?",
+        "Fit whole traces for a velocity profile, and see it inside the envelope that the "
+        "times alone allow.",
+        (papers.MELLMAN,),
+    ),
+    Route(
+        "mystery",
+        "Mystery earth",
+        "Teaching",
+        "Can you find the hidden earth, and say how sure you are?",
+        "Spend a budget on receivers, submit a model or an envelope, and score for honest error "
+        "bars. Play alone or as a class.",
     ),
 )
 

@@ -31,7 +31,9 @@ def allow_own_origins() -> None:
 def start_warm_up() -> None:
     """Compile the pages' kernels in the background, so that the server answers meanwhile."""
     # Imported here: two threads importing the same packages can deadlock.
-    steps = [pkgutil.resolve_name(route.warm_up) for route in served_routes() if route.warm_up]
+    steps = [
+        pkgutil.resolve_name(f"dashboard.pages.{route.name}:warm_up") for route in served_routes()
+    ]
     threading.Thread(target=_run_all, args=(steps,), name="warm-up", daemon=True).start()
 
 

@@ -5,9 +5,12 @@ import secrets
 import time
 from collections import OrderedDict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import pandas as pd
 
 from seiscore import Model, Picks
+from seiscore.observations import Seismograms
 
 MAX_WORKSPACES = 200
 MAX_IDLE_SECONDS = 12 * 3600
@@ -15,14 +18,22 @@ MAX_IDLE_SECONDS = 12 * 3600
 
 @dataclass
 class Workspace:
-    """The picks and the model that the visitor last loaded or made. Pages assign to both."""
+    """What the visitor last loaded or made. Pages assign to these, and start from them.
+
+    `files` has raw uploads by route and name; `profiles` the 1-D results of each method, by label;
+    `tables` other results in km, s and km/s, such as "envelope" and "layers".
+    """
 
     picks: Picks | None = None
     model: Model | None = None
+    records: Seismograms | None = None
+    files: dict[str, dict[str, bytes]] = field(default_factory=dict)
+    profiles: dict[str, Model] = field(default_factory=dict)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     @property
     def is_empty(self) -> bool:
-        return self.picks is None and self.model is None
+        return not any(vars(self).values())
 
 
 def visitor_key(cookie: str | None) -> str:

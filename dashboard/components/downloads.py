@@ -1,17 +1,17 @@
 """The row of buttons that take a result away."""
 
 import io
-import zipfile
 from collections.abc import Callable, Mapping
 
 import panel as pn
 import panel_material_ui as pmui
 
 from dashboard.theme import BUTTON, asset
+from seiscore.io.archive import pack
 
-# A file's name, and a function that writes it when the button is pressed: its text, or for a
-# .zip the text of each member.
-Writer = Callable[[], str | Mapping[str, str]]
+# A file's name, and a function that writes it when the button is pressed: its content, or for a
+# .zip that of each member.
+Writer = Callable[[], str | bytes | Mapping[str, str | bytes]]
 File = tuple[str, Writer]
 
 
@@ -47,15 +47,10 @@ class Downloads(pn.viewable.Viewer):
 
 
 def _as_file(write: Writer) -> Callable[[], io.BytesIO]:
-    def pack() -> io.BytesIO:
+    def as_file() -> io.BytesIO:
         content = write()
-        if isinstance(content, str):
-            return io.BytesIO(content.encode())
-        packed = io.BytesIO()
-        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-            for name, text in content.items():
-                archive.writestr(name, text)
-        packed.seek(0)
-        return packed
+        if isinstance(content, Mapping):
+            content = pack(content)
+        return io.BytesIO(content.encode() if isinstance(content, str) else content)
 
-    return pack
+    return as_file

@@ -8,7 +8,7 @@ import param
 
 from dashboard.theme import CONTROL
 
-_STYLE = {
+SLIDER_STYLE = {
     "& .MuiFormLabel-root": {"fontSize": "13px", "maxWidth": "none", "flex": "1 0 auto"},
     "& .MuiFormLabel-root + div": {"flex": "0 0 88px", "alignItems": "center"},
     "& .MuiInputBase-root": {"margin": 0},
@@ -30,7 +30,7 @@ class QuantitySlider(pn.viewable.Viewer):
             label=quantity,
             description=tooltip,
             format="0[.][0000]",
-            sx=_STYLE,
+            sx=SLIDER_STYLE,
             **(CONTROL | {"margin": (6, 0, 0, 0)}),
         )
         self.widget.param.watch(self._from_widget, "value")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import panel as pn
 
@@ -21,11 +22,16 @@ def set_text(pane: pn.pane.Str, content: str) -> None:
 
 
 class Messages:
-    """A page's last error and its notes. The page places `error` and `notes`."""
+    """A page's last error and its notes. The page places `error` and `notes`.
+
+    Whatever does the page's work reports here, and so is listed in `runners` or `run_controls`.
+    """
 
     def __init__(self) -> None:
         self.error = text(role="error", visible=False, margin=(4, 0))
         self.notes = text(role="notes", visible=False, margin=(2, 0, 0, 0))
+        self.runners: list[Any] = []
+        self.run_controls: list[Any] = []
 
     def show_error(self, error: SeiscoreError | str) -> None:
         set_text(self.error, str(error))

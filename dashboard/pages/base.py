@@ -1,7 +1,8 @@
 """What every page of a method has in common."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
+import pandas as pd
 import panel as pn
 import panel_material_ui as pmui
 from panel.viewable import Viewable, Viewer
@@ -42,6 +43,21 @@ class Page(Viewer):
         self.workspace = workspace or Workspace()
         self.messages = Messages()
         self.answer = text("Working…", "answer")
+
+    def assumptions(self) -> list[str]:
+        """What the result on show rests on, in sentences, for the report."""
+        return []
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The data and results on show, by title, with units in the column names."""
+        return {}
+
+    def edits(self) -> dict[str, Any]:
+        """What the visitor changed other than through `controls`, as JSON types."""
+        return {}
+
+    def restore_edits(self, edits: dict[str, Any]) -> None:
+        """Make again the changes that `edits` reported. They may come from anyone's link."""
 
     def sidebar(self) -> pn.Column:
         return pn.Column(*self.controls, sizing_mode="stretch_width", margin=(0, 16, 12, 16))

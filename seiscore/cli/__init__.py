@@ -1,31 +1,41 @@
 """The `seiscore` command: parse, call the library, print."""
 
 import sys
+from importlib import import_module
+from importlib.util import find_spec
 
 import typer
 
-from seiscore.cli.bounds import bounds
-from seiscore.cli.fetch import fetch
-from seiscore.cli.serve import serve
-from seiscore.cli.times import times
 from seiscore.errors import SeiscoreError
 
-app = typer.Typer(
-    help="Seismic body-wave inversion, with what the data leave undecided beside every answer.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
+# Each is the function of that name in the module of that name.
+COMMANDS = (
+    *("serve", "fetch", "times", "bounds", "envelope", "waveguide", "pick", "layers"),
+    *("tomography", "amplitudes", "reflectors", "locate", "joint", "source", "seismograms"),
+    "waveform",
 )
-app.command()(serve)
-app.command()(times)
-app.command()(bounds)
-app.command()(fetch)
+
+
+def _application(names: list[str]) -> typer.Typer:
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+    @app.callback()
+    def seiscore() -> None:
+        """Seismic body-wave inversion, with what the data leave undecided beside every answer."""
+
+    for name in names:
+        if find_spec(f"{__name__}.{name}"):
+            app.command()(getattr(import_module(f"{__name__}.{name}"), name))
+    return app
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. A user's mistake prints its message and exits with status 2."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    # Importing only the command that was asked for makes it start sooner.
+    names = [name for name in arguments[:1] if name in COMMANDS] or list(COMMANDS)
     try:
-        app(arguments, prog_name="seiscore")
+        _application(names)(arguments, prog_name="seiscore")
     except SeiscoreError as error:
         print(f"seiscore: {error}", file=sys.stderr)
         sys.exit(2)

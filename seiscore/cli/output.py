@@ -2,17 +2,29 @@
 
 import json
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
 import typer
+from rich.console import Console
+from rich.text import Text
 
 from seiscore.errors import FileError, InputError
-from seiscore.io.document import write_text
+from seiscore.io.document import write_file
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object, in km, s and km/s.")]
+
+Iterate = TypeVar("Iterate")
+
+
+def with_progress(iterates: Iterable[Iterate], describe: Callable[[Iterate], str]) -> Iterate:
+    """Run to the last iterate, describing each on standard error if that is a terminal."""
+    with Console(stderr=True).status("Starting…") as status:
+        for iterate in iterates:
+            status.update(Text(describe(iterate)))
+    return iterate
 
 
 def parse_numbers(text: str, flag: str) -> list[float]:
@@ -55,11 +67,11 @@ def print_list(title: str, items: Sequence[str]) -> None:
         print(f"\n{title}:", *items, sep="\n- ")
 
 
-def write_folder(files: Mapping[str, str], folder: Path) -> None:
-    """Write each text under its name, making the folder if need be."""
+def write_folder(files: Mapping[str, str | bytes], folder: Path) -> None:
+    """Write each file under its name, making the folder if need be."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise FileError(f"cannot make this folder ({error.strerror})", str(folder)) from None
-    for name, text in files.items():
-        write_text(text, folder / name)
+    for name, content in files.items():
+        write_file(content, folder / name)

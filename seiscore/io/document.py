@@ -123,12 +123,18 @@ def read_bytes(source: PathLike) -> bytes:
 
 
 def write_text(text: str, destination: PathLike) -> None:
-    """Write UTF-8 text all at once, so that a failure leaves any earlier file as it was."""
+    write_file(text, destination)
+
+
+def write_file(content: str | bytes, destination: PathLike) -> None:
+    """Write bytes or UTF-8 text all at once, so that a failure spares any earlier file."""
     path = Path(destination).resolve()
     draft = path.parent / f".seiscore-{secrets.token_hex(6)}.tmp"
     try:
         try:
-            draft.write_bytes(text.encode(errors="replace"))
+            draft.write_bytes(
+                content.encode(errors="replace") if isinstance(content, str) else content
+            )
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)

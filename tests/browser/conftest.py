@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from tests.browser.driver import Tab, launch_chromium, running_server
+from tests.browser.driver import Tab, launch_chromium, running_server, serve_only
 
 
 @pytest.fixture(scope="session")
@@ -21,7 +21,10 @@ def browser():
 
 @pytest.fixture(scope="session")
 def server(browser, tmp_path_factory):
-    with running_server(tmp_path_factory.mktemp("server")) as running:
+    """Every page, or to start sooner only those listed in SEISCORE_ROUTES."""
+    routes = os.environ.get("SEISCORE_ROUTES")
+    command = serve_only(routes.split(",")) if routes else ("seiscore", "serve")
+    with running_server(tmp_path_factory.mktemp("server"), command) as running:
         yield running
 
 

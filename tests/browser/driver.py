@@ -11,6 +11,8 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
+from dashboard.routes import APPS
+
 TIMEOUT_SECONDS = 120
 CHROMIUM_FLAGS = [
     "--disable-gpu",
@@ -36,6 +38,13 @@ class Server:
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]
+
+
+def serve_only(routes):
+    """A command for `running_server` that serves these pages, and compiles nothing ahead."""
+    scripts = [str(APPS / f"{route}.py") for route in routes]
+    origin = "--allow-websocket-origin=127.0.0.1:{port}"
+    return ("panel", "serve", *scripts, "--address=127.0.0.1", origin)
 
 
 @contextmanager
@@ -113,6 +122,9 @@ class Tab:
         """Give a file to the page's first upload button, or to a later one."""
         file = {"name": name, "mimeType": "text/plain", "buffer": content.encode()}
         self.page.locator("input[type=file]").nth(which).set_input_files(file)
+
+    def upload_files(self, paths, which=0):
+        self.page.locator("input[type=file]").nth(which).set_input_files(list(paths))
 
     def download(self, label):
         """The bytes that the button with this label saves."""

@@ -56,8 +56,28 @@ def test_a_users_mistake_becomes_a_message_and_a_fault_is_raised():
     assert "fault in seiscore" in messages.error.object
 
 
-def control_over(iterates, show, messages=None):
-    return RunControl(messages or Messages(), iterates, show, lambda i: (None, f"Step {i}."))
+def control_over(iterates, show, messages=None, **options):
+    messages, options = messages or Messages(), {"every": True, **options}
+    return RunControl(messages, iterates, show, lambda i: (None, f"Step {i}."), **options)
+
+
+def test_a_run_is_stepped_and_replayed():
+    shown, ended = [], []
+    control = control_over(lambda: "abc", shown.append, stepping=True, on_finished=ended.append)
+    control.step()
+    control.step()
+    assert (shown, control.running, ended) == (["a", "b"], False, [])
+    control.start()
+    control.replay.value = 1
+    assert (shown[2:], ended) == (["a", "b", "c", "b"], ["c"])
+
+
+def test_a_job_passes_to_another_control_without_starting_again():
+    first = control_over(lambda: iter("abc"), print, stepping=True)
+    first.step()
+    shown = []
+    control_over(refuse, shown.append).resume(first.job)
+    assert shown == ["b", "c"]
 
 
 def test_a_run_shows_every_iterate_however_many():
