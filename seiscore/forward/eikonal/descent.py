@@ -71,6 +71,23 @@ def _confine(ground: Floats, spacing: Triple, end: Triple, x: float, y: float, z
 
 
 @kernel
+def _earliest_node(
+    mean: Floats, spacing: Triple, source: Triple, x: float, y: float, z: float
+) -> tuple[float, float, float, float]:
+    """The time and place of the earliest among the nearest node and its neighbours."""
+    best = math.inf, x, y, z
+    for neighbour in range(27):
+        i = min(max(int(x / spacing[0] + 0.5) + neighbour // 9 - 1, 0), mean.shape[0] - 1)
+        j = min(max(int(y / spacing[1] + 0.5) + neighbour // 3 % 3 - 1, 0), mean.shape[1] - 1)
+        k = min(max(int(z / spacing[2] + 0.5) + neighbour % 3 - 1, 0), mean.shape[2] - 1)
+        p, q, r = i * spacing[0], j * spacing[1], k * spacing[2]
+        away = math.sqrt((p - source[0]) ** 2 + (q - source[1]) ** 2 + (r - source[2]) ** 2)
+        if away * mean[i, j, k] < best[0]:
+            best = away * mean[i, j, k], p, q, r
+    return best
+
+
+@kernel
 def descend(
     mean: Floats,
     ground: Floats,
@@ -86,14 +103,16 @@ def descend(
 ) -> int:
     """Trace from each point by midpoint steps, while `path` has room. Gives the rays finished.
 
-    A ray joins the source straight from within a cell. One that is trapped does so from where it
-    is, and has not `reached` the source unless that was within three cells.
+    A ray joins the source straight from within a cell. Beside a sharp contrast the interpolated
+    time can have a hollow, which a ray leaves by hopping to an earlier node. One that is trapped
+    even so goes straight on, and has not `reached` the source unless it was within three cells.
     """
     filled = 0
     for ray in range(len(points)):
         if filled + 2 * most_steps + 2 > len(path):
             return ray
-        first, idle, earliest, cells = filled, 0, math.inf, 0.0
+        first, idle, cells = filled, 0, 0.0
+        earliest = last_hop = math.inf
         x, y, z = points[ray, 0], points[ray, 1], points[ray, 2]
         for _ in range(most_steps):
             path[filled, 0], path[filled, 1], path[filled, 2] = x, y, z
@@ -110,7 +129,13 @@ def descend(
             earliest = min(earliest, time)
             if idle > _PATIENCE:
                 filled -= idle
-                break
+                x, y, z = path[filled - 1, 0], path[filled - 1, 1], path[filled - 1, 2]
+                time, x, y, z = _earliest_node(mean, spacing, source, x, y, z)
+                if time >= last_hop:
+                    break
+                idle, earliest, last_hop = 0, math.inf, time
+                x, y, z = _confine(ground, spacing, end, x, y, z)
+                continue
             move = 0.5 * step / math.sqrt(gx * gx + gy * gy + gz * gz)
             if not move < math.inf:
                 break

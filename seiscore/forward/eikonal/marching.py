@@ -22,6 +22,9 @@ NODE = np.dtype(
 NOT_QUEUED = -1
 CLOSED = np.array([(math.inf, math.inf, 0.0, NOT_QUEUED, False)], NODE)
 
+# In rock this many times faster than the way to it, as under soil, it is T that is smooth, not u.
+_CONTRAST = 3.0
+
 Triple = tuple[float, float, float]
 Stencil = tuple[float, float, float, float]
 
@@ -49,6 +52,19 @@ def _upwind(
     if far.time <= time:
         return 1.5 * cells + cosine, (2 * near.mean - 0.5 * far.mean) * cells, q * q, time
     return cells + cosine, near.mean * cells, q * q, time
+
+
+@kernel
+def _plain_upwind(nodes: np.ndarray, node: int, stride: int, spacing: float, r: float) -> Stencil:
+    """As `_upwind`, from differences of T itself."""
+    before, after = nodes[node - stride].time, nodes[node + stride].time
+    time = min(before, after)
+    if time == math.inf:
+        return 0.0, 0.0, 0.0, time
+    far = nodes[node - 2 * stride if before <= after else node + 2 * stride].time
+    if far <= time:
+        return 1.5 * r / spacing, (2 * time - 0.5 * far) / spacing, 0.0, time
+    return r / spacing, time / spacing, 0.0, time
 
 
 @kernel
@@ -108,6 +124,7 @@ def march(
     spacing: Triple,
     source: Triple,
     bend: Triple,
+    least_slowness: float,
     count: int,
     keys: Floats,
     queue: np.ndarray,
@@ -135,17 +152,24 @@ def march(
             dy = (j + step * (axis == 1)) * spacing[1] - source[1]
             dz = (k + step * (axis == 2)) * spacing[2] - source[2]
             r = math.sqrt(dx * dx + dy * dy + dz * dz)
-            x = _upwind(nodes, other, strides[0], spacing[0], dx / r, r, bend[0])
-            y = _upwind(nodes, other, strides[1], spacing[1], dy / r, r, bend[1])
-            z = _upwind(nodes, other, strides[2], spacing[2], dz / r, r, bend[2])
-            known = (x[3] < math.inf) + 2 * (y[3] < math.inf) + 4 * (z[3] < math.inf)
             slowness = nodes[other].slowness
+            if nodes[node].mean < _CONTRAST * slowness:
+                x = _upwind(nodes, other, strides[0], spacing[0], dx / r, r, bend[0])
+                y = _upwind(nodes, other, strides[1], spacing[1], dy / r, r, bend[1])
+                z = _upwind(nodes, other, strides[2], spacing[2], dz / r, r, bend[2])
+            else:
+                x = _plain_upwind(nodes, other, strides[0], spacing[0], r)
+                y = _plain_upwind(nodes, other, strides[1], spacing[1], r)
+                z = _plain_upwind(nodes, other, strides[2], spacing[2], r)
+            known = (x[3] < math.inf) + 2 * (y[3] < math.inf) + 4 * (z[3] < math.inf)
             mean = _root(x, y, z, known, slowness)
             if mean == math.inf:
                 mean = _root_of_fewer(x, y, z, known, slowness)
             if mean == math.inf:
                 time = min(x[3] + spacing[0] * slowness, y[3] + spacing[1] * slowness)
                 mean = min(time, z[3] + spacing[2] * slowness) / r
+            # Nothing outruns the fastest rock, or arrives before the wave that brought it.
+            mean = max(mean, least_slowness, min(x[3], y[3], z[3]) / r)
             nodes[other].mean = mean
             at = np.intp(nodes[other].place)
             if at == NOT_QUEUED:

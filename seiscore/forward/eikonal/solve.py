@@ -127,7 +127,8 @@ def _mean_slowness(grid: Grid, velocity: Floats, source: Floats, active: Mask | 
     x, y, z = (0, *(stride // nodes.itemsize for stride in nodes.strides))[-3:]
     padded_source = in_3d(source - grid.origin + grid.spacing)
     spacing = in_3d(grid.spacing, 1.0)
-    marching.march(flat, (x, y, z), spacing, padded_source, in_3d(bend), len(seeds), keys, queue)
+    medium = (x, y, z), spacing, padded_source, in_3d(bend), 1 / velocity.max()
+    marching.march(flat, *medium, len(seeds), keys, queue)
     return inner["mean"].copy()
 
 
