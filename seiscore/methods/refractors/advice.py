@@ -1,0 +1,116 @@
+"""A fitted section in words: the result, its assumptions, and what should give its reader pause."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from seiscore.methods.bounds.selection import count_picks
+from seiscore.units import format_number
+
+if TYPE_CHECKING:
+    from seiscore.methods.refractors.result import LayerFit
+
+
+def sentence(fit: "LayerFit") -> str:
+    units, table = fit.picks.units, fit.to_dataframe(fit.middle)
+
+    def value(number: float, error: float, unit: str, scale: float = units.per_km) -> str:
+        if not np.isfinite(error):
+            return "an unresolved " + ("velocity" if unit == units.velocity else "depth")
+        spread = f" ± {format_number(error * scale, 2)}" if error > 1e-5 * abs(number) else ""
+        return f"{format_number(number * scale)}{spread} {unit}"
+
+    parts = []
+    for index, layer in enumerate(table.to_dict("records")):
+        part = value(layer["velocity"], layer["velocity_error"], units.velocity)
+        if index:
+            part += f" from {value(layer['depth'], layer['depth_error'], units.length)}"
+        parts.append(part)
+    place = f"Under x = {units.format_length(fit.middle)}: " if len(table) > 1 else ""
+    picks = count_picks(len(fit.search.breaks))
+    return f"{place}{', then '.join(parts)}. RMS {units.format_time(fit.rms)} on {picks}."
+
+
+def assumptions(fit: "LayerFit") -> list[str]:
+    shape = "planes that may dip along the line" if fit.unknowns.dipping else "horizontal planes"
+    source = "the picks' errors" if fit.errors_stated else "the scatter of the residuals"
+    return [
+        f"Layers are uniform, each faster than the one above, and meet at {shape}.",
+        "Each pick is the direct wave or a head wave.",
+        f"Error bars are one standard deviation, from {source}, for this number of layers.",
+        "A slow layer gives no head wave; one would put everything under it shallower than fitted.",
+    ]
+
+
+def hidden_layer_notes(fit: "LayerFit") -> list[str]:
+    units = fit.picks.units
+    return [
+        f"A hidden layer of {units.format_velocity(found.velocity, 2)}, "
+        f"{units.format_length(found.thickness, 2)} thick, would give no first arrival and put "
+        f"layer {found.layer} at {units.format_length(found.depth)} instead of "
+        f"{units.format_length(found.fitted_depth)}."
+        for found in fit.hidden
+        if found.thickness > 0
+    ]
+
+
+def count_note(fit: "LayerFit") -> str:
+    search, units = fit.search, fit.picks.units
+    tried = ", ".join(f"{n}: {units.format_time(rms, 2)}" for n, rms in search.misfits.items())
+    plural = "" if search.suggested == 1 else "s"
+    return f"The picks suggest {search.suggested} layer{plural} (RMS with {tried})."
+
+
+def warnings(fit: "LayerFit") -> list[str]:
+    found = [*_about_picks(fit), *_about_layers(fit)]
+    if fit.search.dip_held and len(fit.layers) > 1:
+        found.insert(
+            0,
+            "One shot recorded to one side cannot tell dip from velocity, so the dips are "
+            "unresolved and held at zero, and the velocities are apparent. Add a reversed shot.",
+        )
+    if fit.state.stop and not fit.state.converged:
+        found.append(f"The fit had not settled when {fit.state.stop}.")
+    return found
+
+
+def _about_picks(fit: "LayerFit") -> list[str]:
+    found, search, state = [], fit.search, fit.state
+    if fit.errors_stated and state.stop and state.fits_errors is False:
+        found.append(
+            f"The misfit is outside the picks' errors (χ² {format_number(state.chi2)} for "
+            f"{count_picks(len(search.breaks))}), so the error bars are too small."
+        )
+    if len(search.rejected):
+        first = fit.picks.describe(search.rejected[0])
+        found.append(f"Set aside {count_picks(len(search.rejected))} as blunders, first {first}.")
+    along = np.take_along_axis(fit.waves.length, fit.waves.layer[:, None], axis=1)[:, 0]
+    if short := np.count_nonzero((along < 0) & (search.breaks.held(len(fit.layers)) > 0)):
+        found.append(
+            f"The head wave does not reach {count_picks(short)} labelled with it, inside its "
+            "critical distance; check the labels."
+        )
+    return found
+
+
+def _about_layers(fit: "LayerFit") -> list[str]:
+    found, unknowns, layers = [], fit.unknowns, fit.layers
+    for layer, seen in enumerate(fit.picks_per_layer, start=1):
+        if not seen:
+            found.append(
+                f"No pick arrives by layer {layer}: it is hidden or absent, and its velocity and "
+                "the depths from there down are unresolved. Try fewer layers."
+            )
+        elif layer > 1 and seen <= 2 + unknowns.dipping:
+            found.append(f"Layer {layer} rests on only {count_picks(seen)}.")
+    thickness = unknowns.thickness(fit.state.parameters)
+    for side, index in np.argwhere(thickness[: 1 + unknowns.dipping, 1:] <= 0):
+        place = f" at the {('left', 'right')[side]} end" if unknowns.dipping else ""
+        found.append(f"Layer {index + 2} thins to nothing{place}; its interfaces may not cross.")
+    x, z = unknowns.ground
+    if len(layers) > 1 and (bare := x[layers.depth_at(x)[0] <= z]).size:
+        found.append(
+            f"Layer 2 reaches the ground at {len(bare)} of {len(x)} stations, from x = "
+            f"{fit.picks.units.format_length(bare[0])}; planes may not suit this line."
+        )
+    return found
