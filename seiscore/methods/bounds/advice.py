@@ -54,14 +54,18 @@ def absorbed_misfit(gathered: Gathering, units: Units) -> str | None:
 def unseen_surface(gathered: Gathering, units: Units) -> str | None:
     """The nearest pick may be a refraction, which makes the surface look faster than it is."""
     scatter = gathered.scatter
-    nearest = gathered.relief.offset[gathered.selection.first].min()
-    time, further = scatter.curve.time_at(nearest * np.array([1.0, 1.5]))
+    offsets = np.unique(gathered.relief.offset[gathered.selection.first])
+    # Among a few picks the scatter is mostly curvature, and the second pick may be far out.
+    few = scatter.freedom < 10
+    reach = max(1.5, offsets[1] / offsets[0]) if few else 1.5
+    time, further = scatter.curve.time_at(offsets[0] * np.array([1.0, reach]))
     # A direct wave would take half as long again to go half as far again.
-    if time < 10 * scatter.sigma or further - time > 0.7 * time / 2:
+    straight = further - time > (0.8 if few else 0.7) * time * (reach - 1)
+    if straight or (time < 10 * scatter.sigma and not few):
         return None
     return (
-        f"The nearest pick, at {units.format_length(nearest)}, may already be a refraction, so "
-        "the surface may be slower than estimated. Set the surface velocity if you know it."
+        f"The nearest pick, at {units.format_length(offsets[0])}, may already be a refraction, so "
+        "the surface velocity is a guess, set low. Give it if you know it."
     )
 
 

@@ -60,13 +60,17 @@ def delay_ceiling(first: TimeLimits, p: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class LaterBranch:
-    """Turning or totally reflected rays that need not be the first to arrive."""
+    """Turning or totally reflected rays that need not be the first to arrive.
+
+    If `exact`, each bracket is a single ray parameter, which is best made a node of the grid.
+    """
 
     curve: TimeLimits
+    exact: bool = False
 
     @property
     def slownesses(self) -> Floats:
-        return np.empty(0)
+        return self.curve.least_slope[self._spread()] if self.exact else np.empty(0)
 
     def rows(self, cells: Cells) -> Rows:
         picks = self._spread()

@@ -1,16 +1,19 @@
 """Set conflicting picks aside, and turn the rest into the problem that the bounds solve."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from seiscore import limits
 from seiscore._arrays import Floats, Ints
 from seiscore.errors import InfeasibleError
+from seiscore.methods.bounds import knowledge
+from seiscore.methods.bounds.amplitudes import about_amplitudes, bent_by_amplitudes
 from seiscore.methods.bounds.arrivals import LaterBranch
 from seiscore.methods.bounds.cells import Cells
 from seiscore.methods.bounds.curve import Curve
+from seiscore.methods.bounds.later import LaterArrivals, later_arrivals
 from seiscore.methods.bounds.problem import Constraint, Problem
 from seiscore.methods.bounds.selection import count_picks
 from seiscore.methods.bounds.settings import BoundsSettings
@@ -36,14 +39,22 @@ class Rejection:
 
 @dataclass(frozen=True, eq=False)
 class Assembly:
-    """The problem, with the rows of the picks in it: `first` from the source, `later` the rest."""
+    """The problem, with the rows of the picks in it: `first` from the source, `later` the rest.
 
-    problem: Problem
+    `stages` add one kind of knowledge after another, on one grid. `known` needs no picks.
+    """
+
+    stages: dict[str, Problem]
+    known: tuple[Constraint, ...]
     first: Ints
     later: Ints
     rejected: tuple[Rejection, ...]
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
+
+    @property
+    def problem(self) -> Problem:
+        return list(self.stages.values())[-1]
 
 
 def assemble(curve: Curve, settings: BoundsSettings) -> Assembly:
@@ -69,21 +80,45 @@ def assemble(curve: Curve, settings: BoundsSettings) -> Assembly:
         others.append(LaterBranch(last))
         later.append(more)
         rejected, fewest = rejected + dropped, fewest and exact
-    if (unused := len(curve.selection.later)) > 0:
-        unused_note = [f"Left out {count_picks(unused)} of later arrivals and other phases."]
-    else:
-        unused_note = []
+    warnings = _warn_of_rejection(len(rejected), len(rows), settings)
+    assumptions = [*_about_earth(curve, settings, branches), *_about_rejection(rejected, fewest)]
+    after = later_arrivals(curve) if settings.uses_later else LaterArrivals()
+    rejected += [Rejection(row, "in conflict with its branch") for row in after.conflict]
+    known = knowledge.known_constraints(settings, first.least_slope[0], curve.selection.radius)
 
-    cells = _cells(curve, last, others, settings)
-    assumptions = (*_about_earth(curve, settings, branches), *_about_rejection(rejected, fewest))
+    problem = Problem(_cells(curve, last, [*after.constraints, *known], settings), first, others)
+    stages = {"first arrivals": problem}
+    if after.constraints:
+        stages["+ later arrivals"] = problem = replace(problem, others=others + after.constraints)
+        assumptions += after.assumptions
+    if (factor := settings.amplitude_factor) is not None:
+        bent = bent_by_amplitudes(curve, kept, first, factor)
+        stages["+ amplitudes"] = problem = replace(problem, first=bent)
+        assumptions.append(about_amplitudes(factor))
+    if known:
+        problem = replace(problem, others=[*problem.others, *known])
+        stages[f"+ {knowledge.known_label(settings)}"] = problem
+        assumptions += knowledge.about_known(settings, curve.picks.units)
+    if settings.no_triplication:
+        stages["+ no triplication"] = replace(problem, no_triplication=True)
     return Assembly(
-        Problem(cells, first, tuple(others), settings.no_triplication),
+        stages,
+        tuple(known),
         kept,
-        np.concatenate(later),
+        np.concatenate([*later, np.array(after.used, dtype=np.intp)]),
         tuple(sorted(rejected, key=lambda rejection: rejection.row)),
-        assumptions,
-        (*_warn_of_rejection(len(rejected), len(rows), settings), *unused_note),
+        tuple(assumptions),
+        (*warnings, *_about_unused(curve, after, settings)),
     )
+
+
+def _about_unused(curve: Curve, after: LaterArrivals, settings: BoundsSettings) -> list[str]:
+    said = []
+    if settings.uses_later and not after.used:
+        said.append("No later arrival could be used: label their phases, and name any reflections.")
+    if unused := len(curve.selection.later) - len(after.used) - len(after.conflict):
+        said.append(f"Left out {count_picks(unused)} of later arrivals and other phases.")
+    return said
 
 
 def _screen_branch(
@@ -185,4 +220,10 @@ def _warn_of_rejection(dropped: int, total: int, settings: BoundsSettings) -> li
     )
     if settings.min_velocity is None:
         causes += "; a jump in time needs a low-velocity zone, which a minimum velocity admits"
-    return [f"{dropped:,} of {count_picks(total)} conflict, too many to be blunders: {causes}."]
+    said = f"{dropped:,} of {count_picks(total)} conflict, too many to be blunders: {causes}"
+    if dropped > total / 2 and settings.error is None and settings.sigmas is None:
+        raise InfeasibleError(
+            f"no model fits even half of the picks. {said}. Choose one shot and side and the "
+            "phases that arrive first, or set the error limit"
+        )
+    return [f"{said}."]

@@ -2,20 +2,28 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from seiscore import limits
 from seiscore._arrays import Floats, Ints
-from seiscore.methods.bounds import advice, elevation
-from seiscore.methods.bounds.gathering import gather
+from seiscore.methods.bounds import advice, elevation, water
+from seiscore.methods.bounds.gathering import Gathering, gather
 from seiscore.methods.bounds.selection import Selection, count_picks
 from seiscore.methods.bounds.settings import BoundsSettings
 from seiscore.methods.curves import scatter as estimates
 from seiscore.methods.curves.scatter import Scatter
 from seiscore.observations import Picks
 from seiscore.units import round_figures
+
+
+class Gaussian(NamedTuple):
+    """Each pick's standard error (s), and its degrees of freedom: infinite unless estimated."""
+
+    sigma: Floats
+    freedom: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +46,7 @@ class Curve:
     datum: float | None
     scatter: Scatter
     one_dimensional: bool
+    gaussian: Gaussian
     assumptions: tuple[str, ...] = field(repr=False)
     warnings: tuple[str, ...] = field(repr=False)
 
@@ -50,37 +59,31 @@ def prepare(picks: Picks, settings: BoundsSettings) -> Curve:
     gathered = gather(picks, settings)
     selection, relief = gathered.selection, gathered.relief
     rows, time, scatter = selection.first, gathered.time, gathered.scatter
-    sigma, limit, about_errors = _error_limits(picks, rows, scatter, settings)
-    velocity, about_surface = _surface_velocity(picks, relief.offset[rows], time[rows], scatter)
-    if settings.surface_velocity is not None:
-        velocity = settings.surface_velocity
-        about_surface = f"The surface velocity is at least {picks.units.format_velocity(velocity)}."
-    earliest = picks.time - limit - (relief.above + relief.detour) / velocity
-    latest = picks.time + limit + relief.below / velocity
+    observed = gathered.observed
+    gaussian = _standard_errors(picks, rows, scatter, settings)
+    sigma, limit, about_errors = _error_limits(picks, rows, gaussian, settings)
+    velocity, about_surface, doubt = _surface_velocity(picks, gathered, settings)
+    earliest = observed.time - limit - (relief.above + relief.detour) / velocity
+    latest = observed.time + limit + relief.below / velocity + observed.slack
 
-    stated = picks.error is not None or settings.error is not None
+    stated = np.isinf(gaussian.freedom) or settings.error is not None
     yardstick = float(np.sqrt(np.mean(sigma[rows] ** 2))) if stated else 0.0
     # A correction that is a tenth or two off must not pass for lateral change.
-    excused = math.hypot(yardstick, 0.2 * np.sqrt(np.mean((time - picks.time)[rows] ** 2)))
+    excused = math.hypot(yardstick, 0.2 * np.sqrt(np.mean((time - observed.time)[rows] ** 2)))
     by_shot = gathered.by_shot
     within = by_shot.within if by_shot and by_shot.disagree(excused) else None
     about_layering = _layering(picks, rows, scatter, within)
-    assumptions = (
-        about_layering,
-        about_errors,
-        about_surface,
-        _datum(picks, rows, relief, velocity),
-    )
+    about_datum = _datum(picks, rows, relief, velocity)
+    if settings.water_depth is not None:
+        about_datum = water.about_water(picks, settings, observed.slack[rows])
     if settings.error is not None:
         about_limits = advice.oversized_limit(gathered, settings.error, picks.units)
-    elif picks.error is not None:
+    elif stated:
         about_limits = advice.oversized_errors(gathered, yardstick, picks.units)
     else:
         about_limits = advice.absorbed_misfit(gathered, picks.units)
     allowance = (relief.above + relief.below + relief.detour)[rows] / velocity
-    warnings = [about_limits, advice.costly_datum(allowance, limit[rows])]
-    if settings.surface_velocity is None:
-        warnings.append(advice.unseen_surface(gathered, picks.units))
+    warnings = [about_limits, advice.costly_datum(allowance, limit[rows]), doubt]
     return Curve(
         picks,
         selection,
@@ -94,31 +97,48 @@ def prepare(picks: Picks, settings: BoundsSettings) -> Curve:
         relief.datum,
         scatter,
         one_dimensional=within is None,
-        assumptions=assumptions,
+        gaussian=gaussian,
+        assumptions=(about_layering, about_errors, about_surface, about_datum),
         warnings=tuple(filter(None, warnings)),
     )
 
 
-def _error_limits(
+def _standard_errors(
     picks: Picks, rows: Ints, scatter: Scatter, settings: BoundsSettings
+) -> Gaussian:
+    """The file's, unless they are one placeholder so large that the picks would say nothing."""
+    estimate = Gaussian(np.full(len(picks), scatter.sigma), scatter.freedom)
+    if picks.error is None:
+        return estimate
+    least = picks.error[rows].min()
+    placeholder = (
+        np.ptp(picks.error[rows]) == 0
+        and 3 * least > np.median(picks.time[rows])
+        and least > 2.5 * scatter.sigma
+        and scatter.freedom > 10
+    )
+    return estimate if placeholder and settings.sigmas is None else Gaussian(picks.error, np.inf)
+
+
+def _error_limits(
+    picks: Picks, rows: Ints, gaussian: Gaussian, settings: BoundsSettings
 ) -> tuple[Floats, Floats, str]:
     """Each pick's standard deviation and hard limit (s), and a sentence on where they are from."""
     show = picks.units.format_time
     if settings.error is not None:
         limit = np.full(len(picks), settings.error)
         return limit / math.sqrt(3), limit, f"No pick is wrong by more than {show(limit[0])}."
-    estimated = picks.error is None
-    sigma = np.full(len(picks), scatter.sigma) if picks.error is None else picks.error
-    needed = estimates.covering_multiple(len(rows), scatter.freedom if estimated else np.inf)
+    sigma, freedom = gaussian
+    needed = estimates.covering_multiple(len(rows), freedom)
     multiple = settings.sigmas or max(3.0, math.ceil(10 * needed) / 10)
     limit = multiple * sigma
     low, high = limit[rows].min(), limit[rows].max()
     size = show(high) if low == high else f"{show(low)} to {show(high)}"
-    if estimated:
-        origin = (
-            f"a standard error of {show(scatter.sigma)}, estimated from the scatter because the "
-            "picks carry no errors"
-        )
+    if np.isfinite(freedom):
+        why = "the picks carry no errors"
+        if picks.error is not None:
+            why = f"the file's {show(picks.error[rows[0]])} on every pick looks like a placeholder"
+        origin = f"a standard error of {show(sigma[0])}, estimated from the scatter because {why}"
     else:
         chance = math.floor(100 * estimates.chance_all_within(multiple, len(rows)))
         origin = f"its standard error (Gaussian errors all stay within that {chance}% of the time)"
@@ -126,14 +146,26 @@ def _error_limits(
 
 
 def _surface_velocity(
-    picks: Picks, offset: Floats, time: Floats, scatter: Scatter
-) -> tuple[float, str]:
-    slowness = estimates.surface_slowness(offset, time, scatter)
-    velocity = round_figures(1 / max(slowness, 1 / limits.MAX_VELOCITY), 2, math.floor)
-    return velocity, (
-        f"The surface velocity is at least {picks.units.format_velocity(velocity)}, estimated "
-        "from the nearest picks with a margin; they cannot exclude a slower skin."
+    picks: Picks, gathered: Gathering, settings: BoundsSettings
+) -> tuple[float, str, str | None]:
+    """The least surface velocity (km/s), the assumption in words, and any warning about it."""
+    show = picks.units.format_velocity
+    if (velocity := settings.surface_velocity) is not None:
+        return velocity, f"The surface velocity is at least {show(velocity)}.", None
+    if settings.water_depth is not None:
+        velocity = settings.water_velocity
+        return velocity, f"The sea bed is no slower than the water, {show(velocity)}.", None
+    rows, doubt = gathered.selection.first, advice.unseen_surface(gathered, picks.units)
+    x, time = gathered.relief.offset[rows], gathered.time[rows]
+    # A third of the apparent velocity is safe out to three times the crossover distance.
+    slowness = estimates.surface_slowness(x, time, gathered.scatter) * (2.4 if doubt else 1)
+    slowness = min(max(slowness, 1 / limits.MAX_VELOCITY), 1 / limits.MIN_VELOCITY)
+    velocity = round_figures(1 / slowness, 2, math.floor)
+    said = (
+        f"The surface velocity is at least {show(velocity)}, estimated from the nearest picks "
+        "with a margin; they cannot exclude a slower skin."
     )
+    return velocity, said, doubt
 
 
 def _layering(picks: Picks, rows: Ints, scatter: Scatter, within: float | None) -> str:

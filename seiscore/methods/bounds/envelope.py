@@ -1,6 +1,7 @@
 """Least and greatest depth against velocity."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,8 @@ from numpy.typing import ArrayLike
 from seiscore._arrays import Floats, Ints, column
 
 _SAME = 1e-10
+
+Edge = Literal["shallowest", "deepest"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,9 +74,25 @@ class NodeDepths:
         wanted = column(velocity, "velocity")
         least = self.least[self.shallow_node(wanted)]
         greatest = np.append(self.greatest, np.inf)[self.deep_node(wanted)]
-        return Envelope(wanted, self._true_depth(least), self._true_depth(greatest))
+        return Envelope(wanted, self.true_depth(least), self.true_depth(greatest))
 
-    def _true_depth(self, depth: Floats) -> Floats:
+    def envelope(self) -> Envelope:
+        """The envelope over the whole grid."""
+        velocity = self.velocity
+        if np.isfinite(self.radius):
+            top = (velocity * np.exp(-self.least / self.radius)).max()
+            velocity = np.geomspace(velocity[0], top, len(velocity))
+        return self.at(velocity)
+
+    def tightened(self, node: int, edge: Edge, depth: float) -> Self:
+        """With a better bound at one node, which also binds the nodes on one side of it."""
+        index = np.arange(len(self.velocity))
+        if edge == "shallowest":
+            return replace(self, least=np.maximum(self.least, np.where(index >= node, depth, 0)))
+        ceiling = np.where(index <= node, depth, np.inf)
+        return replace(self, greatest=np.minimum(self.greatest, ceiling))
+
+    def true_depth(self, depth: Floats) -> Floats:
         if np.isinf(self.radius):
             return depth
         return np.where(np.isinf(depth), np.inf, -self.radius * np.expm1(-depth / self.radius))

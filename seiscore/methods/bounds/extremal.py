@@ -145,17 +145,19 @@ class LayerSearch:
         if point is None:
             return None
         random = np.random.default_rng(0)
-        p = self._cells.slow
         for _ in range(tries):
-            ties = self.tie_to_point(point)
-            node = random.choice(np.unique(ties))
-            target = node + random.choice([-1, 1]) * np.ceil(len(p) ** random.uniform(0, 0.6))
-            swept = (ties - node) * (ties - target) <= 0
-            ties[swept] = np.clip(target, 0, len(p) - 1)
-            trial, moved = self.descend(cost, self.tie_to_slopes(p[ties]))
+            trial, moved = self.descend(cost, self.nudged(self.tie_to_point(point), random))
             if moved is not None and trial < value:
                 value, point = trial, moved
         return point
+
+    def nudged(self, ties: Ints, random: np.random.Generator) -> Ints:
+        """The ties with the picks of one head wave moved to a node nearby."""
+        p = self._cells.slow
+        node = random.choice(np.unique(ties))
+        target = node + random.choice([-1, 1]) * np.ceil(len(p) ** random.uniform(0, 0.6))
+        swept = (ties - node) * (ties - target) <= 0
+        return self.tie_to_slopes(p[np.where(swept, int(np.clip(target, 0, len(p) - 1)), ties)])
 
     def stack(self, point: Floats) -> Stack:
         """The layers of a point, without the empty ones."""

@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from seiscore._arrays import Floats
+from seiscore.errors import InfeasibleError
 from seiscore.methods.bounds import arrivals
 from seiscore.methods.bounds.cells import Cells
 from seiscore.methods.curves.concavity import TimeLimits
@@ -56,6 +57,13 @@ class Problem:
 
     def program(self) -> LinearProgram:
         return LinearProgram(self.rows(), self.depth_scale)
+
+    def feasible(self) -> bool:
+        try:
+            self.program().minimise(np.ones(len(self.cells)))
+        except InfeasibleError:
+            return False
+        return True
 
     def depth_ranges(self) -> tuple[Floats, Floats]:
         return sweep(self.program(), self.cells)

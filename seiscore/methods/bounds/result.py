@@ -1,30 +1,38 @@
 """The bounds from a set of picks, and the single models that are drawn beside them."""
 
-import math
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from seiscore import limits
-from seiscore._arrays import Floats
+from seiscore._arrays import Floats, require_positive
 from seiscore.earth import Model
-from seiscore.earth.flattening import unflatten
-from seiscore.errors import InfeasibleError, InputError
+from seiscore.errors import InfeasibleError, InputError, SolverError
+from seiscore.methods.bounds import words
 from seiscore.methods.bounds.assemble import Assembly, Rejection, assemble, round_velocities
+from seiscore.methods.bounds.confidence import ConfidenceBounds, confidence_bounds
 from seiscore.methods.bounds.curve import Curve, prepare
-from seiscore.methods.bounds.envelope import Envelope, NodeDepths
-from seiscore.methods.bounds.extremal import FittedModel, LayerSearch, Stack
+from seiscore.methods.bounds.envelope import Edge, Envelope, NodeDepths
+from seiscore.methods.bounds.extremal import FittedModel, Stack
+from seiscore.methods.bounds.fitting import Fitter
+from seiscore.methods.bounds.planning import SurveyPlan, plan_survey
+from seiscore.methods.bounds.problem import Problem
 from seiscore.methods.bounds.settings import BoundsSettings, check_velocity
+from seiscore.methods.bounds.sharpen import sharpen_nodes
+from seiscore.methods.bounds.sharpened import Sharpened
 from seiscore.methods.curves.herglotz import spline_profile
-from seiscore.methods.curves.polyline import Polyline, fit_within_limits
 from seiscore.methods.curves.spline import Spline, fit_spline
 from seiscore.observations import Picks
-from seiscore.units import format_number, round_figures
 
-Edge = Literal["shallowest", "deepest"]
+MAX_ENSEMBLE = 1_000
+
+
+class UnboundedError(InputError):
+    """The deepest model was asked for, and the picks put no limit on that depth."""
 
 
 def depth_bounds(picks: Picks, **settings: Any) -> "Bounds":
@@ -34,19 +42,25 @@ def depth_bounds(picks: Picks, **settings: Any) -> "Bounds":
     limits is inside the result, under the assumptions that it lists. No slopes are needed.
     `settings` are the fields of `BoundsSettings`; with none, all are chosen from the picks.
     """
-    chosen = BoundsSettings(**settings)
-    curve = prepare(picks, chosen)
-    assembly = assemble(curve, chosen)
-    problem = assembly.problem
+    return _solve(picks, BoundsSettings(**settings))
+
+
+def _solve(picks: Picks, settings: BoundsSettings) -> "Bounds":
+    curve = prepare(picks, settings)
+    assembly = assemble(curve, settings)
     try:
-        least, greatest = problem.depth_ranges()
+        return Bounds(settings, curve, assembly, _node_depths(assembly.problem, curve))
     except InfeasibleError:
+        culprit = next(name for name, stage in assembly.stages.items() if not stage.feasible())
+        together = f" once this is added: {culprit[2:]}" if culprit[0] == "+" else ""
         raise InfeasibleError(
-            "the picks agree with one another, but no model fits them together with all that is "
-            "assumed or known besides. Drop an assumption, or widen the error limit"
+            f"the picks agree with one another, but no model fits them{together}. Drop or loosen "
+            "an assumption, or widen the error limit"
         ) from None
-    nodes = NodeDepths(1 / problem.cells.slow, least, greatest, curve.selection.radius)
-    return Bounds(chosen, curve, assembly, nodes)
+
+
+def _node_depths(problem: Problem, curve: Curve) -> NodeDepths:
+    return NodeDepths(1 / problem.cells.slow, *problem.depth_ranges(), curve.selection.radius)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,11 +78,7 @@ class Bounds:
 
     @cached_property
     def envelope(self) -> Envelope:
-        velocity = self._nodes.velocity
-        if self.spherical:
-            top = (velocity * np.exp(-self._nodes.least / self._nodes.radius)).max()
-            velocity = np.geomspace(velocity[0], top, len(velocity))
-        return self._nodes.at(velocity)
+        return self._nodes.envelope()
 
     def at(self, velocity: Any) -> Envelope:
         """The bounds at any velocities (km/s). Between grid nodes they err on the wide side."""
@@ -120,7 +130,7 @@ class Bounds:
 
     @property
     def spherical(self) -> bool:
-        return math.isfinite(self._nodes.radius)
+        return bool(np.isfinite(self._nodes.radius))
 
     @property
     def surface_velocity(self) -> float:
@@ -135,7 +145,8 @@ class Bounds:
     @property
     def sigmas(self) -> float:
         """That limit as a multiple of the largest standard error."""
-        return self.error / float(self._curve.sigma[self._assembly.first].max())
+        sigma = self._curve.sigma if self.picks.error is None else self.picks.error
+        return self.error / float(sigma[self._assembly.first].max())
 
     @property
     def datum(self) -> float | None:
@@ -165,30 +176,15 @@ class Bounds:
     def sentence(self, velocity: float | None = None) -> str:
         """The answer for one velocity (km/s) in words and the picks' units, rounded outward."""
         here, units = self.at(velocity or self.typical_velocity), self.picks.units
-        least, greatest = (
-            format_number(round_figures(depth[0] * units.per_km, 3 if self.spherical else 2, way))
-            for depth, way in ((here.depth_min, math.floor), (here.depth_max, math.ceil))
-        )
-        if here.depth_max[0] == 0:
-            where = "is already reached at the surface"
-        elif np.isfinite(here.depth_max[0]):
-            where = f"is reached between {least} and {greatest} {units.length}"
-        elif here.depth_min[0] == 0:
-            where = "may lie at any depth"
-        else:
-            where = f"lies at {least} {units.length} or any greater depth"
-        trend = "velocity does not decrease with depth"
-        if self.settings.min_velocity is not None:
-            trend = (
-                f"no buried zone is slower than {units.format_velocity(self.settings.min_velocity)}"
-            )
-        elif self.settings.no_triplication:
-            trend = "velocity rises smoothly enough to make no triplication"
-        return (
-            f"{units.format_velocity(here.velocity[0], 4)} {where}, if the earth is 1-D, {trend}, "
-            f"the surface is no slower than {units.format_velocity(self.surface_velocity)}, and "
-            f"no pick is wrong by more than {units.format_time(self.error)}."
-        )
+        where = words.where_reached(here, units, 3 if self.spherical else 2)
+        provided = words.conditions(self.settings, units, self.surface_velocity, self.error)
+        return f"{units.format_velocity(here.velocity[0], 4)} {where}, if {provided}."
+
+    def why_unbounded(self, velocity: float) -> str | None:
+        """Why `velocity` (km/s) has no greatest depth, or None if it has one."""
+        if np.isfinite(self.at(velocity).depth_max[0]):
+            return None
+        return words.why_unbounded(self.envelope, velocity, self.picks.units)
 
     def to_dataframe(self) -> pd.DataFrame:
         return self._reported.to_dataframe()
@@ -215,13 +211,13 @@ class Bounds:
     @cached_property
     def herglotz(self) -> Model:
         """The Wiechert-Herglotz profile of the spline: one smooth model, with no triplication."""
-        depth, slowness = spline_profile(self.spline, self._flattest)
-        return self._true_model(depth, slowness, "Wiechert-Herglotz")
+        depth, slowness = spline_profile(self.spline, self._fitter.flattest)
+        return self._fitter.true_model(depth, slowness, "Wiechert-Herglotz")
 
     @cached_property
     def best_fit(self) -> FittedModel:
         """The least-squares layered model within all the limits, less layers that fit noise."""
-        return self._checked(Stack(*self._polyline.layers()), "best fit")
+        return self._fitter.checked(Stack(*self._fitter.polyline.layers()), "best fit")
 
     def extremal_model(self, velocity: float, edge: Edge) -> FittedModel:
         """A model that fits, and reaches `velocity` (km/s) as near that edge as could be found.
@@ -232,8 +228,8 @@ class Bounds:
         if edge not in ("shallowest", "deepest"):
             raise InputError(f"edge must be 'shallowest' or 'deepest', not {edge!r}")
         speed = self.picks.units.format_velocity(velocity, 4)
-        if edge == "deepest" and np.isinf(self.at(velocity).depth_max[0]):
-            raise InputError(f"the picks put no limit on how deep {speed} may lie")
+        if edge == "deepest" and (reason := self.why_unbounded(velocity)):
+            raise UnboundedError(f"there is no deepest model. {reason}")
         problem, wanted = self._assembly.problem, np.array([velocity])
         if edge == "deepest":
             cost = -problem.cells.above(self._nodes.deep_node(wanted)[0])
@@ -242,14 +238,12 @@ class Bounds:
             cost = problem.cells.above(
                 int(np.argmax(np.append(reaching, np.inf) >= velocity * (1 - 1e-10)))
             )
-        search = LayerSearch(problem)
-        starts = [search.tie_to_slopes(self._polyline.slope_at(problem.first.offset))]
-        if (relaxed := problem.program().minimise(cost).x) is not None:
-            starts.append(search.tie_to_point(relaxed))
-        point = search.optimise(cost, starts)
-        if point is None:
-            raise InfeasibleError(f"no layered model on this grid was found for {speed}")
-        return self._checked(search.stack(point), f"{edge} for {speed}")
+        if (fitted := self._fitter.extreme(cost, f"{edge} for {speed}")) is None:
+            raise SolverError(
+                f"the search found no layered model for {speed}; the bounds still hold. Try more "
+                "cells"
+            )
+        return fitted
 
     def extremal_models(self, velocity: float) -> dict[Edge, FittedModel]:
         """The shallowest model for `velocity` (km/s), and the deepest if its depth is bounded."""
@@ -257,48 +251,49 @@ class Bounds:
         bounded = np.isfinite(self.at(velocity).depth_max[0])
         return {edge: self.extremal_model(velocity, edge) for edge in edges[: 1 + bounded]}
 
-    @property
-    def _flattest(self) -> float:
-        """The least slowness given to a single model; the last picks alone could make it zero."""
-        surely = self._assembly.problem.first.greatest_slope[-1]
-        return max(min(self._assembly.problem.cells.slow[-1], surely), 1 / limits.MAX_VELOCITY)
+    def nested(self, velocity: Any = None) -> dict[str, Envelope]:
+        """The envelope after each kind of knowledge is added, widest first, by what it adds."""
+        *earlier, last = self._assembly.stages
+        nodes = {name: _node_depths(self._assembly.stages[name], self._curve) for name in earlier}
+        return {
+            name: depths.envelope() if velocity is None else depths.at(velocity)
+            for name, depths in (nodes | {last: self._nodes}).items()
+        }
+
+    def confidence(self, level: float = 0.95) -> ConfidenceBounds:
+        """Bounds that hold with a chance of `level` for Gaussian errors, in place of limits."""
+        return confidence_bounds(self._curve, self._assembly, level)
+
+    def ensemble(self, count: int = 30, seed: int = 0) -> list[FittedModel]:
+        """Up to `count` varied models that fit. How they crowd is no probability."""
+        require_positive(count, "the number of models")
+        limits.check_count(count, MAX_ENSEMBLE, "models")
+        return self._fitter.ensemble(count, seed)
+
+    def plan(self, velocity: float) -> SurveyPlan:
+        """Which new offset, or smaller error, would narrow the depth of `velocity` (km/s) most."""
+        check_velocity(velocity, "a velocity")
+        return plan_survey(self._fitter, self._nodes, velocity)
+
+    def sharpen(
+        self, velocities: Sequence[float] | None = None, tolerance: float = 0.02
+    ) -> Iterator[Sharpened]:
+        """Ever tighter bounds at `velocities` (km/s), each valid, for as long as one iterates.
+
+        It ends when a model is within `tolerance` of every edge, or the grid allows no more.
+        """
+        require_positive(tolerance, "the tolerance")
+        start, asked = self, self.settings.velocities
+        if velocities is not None:
+            start = _solve(self.picks, replace(self.settings, velocities=velocities))
+            asked = start.settings.velocities
+        wanted = list(asked or self.round_velocities.tolist())
+        for nodes, reaches in sharpen_nodes(start._fitter, start._nodes, wanted, tolerance):
+            yield Sharpened(replace(start, _nodes=nodes), reaches)
 
     @cached_property
-    def _polyline(self) -> Polyline:
-        curve, rows = self._curve, self._assembly.first
-        first = self._assembly.problem.first
-        weight = curve.sigma[rows] ** -2.0
-        return fit_within_limits(
-            curve.offset[rows], curve.time[rows], weight, first, self._flattest
-        )
-
-    def _checked(self, stack: Stack, name: str) -> FittedModel:
-        curve, rows = self._curve, self._assembly.first
-        predicted, slope = stack.first_arrivals(curve.offset[rows])
-        overshoot = np.maximum(curve.earliest[rows] - predicted, predicted - curve.latest[rows])
-        depth = np.repeat(np.append(0.0, np.cumsum(stack.thickness)), 2)[1:]
-        slowness = np.repeat(stack.slowness, 2)[:-1]
-        if self.spherical:
-            # A uniform flattened half-space slows with true depth, so it needs a row of its own.
-            depth, slowness = (
-                np.append(depth, 1.05 * depth[-1] + 1),
-                np.append(slowness, slowness[-1]),
-            )
-        return FittedModel(
-            self._true_model(depth, slowness, name),
-            curve.offset[rows],
-            predicted,
-            slope,
-            curve.time[rows] - predicted,
-            fits=bool(np.all(overshoot <= 1e-3 * curve.limit[rows])),
-        )
-
-    def _true_model(self, depth: Floats, slowness: Floats, name: str) -> Model:
-        velocity, radius = 1 / np.maximum(slowness, 1 / limits.MAX_VELOCITY), None
-        if self.spherical:
-            radius = self._nodes.radius
-            depth, velocity = unflatten(depth, velocity, radius)
-        return Model(depth, velocity, radius=radius, name=name, units=self.picks.units)
+    def _fitter(self) -> Fitter:
+        return Fitter(self._curve, self._assembly.first, self._assembly.problem)
 
     def __repr__(self) -> str:
         aside = f", {len(self.picks_rejected)} set aside" if self.picks_rejected else ""

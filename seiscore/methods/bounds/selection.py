@@ -9,11 +9,13 @@ from seiscore._arrays import Floats, Ints, Mask
 from seiscore.earth import EARTH_RADIUS
 from seiscore.errors import InputError
 from seiscore.methods.bounds.settings import BoundsSettings
+from seiscore.methods.bounds.water import through_water_only
 from seiscore.observations import Picks
 
 KM_PER_DEGREE = EARTH_RADIUS * np.pi / 180
 # A name with two or more legs, such as PmP, pP or Pv30P, has bounced or converted on the way.
 _BOUNCED = re.compile(r"[PSps][\w^.*]*[PS]|.*refl.*|.*Refl.*|.*REFL.*")
+_PRIMARY = re.compile(r"P(?:[mc]|v?\d+\.?\d*|vm)P|(?:P[ _-]?)?refl\w*[ _-]?\d*", re.ASCII)
 _SHEAR = re.compile(r"[Ss](?:[gbnmHV*]|diff|\d+)?")
 _EVER_FIRST = ("PKP", "PKIKP", "HEAD WAVES", "PICKS")
 
@@ -23,7 +25,8 @@ class Selection:
     """Rows of the pick table: the `first` arrivals, and the `later` ones from the same shots.
 
     `offset` is in km for every row of the table, along the surface if there is a `radius` (km).
-    `trace` numbers the distinct pairs of shot and receiver.
+    `trace` numbers the distinct pairs of shot and receiver. Of the later picks, `turning` are of
+    phases that could have come first, and `reflected` are primary reflections.
     """
 
     first: Ints
@@ -32,6 +35,8 @@ class Selection:
     trace: Ints
     radius: float
     notes: tuple[str, ...]
+    turning: Ints
+    reflected: Ints
 
 
 def select(picks: Picks, settings: BoundsSettings) -> Selection:
@@ -46,8 +51,11 @@ def select(picks: Picks, settings: BoundsSettings) -> Selection:
     if (at_shot := chosen & (offset == 0)).any():
         notes.append(_zero_offset_note(picks, at_shot))
     chosen &= offset > 0
+    if settings.water_depth is not None:
+        chosen &= _under_water(picks, chosen, settings, radius, notes)
     trace = _traces(picks)
-    first = _first_arrivals(picks, chosen, trace, settings, notes)
+    direct, reflected = _phases(picks, chosen, settings, notes)
+    first = _earliest(picks, direct, trace)
     if (offsets := len(np.unique(offset[first]))) < 2:
         raise InputError(
             f"{picks.name}: bounds need first arrivals at two or more offsets other than zero, "
@@ -57,7 +65,22 @@ def select(picks: Picks, settings: BoundsSettings) -> Selection:
     if repeats := first.sum() - len(np.unique(trace[first])):
         notes.append(f"{count_picks(repeats)} at an offset already picked: all limits must hold.")
     rows = np.flatnonzero(first), np.flatnonzero(chosen & ~first)
-    return Selection(*rows, offset, trace, radius, tuple(notes))
+    # Stripping water leaves valid limits on a first arrival or a reflection, but on nothing else.
+    turning = np.flatnonzero(direct & ~first & (settings.water_depth is None))
+    return Selection(*rows, offset, trace, radius, tuple(notes), turning, np.flatnonzero(reflected))
+
+
+def _under_water(
+    picks: Picks, chosen: Mask, settings: BoundsSettings, radius: float, notes: list[str]
+) -> Mask:
+    if np.isfinite(radius):
+        raise InputError("water can be stripped only from a flat earth, not from a sphere")
+    direct = chosen & through_water_only(picks, settings)
+    if direct.any():
+        notes.append(
+            f"Left out {count_picks(direct.sum())} that the direct water wave may equal or beat."
+        )
+    return ~direct
 
 
 def count_picks(count: int) -> str:
@@ -118,27 +141,38 @@ def is_shear(label: str) -> bool:
     return bool(_SHEAR.fullmatch(label))
 
 
-def _first_arrivals(
-    picks: Picks, chosen: Mask, trace: Ints, settings: BoundsSettings, notes: list[str]
-) -> Mask:
-    """The earliest pick of each trace, among the phases that can arrive first."""
-    if picks.phase is None and settings.phases:
+def _phases(
+    picks: Picks, chosen: Mask, settings: BoundsSettings, notes: list[str]
+) -> tuple[Mask, Mask]:
+    """The chosen picks of phases that can arrive first, and those of primary reflections."""
+    if picks.phase is None and (settings.phases or settings.reflections):
         raise InputError(f"{picks.name} has no phase column to choose from")
     label = np.full(len(picks), "") if picks.phase is None else picks.phase
     present = np.unique(label[chosen]).tolist()
-    if settings.phases:
-        wanted = [str(name) for name in settings.phases]
-        if unknown := sorted(set(wanted) - set(label)):
-            raise InputError(f"no pick has phase {unknown[0]!r}; there are {', '.join(present)}")
-    else:
-        direct = [name for name in present if not is_reflection(name)]
+    wanted, bounced = (
+        [*map(str, names or ())] for names in (settings.phases, settings.reflections)
+    )
+    if unknown := sorted(set(wanted + bounced) - set(label)):
+        raise InputError(f"no pick has phase {unknown[0]!r}; there are {', '.join(present)}")
+    if both := sorted(set(wanted) & set(bounced)):
+        raise InputError(f"phase {both[0]!r} cannot be both a first arrival and a reflection")
+    if not wanted:
+        direct = [name for name in present if not is_reflection(name) and name not in bounced]
         wanted = [name for name in direct if not is_shear(name)] or direct
         if sum(name.isdigit() for name in wanted) > 1:
             notes.append(
                 "The phases are numbered, so the earliest pick on each trace is taken as a first "
                 "arrival. If some are reflections or shear waves, choose the phases to use."
             )
-    first = chosen & np.isin(label, wanted)
+    if not bounced and not any(map(is_shear, wanted)):
+        bounced = [name for name in present if _PRIMARY.fullmatch(name) and name not in wanted]
+    return chosen & np.isin(label, wanted), chosen & np.isin(label, bounced)
+
+
+def _earliest(picks: Picks, direct: Mask, trace: Ints) -> Mask:
+    """The earliest of the `direct` picks on each trace."""
+    first = direct.copy()
+    label = np.full(len(picks), "") if picks.phase is None else picks.phase
     # Picks on one trace are different arrivals if they differ in label or ray parameter.
     arrival = np.unique(label, return_inverse=True)[1].astype(complex)
     if picks.ray_parameter is not None:
