@@ -13,7 +13,8 @@ class Route:
     """A page served at `/name` by `apps/name.py`, and drawn on the home page by `assets/name.svg`.
 
     `dashboard.pages.name` has its class and `warm_up`, which compiles what the page needs.
-    `papers` are what its report asks the user to cite.
+    `papers` are what its report asks the user to cite. `reads` names the workspace's data
+    that it starts from; when those change elsewhere, its saved settings no longer apply.
     """
 
     name: str
@@ -22,12 +23,14 @@ class Route:
     question: str
     summary: str
     papers: tuple[str, ...] = ()
+    reads: tuple[str, ...] = ("picks",)
 
 
 _PROFILE = "Velocity with depth"
 _LINE = "Layers and sections"
 _QUAKES = "Earthquakes"
 _WAVES = "Seismograms"
+_MORE = "Class and workspace"
 
 ROUTES = (
     Route(
@@ -37,6 +40,7 @@ ROUTES = (
         "What travel times would this earth produce?",
         "Shape a velocity profile and watch its rays, triplications and shadow zones follow. "
         "Lay your own picks over the curves.",
+        reads=("picks", "model"),
     ),
     Route(
         "bounds",
@@ -72,6 +76,7 @@ ROUTES = (
         "When does the first wave reach each geophone?",
         "Open a seismograph's shot gathers, correct the automatic first breaks, and take the "
         "picks to any other page.",
+        reads=(),
     ),
     Route(
         "refractors",
@@ -116,6 +121,7 @@ ROUTES = (
         "Locate a network's events with error ellipsoids, then solve for a 1-D or 3-D model "
         "together with them.",
         (papers.SHAH,),
+        reads=(),
     ),
     Route(
         "joint",
@@ -125,6 +131,7 @@ ROUTES = (
         "Move events and sensors in a cross-section, race two solvers, and watch depth trade "
         "off with origin time.",
         (papers.SHAH,),
+        reads=(),
     ),
     Route(
         "source",
@@ -134,6 +141,7 @@ ROUTES = (
         "Find the mechanism, depth, moment and subevents of an earthquake from distant P and SH "
         "records.",
         (papers.MELLMAN,),
+        reads=(),
     ),
     Route(
         "seismograms",
@@ -142,6 +150,7 @@ ROUTES = (
         "What would the seismograms look like?",
         "Edit a model and watch its record section follow. Take any trace apart into its rays.",
         (papers.MELLMAN,),
+        reads=("model",),
     ),
     Route(
         "waveforms",
@@ -151,14 +160,25 @@ ROUTES = (
         "Fit whole traces for a velocity profile, and see it inside the envelope that the "
         "times alone allow.",
         (papers.MELLMAN,),
+        reads=("records",),
     ),
     Route(
         "mystery",
         "Mystery earth",
-        "Teaching",
+        _MORE,
         "Can you find the hidden earth, and say how sure you are?",
         "Spend a budget on receivers, submit a model or an envelope, and score for honest error "
         "bars. Play alone or as a class.",
+        reads=(),
+    ),
+    Route(
+        "workspace",
+        "Workspace",
+        _MORE,
+        "What have I loaded and found so far?",
+        "See the results of every method on one plot, and save all your data, settings and "
+        "edits to one file.",
+        reads=(),
     ),
 )
 

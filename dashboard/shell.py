@@ -1,21 +1,25 @@
 """The site around the pages: header, navigation, theme and the visitor's cookie."""
 
+import atexit
 from collections.abc import Sequence
+from functools import cache
 from html import escape
 
 import panel as pn
 import panel_material_ui as pmui
 from panel.viewable import Viewable
+from tornado.ioloop import PeriodicCallback
 
 from dashboard import theme
+from dashboard.keeper import Keeper
 from dashboard.pages.base import Page
 from dashboard.routes import Route, route_groups, route_named
-from dashboard.workspace import MAX_IDLE_SECONDS, WorkspaceStore, visitor_key
+from dashboard.workspace import EXPIRY_SECONDS, WorkspaceStore, default_folder, visitor_key
 
 KEY_COOKIE = "seiscore-workspace"
 THEME_COOKIE = "seiscore-theme"
+SWEEP_SECONDS = 20
 
-_WORKSPACES = WorkspaceStore()
 _STYLE = {
     "& .MuiAppBar-root": {"background": theme.HEADER, "color": "#fff", "boxShadow": "none"},
     "& .MuiToolbar-root": {"minHeight": "48px"},
@@ -26,13 +30,31 @@ _STYLE = {
 }
 
 
+@cache
+def _store() -> WorkspaceStore:
+    store = WorkspaceStore(default_folder())
+    PeriodicCallback(store.sweep, SWEEP_SECONDS * 1000).start()
+    atexit.register(store.close)
+    return store
+
+
 def served_page(page_class: type[Page]) -> pmui.Page:
-    """A page of a method, opened on the workspace of the browser that asked for it."""
+    """A page of a method, as the browser that asked for it left it, or as its link has it."""
     pn.extension("tabulator")
-    key = visitor_key(pn.state.cookies.get(KEY_COOKIE))
-    page = page_class(workspace=_WORKSPACES.open(key))
+    key, document = visitor_key(pn.state.cookies.get(KEY_COOKIE)), pn.state.curdoc
+    if document is None or document.session_context is None:
+        page = page_class()
+    else:
+        visitor = _store().open(key)
+        for flush in visitor.flush.values():
+            flush()
+        page = page_class(workspace=visitor.workspace)
+        page.messages.show_notice(visitor.trouble)
+        link = pn.state.session_args.get("view", [b""])[0].decode(errors="replace")
+        Keeper(page, visitor, document).open(link)
     site = site_around(page.main(), [page.sidebar()], route_named(page.route))
-    site.header = [*site.header, _script(_set_cookie(KEY_COOKIE, key))]
+    scripts = f"{_set_cookie(KEY_COOKIE, key)}<script>{theme.asset('reconnect.js')}</script>"
+    site.header = [*site.header, _script(scripts)]
     return site
 
 
@@ -74,7 +96,7 @@ def _script(markup: str) -> pn.pane.HTML:
 
 
 def _set_cookie(name: str, value: str) -> str:
-    cookie = f"{name}={value}; max-age={MAX_IDLE_SECONDS}; samesite=lax"
+    cookie = f"{name}={value}; max-age={EXPIRY_SECONDS}; samesite=lax"
     return f'<script>document.cookie = "{cookie}"</script>'
 
 
@@ -82,7 +104,9 @@ def _navigation(current: Route | None) -> pn.pane.HTML:
     """Links to the pages of this group, and a menu of all: the header never outgrows its line."""
     groups = route_groups()
     nearby = groups.get(current.group, []) if current else next(iter(groups.values()), [])
-    tabs = "".join(_link(route, current, escape(route.title)) for route in nearby)
+    own = route_named("workspace")
+    tabs = "".join(_link(route, current, escape(route.title)) for route in nearby if route != own)
+    workspace = _link(own, current, own.title)
     menu = "".join(
         f"<section><h2>{escape(group)}</h2>"
         + "".join(
@@ -93,7 +117,8 @@ def _navigation(current: Route | None) -> pn.pane.HTML:
         for group, routes in groups.items()
     )
     return pn.pane.HTML(
-        f'<nav><div class="tabs">{tabs}</div><button popovertarget="pages">All pages</button>'
+        f'<nav><div class="tabs">{tabs}</div><div class="tabs last">{workspace}'
+        '<button popovertarget="pages">All pages</button></div>'
         f'<div id="pages" popover>{menu}</div></nav>',
         stylesheets=[theme.asset("navigation.css")],
         sizing_mode="stretch_width",

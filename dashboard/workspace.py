@@ -1,39 +1,44 @@
-"""What one visitor carries from page to page, found by a random key kept in their browser."""
+"""Each visitor's workspace, found by a random key kept in their browser."""
 
+import hashlib
+import logging
+import os
 import re
 import secrets
 import time
-from collections import OrderedDict
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
 
-import pandas as pd
+from seiscore import SeiscoreError
+from seiscore.io.workspace import read_workspace, write_workspace
+from seiscore.workspace import Workspace
 
-from seiscore import Model, Picks
-from seiscore.observations import Seismograms
+__all__ = ["Visitor", "Workspace", "WorkspaceStore", "visitor_key"]
 
-MAX_WORKSPACES = 200
-MAX_IDLE_SECONDS = 12 * 3600
+# With no page open: how long jobs wait and the workspace stays in memory, and then on disk.
+PATIENCE_SECONDS = 5 * 60
+EXPIRY_SECONDS = 14 * 24 * 3600
+QUOTA_BYTES = 2_000_000_000
+
+_LOG = logging.getLogger(__name__)
 
 
-@dataclass
-class Workspace:
-    """What the visitor last loaded or made. Pages assign to these, and start from them.
+@dataclass(eq=False)
+class Visitor:
+    """A workspace, with what is never saved: `jobs` by route and label, and how to `flush` pages.
 
-    `files` has raw uploads by route and name; `profiles` the 1-D results of each method, by label;
-    `tables` other results in km, s and km/s, such as "envelope" and "layers".
+    `trouble` says why the workspace could not be kept on disk or brought back, if so.
     """
 
-    picks: Picks | None = None
-    model: Model | None = None
-    records: Seismograms | None = None
-    files: dict[str, dict[str, bytes]] = field(default_factory=dict)
-    profiles: dict[str, Model] = field(default_factory=dict)
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-
-    @property
-    def is_empty(self) -> bool:
-        return not any(vars(self).values())
+    workspace: Workspace
+    seen: float
+    jobs: dict[str, dict[str, Any]] = field(default_factory=dict)
+    flush: dict[int, Callable[[], None]] = field(default_factory=dict)
+    changed: bool = False
+    trouble: str = ""
 
 
 def visitor_key(cookie: str | None) -> str:
@@ -41,32 +46,87 @@ def visitor_key(cookie: str | None) -> str:
     return cookie if cookie and re.fullmatch("[0-9a-f]{32}", cookie) else secrets.token_hex(16)
 
 
+def default_folder() -> Path:
+    import pooch
+
+    return Path(os.environ.get("SEISCORE_WORKSPACES") or pooch.os_cache("seiscore") / "workspaces")
+
+
 class WorkspaceStore:
-    """Workspaces in memory, bounded in number and in the time since a page last opened them."""
+    """Workspaces in memory while they are in use, and in `folder` for longer."""
 
     def __init__(
-        self,
-        capacity: int = MAX_WORKSPACES,
-        max_idle: float = MAX_IDLE_SECONDS,
-        clock: Callable[[], float] = time.monotonic,
+        self, folder: Path, quota: int = QUOTA_BYTES, clock: Callable[[], float] = time.time
     ) -> None:
-        self._capacity = capacity
-        self._max_idle = max_idle
-        self._clock = clock
-        self._entries: OrderedDict[str, tuple[float, Workspace]] = OrderedDict()
+        self._folder, self._quota, self._clock = folder, quota, clock
+        self._visitors: dict[str, Visitor] = {}
+        self._writer = ThreadPoolExecutor(1, "workspaces")
 
-    def open(self, key: str) -> Workspace:
-        """The workspace of `key`; an empty one if it is new or has expired."""
-        now = self._clock()
-        for idle in [k for k, (seen, _) in self._entries.items() if now - seen > self._max_idle]:
-            del self._entries[idle]
-        _, workspace = self._entries.pop(key, (now, Workspace()))
-        if len(self._entries) >= self._capacity:
-            del self._entries[self._least_missed()]
-        self._entries[key] = (now, workspace)
-        return workspace
+    def open(self, key: str) -> Visitor:
+        """The visitor with this key; their workspace is empty if it is new or has expired."""
+        if key not in self._visitors:
+            self._visitors[key] = self._load(self._path(key))
+        self._visitors[key].seen = self._clock()
+        return self._visitors[key]
 
-    def _least_missed(self) -> str:
-        """Empty workspaces go first, so that passers-by cannot push out anyone's work."""
-        empty = (key for key, (_, workspace) in self._entries.items() if workspace.is_empty)
-        return next(empty, next(iter(self._entries)))
+    def sweep(self) -> Future[None]:
+        """Write what has changed, off this thread, and let go of visitors who have left."""
+        return self._writer.submit(self._write, self._take_changes())
+
+    def close(self) -> None:
+        """Write what has changed, now."""
+        self._writer.shutdown()
+        self._write(self._take_changes())
+
+    def _path(self, key: str) -> Path:
+        # Hashed, so that a listing of the folder gives nobody's key.
+        return self._folder / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.seiscore"
+
+    def _load(self, path: Path) -> Visitor:
+        visitor = Visitor(Workspace(), self._clock())
+        try:
+            if path.exists() and self._clock() - path.stat().st_mtime < EXPIRY_SECONDS:
+                visitor.workspace, visitor.changed = read_workspace(path), True
+        except (SeiscoreError, OSError) as error:
+            _LOG.warning("Could not bring back a workspace: %s", error)
+            visitor.trouble = "The server could not read your earlier workspace."
+        return visitor
+
+    def _take_changes(self) -> list[tuple[Path, Workspace, Visitor]]:
+        now, changes = self._clock(), []
+        for key, visitor in list(self._visitors.items()):
+            if visitor.flush:
+                visitor.seen = now
+            if visitor.changed:
+                visitor.changed, copy = False, Workspace()
+                copy.take_over(visitor.workspace)
+                changes.append((self._path(key), copy, visitor))
+            elif now - visitor.seen > (EXPIRY_SECONDS if visitor.trouble else PATIENCE_SECONDS):
+                del self._visitors[key]
+        return changes
+
+    def _write(self, changes: list[tuple[Path, Workspace, Visitor]]) -> None:
+        for path, workspace, visitor in changes:
+            try:
+                if not workspace.is_empty:
+                    self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+                    write_workspace(workspace, path)
+                    visitor.trouble = ""
+                elif not visitor.trouble:
+                    path.unlink(missing_ok=True)
+            except (SeiscoreError, OSError) as error:
+                _LOG.warning("Could not keep a workspace: %s", error)
+                visitor.trouble = (
+                    "The server could not keep your workspace on its disk, so it will not outlast "
+                    "a restart. Download what you need."
+                )
+        self._prune()
+
+    def _prune(self) -> None:
+        """Delete what has expired, and past the quota the files longest unused."""
+        files = [(path.stat(), path) for path in self._folder.glob("*.seiscore")]
+        total = 0
+        for facts, path in sorted(files, key=lambda file: -file[0].st_mtime):
+            total += facts.st_size
+            if total > self._quota or self._clock() - facts.st_mtime > EXPIRY_SECONDS:
+                path.unlink(missing_ok=True)

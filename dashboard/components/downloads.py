@@ -30,12 +30,14 @@ class Downloads(pn.viewable.Viewer):
             )
             for label, (name, write) in files.items()
         }
-        tag = f"figure-{id(figure)}"
+        self.files = dict(files)
+        self.tag = tag = f"figure-{id(figure)}"
         figure.tags = [*figure.tags, tag]
         self.buttons["Figure"] = save = pmui.Button(
             label="Figure", description=figure_name, **style
         )
-        save.js_on_click({"tag": tag, "filename": figure_name}, asset("save_figure.js"))
+        code = asset("figures.js") + "save(asPng(tag), filename)"
+        save.js_on_click({"tag": tag, "filename": figure_name}, code)
 
     def enable(self, enabled: bool) -> None:
         """Switch the buttons off while there is no result to save."""

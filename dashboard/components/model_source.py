@@ -1,6 +1,8 @@
 """Where a page's model comes from: an example, a file, or another page."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
 
 import panel as pn
 
@@ -11,6 +13,7 @@ from dashboard.components.text import Messages
 from dashboard.components.upload import FROM_FILE, declared_unit, unit_select, upload_button
 from dashboard.workspace import Workspace
 from seiscore import Model
+from seiscore.earth.model import PROPERTIES
 from seiscore.io import parse_model
 from seiscore.units import KM_PER_LENGTH
 
@@ -67,6 +70,23 @@ class ModelSource(pn.viewable.Viewer):
         self._hints.visible = True
         self._read_again()
 
+    def edits(self) -> dict[str, Any]:
+        """The rows of an edited example, and which it was; nothing for the visitor's own model."""
+        model, title = self.editor.model, self._origin
+        if title is None or self.example is not None:
+            return {}
+        rows = model.to_dataframe().to_dict("list")
+        return {"example": title, "rows": rows, "interfaces": dict(model.interfaces)}
+
+    def restore_edits(self, edits: Mapping[str, Any]) -> None:
+        if edits != self.edits():
+            example = self._example(edits["example"])
+            rows = {name: edits["rows"].get(name) for name in ("depth", *PROPERTIES)}
+            edited = replace(example, interfaces=edits["interfaces"], **rows)
+            if self.editor.model is not example:
+                self.editor.model = example
+            self.editor.edit(lambda _: edited)
+
     def _read_again(self, *_: object) -> None:
         if self._file is not None:
             unit = declared_unit(self.length_unit)
@@ -85,6 +105,13 @@ class ModelSource(pn.viewable.Viewer):
 
     def _show_title(self) -> None:
         self.choice.show(self.example or self.choice.offer_own(self.editor.model.name))
+        self.choice.mark_edited(None if self.example else self._origin)
+
+    @property
+    def _origin(self) -> str | None:
+        """The title of the example that the model in the editor is, or was edited from."""
+        name = self.editor.model.name
+        return next((title for title, built in self._built.items() if built.name == name), None)
 
     def __panel__(self) -> pn.Column:
         return stack(self.choice.widget, self.upload, self._hints)

@@ -7,7 +7,7 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
-from dashboard.components.choice import Choice
+from dashboard.components.choice import Choice, own_title
 from dashboard.components.layout import folded, stack
 from dashboard.components.runner import Runner
 from dashboard.components.text import Messages, set_text, text
@@ -28,7 +28,7 @@ class PicksSource(pn.viewable.Viewer):
     """Holds the page's `picks`, which change only when new ones have been read without error.
 
     It starts with the `picks` given, else the workspace's, else the first of `examples`. If
-    `optional`, "None" comes before the examples.
+    `optional`, "None" comes before the examples, and another page's example is taken up too.
     """
 
     picks = param.ClassSelector(class_=Picks, default=None)
@@ -53,8 +53,17 @@ class PicksSource(pn.viewable.Viewer):
         self._loaders.update(examples)
         self._credits: dict[str, str] = {}
         self._add_field_sets()
+        self._examples = dict(self._loaders)
         self._build_controls()
-        if own := picks or workspace.picks:
+        self._start(picks, optional)
+
+    def _start(self, picks: Picks | None, optional: bool) -> None:
+        held, example = self._workspace.picks, self._workspace.example
+        if latest := next(reversed(self._workspace.surveys.values()), None):
+            self._offer_own(latest)
+        if picks is None and example in self._examples:
+            self._show(example, held)
+        elif own := picks or (held if example is None or optional else None):
             self._show(self._offer_own(own), own)
         else:
             self.picks = self._loaders[self.choice.shown]()
@@ -87,6 +96,7 @@ class PicksSource(pn.viewable.Viewer):
             label="Column names",
             placeholder="distance, time, error",
             description="For a table without a header: what each column holds, in order.",
+            tags=["transient"],
             **CONTROL,
         )
         for control in (self.length_unit, self.time_unit, self.columns):
@@ -144,13 +154,14 @@ class PicksSource(pn.viewable.Viewer):
         self._show(self.choice.shown, self.picks)
 
     def _offer_own(self, picks: Picks) -> str:
-        title = self.choice.offer_own(picks.name)
-        self._loaders = {t: f for t, f in self._loaders.items() if t in self.choice.widget.options}
-        self._loaders[title] = lambda: picks
-        return title
+        own = self._workspace.surveys | {picks.name: picks}
+        self._loaders = self._examples | {own_title(name): partial(own.get, name) for name in own}
+        return self.choice.offer_own(picks.name, reversed(own))
 
     def _keep(self, title: str, picks: Picks | None) -> None:
-        if picks is not None:
+        if picks is not None and title in self._examples:
+            self._workspace.use_example(title, picks)
+        elif picks is not None:
             self._workspace.picks = picks
         self._show(title, picks)
 

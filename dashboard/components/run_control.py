@@ -54,6 +54,7 @@ class RunControl(pn.viewable.Viewer, Generic[Iterate]):
         self._shown: Iterate | None = None
         self.label, self.stepping, self.on_finished = label, stepping, on_finished
         self.job: Job[Iterate] | None = None
+        self.by_visitor = False
         self._build_controls()
         messages.run_controls.append(self)
 
@@ -90,6 +91,12 @@ class RunControl(pn.viewable.Viewer, Generic[Iterate]):
         with self._messages.catching():
             self.resume(Job(self._iterates()))
 
+    def adopt(self, job: Job[Iterate]) -> None:
+        """Take over the job that this page, with these settings, had before it was reloaded."""
+        with self._messages.catching():
+            self._iterates()  # The page may prepare itself for a run in there.
+            self.resume(job)
+
     def resume(self, job: Job[Iterate]) -> None:
         """Carry `job` on from where it is."""
         self._runner.cancel()
@@ -122,6 +129,7 @@ class RunControl(pn.viewable.Viewer, Generic[Iterate]):
         self._set_state(False, "")
 
     def _toggle(self, _: object) -> None:
+        self.by_visitor = True
         (self.cancel if self.running else self.start)()
 
     def _request(self, job: Job[Iterate], seconds: float) -> None:

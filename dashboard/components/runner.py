@@ -150,6 +150,7 @@ class Runner:
         with pn.io.hold():
             try:
                 show(outcome())
+                self._messages.on_result()
             except Exception as error:
                 expected = isinstance(error, SeiscoreError)
                 self._messages.show_error(str(error) if expected else _FAULT)

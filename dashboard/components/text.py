@@ -1,6 +1,6 @@
 """Plain text. Whatever a file or a visitor supplied goes through here, never through markup."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -22,14 +22,16 @@ def set_text(pane: pn.pane.Str, content: str) -> None:
 
 
 class Messages:
-    """A page's last error and its notes. The page places `error` and `notes`.
+    """A page's last error and its notes. The page places `error`, `notice` and `notes`.
 
     Whatever does the page's work reports here, and so is listed in `runners` or `run_controls`.
     """
 
     def __init__(self) -> None:
         self.error = text(role="error", visible=False, margin=(4, 0))
+        self.notice = text(role="notes", visible=False, margin=(2, 0))
         self.notes = text(role="notes", visible=False, margin=(2, 0, 0, 0))
+        self.on_result: Callable[[], object] = lambda: None
         self.runners: list[Any] = []
         self.run_controls: list[Any] = []
 
@@ -38,6 +40,10 @@ class Messages:
 
     def clear_error(self) -> None:
         set_text(self.error, "")
+
+    def show_notice(self, notice: str) -> None:
+        """Say something about the visit, which no new result clears."""
+        set_text(self.notice, notice)
 
     def show_notes(self, notes: Iterable[str]) -> None:
         """Replace the notes: what was assumed, estimated or left out."""

@@ -13,16 +13,21 @@ from seiscore.limits import MAX_FILE_BYTES, MAX_FILES, MAX_UNPACKED_BYTES, check
 FROM_FILE = "as in the file"
 
 
-def upload_button(formats: str, receive: Callable[[bytes, str], object]) -> pmui.FileInput:
+def upload_button(
+    formats: str,
+    receive: Callable[[bytes, str], object],
+    label: str = "Upload",
+    limit: int = MAX_FILE_BYTES,
+) -> pmui.FileInput:
     """Calls `receive(content, name)` for each upload, even of the same file again.
 
     The browser refuses a file over the size limit, and the readers check the size again.
     """
     button = pmui.FileInput(
-        label="Upload",
-        uploaded_label="Upload",
-        description=f"{formats}; up to {MAX_FILE_BYTES // 10**6} MB.",
-        max_file_size=MAX_FILE_BYTES,
+        label=label,
+        uploaded_label=label,
+        description=f"{formats}; up to {limit // 10**6} MB.",
+        max_file_size=limit,
         **BUTTON,
     )
 
@@ -88,6 +93,7 @@ def unit_select(label: str, units: Mapping[str, float]) -> pmui.Select:
         label=label,
         options=[FROM_FILE, *units],
         description="For a file that does not state its unit, or states it wrongly.",
+        tags=["transient"],
         **CONTROL,
     )
 

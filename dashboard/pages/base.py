@@ -7,12 +7,15 @@ import panel as pn
 import panel_material_ui as pmui
 from panel.viewable import Viewable, Viewer
 
-from dashboard import theme
+from dashboard import theme, view
 from dashboard.components.downloads import Downloads
 from dashboard.components.layout import stack
+from dashboard.components.settings_state import labelled_controls, setting_of
+from dashboard.components.share import ShareBar
 from dashboard.components.text import Messages, text
 from dashboard.routes import route_named
 from dashboard.workspace import Workspace
+from seiscore.reports.document import Report
 
 NOTEBOOK_HEIGHT = 700
 
@@ -43,6 +46,9 @@ class Page(Viewer):
         self.workspace = workspace or Workspace()
         self.messages = Messages()
         self.answer = text("Working…", "answer")
+        # The labels of the controls that the visitor has set, oldest first.
+        self.touched: dict[str, None] = {}
+        self._sidebar: pn.Column | None = None
 
     def assumptions(self) -> list[str]:
         """What the result on show rests on, in sentences, for the report."""
@@ -59,11 +65,40 @@ class Page(Viewer):
     def restore_edits(self, edits: dict[str, Any]) -> None:
         """Make again the changes that `edits` reported. They may come from anyone's link."""
 
+    def labelled_controls(self) -> dict[str, Any]:
+        return labelled_controls(self.sidebar(), self.plots)
+
+    def report(self) -> Report:
+        """What is on show, less the pictures, which the browser adds."""
+        route, controls = route_named(self.route), self.labelled_controls()
+        _, script = self.downloads.files.get("Python", ("", str))
+        return Report(
+            title=route.title,
+            question=route.question,
+            answer=self.answer.object,
+            notes=[self.messages.error.object, self.messages.notes.object],
+            assumptions=self.assumptions(),
+            settings={label: setting_of(each) for label, each in controls.items() if each.visible},
+            tables=self.tables(),
+            script=str(script()),
+            papers=route.papers,
+        )
+
+    def _share_bar(self) -> ShareBar:
+        makers = {"report": lambda: self.report().html()}
+        if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
+            makers["link"] = lambda: view.to_link(view.capture(self, self.touched))
+        return ShareBar(makers, figure=self.downloads.tag, stem=self.route)
+
     def sidebar(self) -> pn.Column:
-        return pn.Column(*self.controls, sizing_mode="stretch_width", margin=(0, 16, 12, 16))
+        if self._sidebar is None:
+            self._sidebar = stack(*self.controls)
+            self._sidebar.margin = (0, 16, 12, 16)
+        return self._sidebar
 
     def main(self) -> pn.Column:
         question = text(route_named(self.route).question, "question", margin=(0, 0, 4, 0))
+        top = pn.Row(question, self._share_bar(), sizing_mode="stretch_width", margin=0)
         words = stack(self.answer, self.messages.notes)
         words.align = "center"
         band = pn.Row(
@@ -74,7 +109,7 @@ class Page(Viewer):
             min_height=60,
             styles=_ANSWER_BAND,
         )
-        parts = (question, self.messages.error, self.plots, band)
+        parts = (top, self.messages.notice, self.messages.error, self.plots, band)
         return pn.Column(*parts, sizing_mode="stretch_both", margin=(10, 16, 12, 16))
 
     def __panel__(self) -> Viewable:

@@ -99,6 +99,7 @@ def add_hint(plot: figure) -> Label:
         text_baseline="top",
         text_color=GUIDE,
         text_font_size="12px",
+        text_font="Roboto, Helvetica, sans-serif",
     )
     plot.add_layout(hint)
     return hint

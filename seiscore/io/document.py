@@ -106,16 +106,16 @@ def _check_version(document: Document) -> None:
             )
 
 
-def read_bytes(source: PathLike) -> bytes:
+def read_bytes(source: PathLike, limit: int | None = None) -> bytes:
     """The content of a file, unless it is over the size limit."""
-    path = Path(source)
+    path, limit = Path(source), limit or limits.MAX_FILE_BYTES
     try:
         if path.is_dir():
             raise FileError("this is a folder; name a file in it", str(path))
-        _check_size(path.stat().st_size, path.name)
+        limits.check_count(path.stat().st_size, limit, f"bytes in {path.name}")
         with path.open("rb") as file:
             # A pipe has no size, so the read is bounded too.
-            return file.read(limits.MAX_FILE_BYTES + 1)
+            return file.read(limit + 1)
     except FileNotFoundError:
         raise FileError("there is no such file", str(path)) from None
     except OSError as error:

@@ -1,5 +1,6 @@
 """Starting the dashboard and working it as a visitor would. Every wait is on a condition."""
 
+import os
 import socket
 import subprocess
 import sys
@@ -13,7 +14,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from dashboard.routes import APPS
 
-TIMEOUT_SECONDS = 120
+TIMEOUT_SECONDS = int(os.environ.get("SEISCORE_TEST_TIMEOUT", 120))
 CHROMIUM_FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -23,6 +24,10 @@ CHROMIUM_FLAGS = [
     "--disable-sync",
 ]
 _MODEL = "Bokeh.documents[0].get_model_by_name(name)"
+_LIST_SOCKETS = """window.sockets = []
+window.WebSocket = class extends WebSocket {
+    constructor(...given) { super(...given); sockets.push(this) }
+}"""
 
 
 @dataclass
@@ -54,7 +59,10 @@ def running_server(folder, command=("seiscore", "serve")):
     with log_file.open("w") as log:
         arguments = [sys.executable, "-m", *(part.format(port=port) for part in command)]
         arguments += ["--port", str(port)]
-        process = subprocess.Popen(arguments, cwd=folder, stdout=log, stderr=subprocess.STDOUT)
+        environment = os.environ | {"SEISCORE_WORKSPACES": str(folder / "workspaces")}
+        process = subprocess.Popen(
+            arguments, cwd=folder, env=environment, stdout=log, stderr=subprocess.STDOUT
+        )
     server = Server(f"http://127.0.0.1:{port}", process, log_file)
     try:
         deadline = time.monotonic() + TIMEOUT_SECONDS
@@ -85,6 +93,7 @@ class Tab:
         self.context = browser.new_context(viewport={"width": 1366, "height": 768})
         self.context.set_default_timeout(TIMEOUT_SECONDS * 1000)
         self.context.route(self._is_foreign, self._refuse)
+        self.context.add_init_script(_LIST_SOCKETS)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.problems.append(f"script: {error.stack}"))
 
@@ -118,9 +127,21 @@ class Tab:
         self.page.locator("li.MuiMenuItem-root", has_text=option).first.click()
         expect(self.page.locator("li.MuiMenuItem-root")).to_have_count(0)
 
+    def number_box(self, label):
+        """The box beside the slider whose label starts so."""
+        return self.page.locator("label", has_text=label).locator("+ div input")
+
+    def set_number(self, label, number):
+        self.number_box(label).fill(str(number))
+        self.number_box(label).press("Enter")
+
+    def drop_connection(self):
+        self.page.evaluate("window.sockets.at(-1).close()")
+
     def upload(self, name, content, which=0):
         """Give a file to the page's first upload button, or to a later one."""
-        file = {"name": name, "mimeType": "text/plain", "buffer": content.encode()}
+        buffer = content if isinstance(content, bytes) else content.encode()
+        file = {"name": name, "mimeType": "text/plain", "buffer": buffer}
         self.page.locator("input[type=file]").nth(which).set_input_files(file)
 
     def upload_files(self, paths, which=0):

@@ -1,44 +1,76 @@
-from dashboard.workspace import WorkspaceStore, visitor_key
+import os
+import time
+
+import pytest
+
+from dashboard.workspace import EXPIRY_SECONDS, PATIENCE_SECONDS, WorkspaceStore, visitor_key
 from seiscore import Model
 
-MODEL = Model([0, 1], [2, 3])
+MODEL = Model([0.0], [5.0])
 
 
-def test_a_key_finds_its_own_workspace_and_no_other():
-    store = WorkspaceStore()
-    store.open("a").model = MODEL
-    assert store.open("a").model is MODEL
-    assert store.open("b").is_empty
+@pytest.fixture
+def clock():
+    return [time.time()]
 
 
-def test_a_workspace_expires_only_when_left_idle():
-    now = 0
-    store = WorkspaceStore(max_idle=10, clock=lambda: now)
-    store.open("kept").model = store.open("left").model = MODEL
-    now = 8
-    store.open("kept")
-    now = 16
-    assert store.open("kept").model is MODEL
-    assert store.open("left").is_empty
+@pytest.fixture
+def store(tmp_path, clock):
+    return WorkspaceStore(tmp_path / "kept", clock=lambda: clock[0])
 
 
-def test_a_full_store_drops_the_least_recently_opened():
-    store = WorkspaceStore(capacity=2)
-    for key in "abac":
-        store.open(key).model = MODEL
-    assert store.open("a").model is MODEL
-    assert store.open("b").is_empty
+def work(store, key):
+    visitor = store.open(key)
+    visitor.workspace.model, visitor.changed = MODEL, True
+    store.sweep().result()
+    return visitor
 
 
-def test_visitors_who_load_nothing_push_out_no_work():
-    store = WorkspaceStore(capacity=3)
-    store.open("worker").model = MODEL
-    for passer_by in range(20):
-        store.open(str(passer_by))
-    assert store.open("worker").model is MODEL
-
-
-def test_only_a_well_formed_cookie_is_taken_as_a_key():
+def test_only_a_key_of_our_own_form_is_taken_from_a_cookie():
     key = visitor_key(None)
     assert visitor_key(key) == key != visitor_key(None)
-    assert all(visitor_key(bad) != bad for bad in ("", "1", key + "\n", '"</script>'))
+    assert visitor_key("../../etc") != "../../etc"
+
+
+def test_an_idle_workspace_leaves_memory_and_comes_back_from_disk(store, clock):
+    visitor = work(store, "a")
+    assert store.open("a") is visitor
+    assert store.open("b").workspace.is_empty
+    clock[0] += PATIENCE_SECONDS + 1
+    store.sweep().result()
+    assert store.open("a") is not visitor
+    assert store.open("a").workspace.model.vp.tolist() == [5.0]
+
+
+def test_a_visitor_with_a_page_open_is_never_idle(store, clock):
+    visitor = work(store, "a")
+    visitor.flush[1] = print
+    clock[0] += EXPIRY_SECONDS
+    store.sweep().result()
+    assert store.open("a") is visitor
+
+
+def test_an_expired_workspace_is_deleted(store, clock, tmp_path):
+    work(store, "a")
+    clock[0] += EXPIRY_SECONDS + 60
+    store.sweep().result()
+    assert not list((tmp_path / "kept").iterdir())
+    assert store.open("a").workspace.is_empty
+
+
+def test_past_the_quota_the_longest_unused_goes(store, tmp_path):
+    work(store, "old")
+    [path] = (tmp_path / "kept").iterdir()
+    os.utime(path, (time.time() - 99,) * 2)
+    work(WorkspaceStore(tmp_path / "kept", quota=path.stat().st_size + 10), "new")
+    restarted = WorkspaceStore(tmp_path / "kept")
+    assert [restarted.open(key).workspace.is_empty for key in ("old", "new")] == [True, False]
+
+
+def test_a_disk_that_fails_is_reported_and_the_work_stays_in_memory(store, clock, tmp_path):
+    (tmp_path / "kept").write_text("a file where the folder should be")
+    visitor = work(store, "a")
+    clock[0] += PATIENCE_SECONDS + 1
+    store.sweep().result()
+    assert store.open("a") is visitor
+    assert "could not keep" in visitor.trouble

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
+import pandas as pd
 import panel as pn
 import param
 
@@ -90,6 +92,24 @@ class RaysPage(Page):
 
     def _write(self, writer: Callable[[Scene], str]) -> str:
         return "" if self.scene is None else writer(self.scene)
+
+    def assumptions(self) -> list[str]:
+        return ["The earth is 1-D, and waves follow rays: nothing diffracts into a shadow."]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        tables = {"Model (km, km/s, g/cm³)": self.model.to_dataframe()}
+        if self.scene is not None:
+            unit = "degrees" if self.scene.setup.spherical else "km"
+            tables[f"Arrivals ({unit}, s)"] = self.scene.arrivals.to_dataframe()
+        if self.data.picks is not None:
+            tables["Picks (km or degrees, s)"] = self.data.picks.to_dataframe()
+        return tables
+
+    def edits(self) -> dict[str, Any]:
+        return self.models.edits()
+
+    def restore_edits(self, edits: dict[str, Any]) -> None:
+        self.models.restore_edits(edits)
 
     def _on_assigned(self, _: object) -> None:
         if self.model is not self.editor.model:
