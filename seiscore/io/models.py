@@ -18,13 +18,14 @@ from seiscore.io.options import declare_units, with_remarked_units
 from seiscore.io.rows import Listing
 from seiscore.io.table import Table, read_table
 from seiscore.io.taup import format_nd, format_tvel, has_region_labels, has_tvel_shape, taup_table
+from seiscore.io.velest_model import format_velest_model, is_velest_model, read_velest_model
 from seiscore.units import Units
 
 _STANDARD_MODELS = {"ak135": "ak135.tvel", "iasp91": "iasp91.tvel", "prem": "prem.nd"}
 
 
 def read_model(source: PathLike, *, length_unit: str | None = None) -> Model:
-    """Read a `.tvel`, `.nd` or plain-table model, or "ak135", "iasp91" or "prem" by name.
+    """Read a `.tvel`, `.nd`, VELEST `.mod` or plain table, or "ak135", "iasp91" or "prem" by name.
 
     The result is in km and km/s. `length_unit` ("km", "m" or "ft") is the unit of depth, and per
     second of velocity, where the file states none.
@@ -55,7 +56,12 @@ def parse_model(
 ) -> Model:
     """`read_model` for uploaded or pasted `content`. `name` is a label, and is never opened."""
     declared = declare_units(length_unit)
-    table = _model_table(open_document(content, name))
+    document = open_document(content, name)
+    # Comments and blank lines aside, a longer file is over the limit on rows.
+    limits.check_count(len(document.lines), 10 * limits.MAX_MODEL_ROWS, "lines in a model file")
+    if is_velest_model(document) and not name.lower().endswith((".tvel", ".nd")):
+        return read_velest_model(document)
+    table = _model_table(document)
     declared = with_remarked_units(declared, table.document, table.header_line)
     # Absurd values overflow on their way to the checks that refuse them.
     with np.errstate(all="ignore"):
@@ -63,8 +69,6 @@ def parse_model(
 
 
 def _model_table(document: Document) -> Table:
-    # Comments and blank lines aside, a longer file is over the limit on rows.
-    limits.check_count(len(document.lines), 10 * limits.MAX_MODEL_ROWS, "lines in a model file")
     listing = Listing(document)
     if document.name.lower().endswith((".tvel", ".nd")) or has_region_labels(listing):
         return taup_table(listing)
@@ -80,8 +84,8 @@ def _model_table(document: Document) -> Table:
 
 
 def format_model(model: Model, format: str = "csv") -> str:
-    """The text of `model` as "csv" (in its display units), "nd" or "tvel" (in km)."""
-    writers = {"csv": _format_csv, "nd": format_nd, "tvel": format_tvel}
+    """The text of `model` as "csv" (in its display units), "nd", "tvel" or "mod" (in km)."""
+    writers = {"csv": _format_csv, "nd": format_nd, "tvel": format_tvel, "mod": format_velest_model}
     if format not in writers:
         raise InputError(f"unknown model format {format!r}; use one of {', '.join(writers)}")
     return writers[format](model)
@@ -100,8 +104,9 @@ def _format_csv(model: Model) -> str:
 
 
 def write_model(model: Model, path: PathLike) -> None:
-    """Save `model` as `.nd` or `.tvel` if `path` ends so, and otherwise as CSV."""
+    """Save `model` as `.nd`, `.tvel` or VELEST's `.mod` if `path` ends so, and otherwise as CSV."""
     suffix = Path(path).suffix.lower()
     if suffix in (".xlsx", ".xls"):
         raise FileError(f"models are not written as {suffix}; use .csv, .nd or .tvel", str(path))
-    write_text(format_model(model, suffix[1:] if suffix in (".nd", ".tvel") else "csv"), path)
+    format = suffix[1:] if suffix in (".nd", ".tvel", ".mod") else "csv"
+    write_text(format_model(model, format), path)

@@ -1,0 +1,25 @@
+"""A network's files: earthquake picks, stations and located catalogues."""
+
+from seiscore.io.earthquakes.files import (
+    format_catalog,
+    format_stations,
+    kind_of_file,
+    parse_earthquake_picks,
+    parse_stations,
+    read_earthquake_picks,
+    read_stations,
+    write_catalog,
+    write_stations,
+)
+
+__all__ = [
+    "format_catalog",
+    "format_stations",
+    "kind_of_file",
+    "parse_earthquake_picks",
+    "parse_stations",
+    "read_earthquake_picks",
+    "read_stations",
+    "write_catalog",
+    "write_stations",
+]

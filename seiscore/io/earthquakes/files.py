@@ -1,0 +1,170 @@
+"""Recognising a network's files by their content, and writing them by their suffix."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from seiscore.errors import FileError, InputError
+from seiscore.io.columns import Column
+from seiscore.io.document import Document, PathLike, open_document, read_bytes, write_text
+from seiscore.io.earthquakes import hypodd, nonlinloc, quakeml, stationxml, velest
+from seiscore.io.earthquakes.pick_table import PICK_COLUMNS, read_pick_table
+from seiscore.io.earthquakes.quakeml_writer import format_quakeml
+from seiscore.io.earthquakes.station_table import (
+    STATION_COLUMNS,
+    format_station_table,
+    stations_from_table,
+)
+from seiscore.io.export import format_table
+from seiscore.io.header import Header, find_header
+from seiscore.io.model_table import MODEL_COLUMNS
+from seiscore.io.rows import SEPARATORS, SPACES, split_line, without_comment
+from seiscore.io.table import read_table
+from seiscore.io.velest_model import is_velest_model
+from seiscore.observations.earthquake_picks import EarthquakePicks
+from seiscore.observations.stations import Stations
+
+_PICK_FORMATS = (
+    (quakeml.is_quakeml, quakeml.read_quakeml),
+    (velest.is_cnv, velest.read_cnv),
+    (nonlinloc.is_nonlinloc_picks, nonlinloc.read_nonlinloc_picks),
+    (hypodd.is_pha, hypodd.read_pha),
+)
+_STATION_FORMATS = (
+    (stationxml.is_stationxml, stationxml.read_stationxml),
+    (velest.is_sta, velest.read_sta),
+    (nonlinloc.is_nonlinloc_stations, nonlinloc.read_nonlinloc_stations),
+)
+_CATALOG_SUFFIXES = {".xml": "quakeml", ".quakeml": "quakeml", ".qml": "quakeml", ".cnv": "cnv"}
+_HEADER_LINES = 100
+
+
+def read_earthquake_picks(source: PathLike, *, date_order: str | None = None) -> EarthquakePicks:
+    """Read a table, VELEST `.cnv`, NonLinLoc phases, hypoDD `.pha` or QuakeML, told by content.
+
+    `date_order` ("dmy", "mdy" or "ymd") settles dates such as 03/04/2020 in a table.
+    """
+    return parse_earthquake_picks(read_bytes(source), Path(source).name, date_order=date_order)
+
+
+def parse_earthquake_picks(
+    content: bytes | str, name: str = "picks", *, date_order: str | None = None
+) -> EarthquakePicks:
+    """`read_earthquake_picks` for uploaded `content`. `name` is a label, and is never opened."""
+    document = open_document(content, name)
+    for recognises, read in _PICK_FORMATS:
+        if recognises(document):
+            return read(document)
+    if header := _header(document, PICK_COLUMNS):
+        with np.errstate(all="ignore"):
+            return read_pick_table(document, header, date_order)
+    raise document.error(
+        "these are not earthquake picks in a known format; give a table headed 'event, station, "
+        "phase, time', or a VELEST .cnv, NonLinLoc, hypoDD .pha or QuakeML file"
+    )
+
+
+def read_stations(source: PathLike, *, elevation_unit: str | None = None) -> Stations:
+    """Read a table, VELEST `.sta`, NonLinLoc or hypoDD stations or StationXML, told by content.
+
+    `elevation_unit` ("m", "km" or "ft") applies where the file states none.
+    """
+    return parse_stations(read_bytes(source), Path(source).name, elevation_unit=elevation_unit)
+
+
+def parse_stations(
+    content: bytes | str, name: str = "stations", *, elevation_unit: str | None = None
+) -> Stations:
+    """`read_stations` for uploaded `content`. `name` is a label, and is never opened."""
+    document = open_document(content, name)
+    for recognises, read in _STATION_FORMATS:
+        if recognises(document):
+            return read(document)
+    if header := _header(document, STATION_COLUMNS):
+        signs = {
+            found.column.name: found.column.units[found.unit]
+            for found in header.headings
+            if found and found.unit and found.column.units
+        }
+        with np.errstate(all="ignore"):
+            return stations_from_table(read_table(document, header), signs, elevation_unit)
+    if hypodd.is_station_list(document):
+        return hypodd.read_station_list(document, elevation_unit)
+    raise document.error(
+        "these are not stations in a known format; give a table headed 'station, latitude, "
+        "longitude, elevation_m', or a VELEST .sta, NonLinLoc, hypoDD or StationXML file"
+    )
+
+
+def _header(document: Document, columns: tuple[Column, ...]) -> Header | None:
+    """Rows that are mostly text give the search no numbers by which to stop or to split them."""
+    opening = replace(document, lines=document.lines[:_HEADER_LINES])
+    header = find_header(opening, columns) or find_header(document, columns)
+    if header is None:
+        return None
+    rows = [without_comment(line) for line in document.lines[header.line : header.line + 20]]
+
+    def fitting(separator: str) -> int:
+        return sum(len(split_line(row, separator)) == len(header.cells) for row in rows)
+
+    present = [mark for mark in SEPARATORS if any(mark in row for row in rows)]
+    usual = [header.separator] if header.separator in present else []
+    return header._replace(separator=max([*usual, *present, SPACES], key=fitting))
+
+
+def kind_of_file(content: bytes | str, name: str) -> str | None:
+    """Whether a file holds "picks", "stations" or a "model"; None if it seems to be none."""
+    try:
+        document = open_document(content, name)
+    except FileError:
+        return None
+    for kind, formats in (("picks", _PICK_FORMATS), ("stations", _STATION_FORMATS)):
+        if any(recognises(document) for recognises, _ in formats):
+            return kind
+    if is_velest_model(document) or name.lower().endswith((".nd", ".tvel")):
+        return "model"
+    for kind, columns, needed in (
+        ("picks", PICK_COLUMNS, {"station", "phase"}),
+        ("stations", STATION_COLUMNS, {"latitude", "longitude", "station"}),
+        ("stations", STATION_COLUMNS, {"latitude", "longitude", "label", "elevation"}),
+        ("model", MODEL_COLUMNS, {"vp"}),
+    ):
+        header = _header(document, columns)
+        if header and needed <= {found.column.name for found in header.headings if found}:
+            return kind
+    return "stations" if hypodd.is_station_list(document) else None
+
+
+def format_catalog(catalog: EarthquakePicks, format: str = "quakeml") -> str:
+    """The text of located picks as "quakeml" or "cnv", or a CSV of the "events" or "picks"."""
+    if format == "picks":
+        return format_table(catalog.to_dataframe())
+    events = catalog.events
+    if events is None or not np.isfinite([events.latitude, events.longitude, events.depth]).all():
+        raise InputError("these picks have no origins; locate the events first")
+    if format == "events":
+        return format_table(events.to_dataframe())
+    writers = {"quakeml": format_quakeml, "cnv": velest.format_cnv}
+    if format not in writers:
+        raise InputError(f"unknown catalogue format {format!r}; use quakeml, cnv, events or picks")
+    return writers[format](catalog, events)
+
+
+def write_catalog(catalog: EarthquakePicks, path: PathLike) -> None:
+    """Save as QuakeML (`.xml`) or VELEST's `.cnv`, or else as a CSV of the events."""
+    format = _CATALOG_SUFFIXES.get(Path(path).suffix.lower(), "events")
+    write_text(format_catalog(catalog, format), path)
+
+
+def format_stations(stations: Stations, format: str = "csv") -> str:
+    """The text of `stations` as "csv" or as VELEST's "sta"."""
+    writers = {"csv": format_station_table, "sta": velest.format_sta}
+    if format not in writers:
+        raise InputError(f"unknown station format {format!r}; use csv or sta")
+    return writers[format](stations)
+
+
+def write_stations(stations: Stations, path: PathLike) -> None:
+    """Save as VELEST's `.sta` if `path` ends so, and otherwise as CSV."""
+    write_text(format_stations(stations, "sta" if Path(path).suffix == ".sta" else "csv"), path)

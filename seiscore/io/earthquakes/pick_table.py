@@ -1,0 +1,98 @@
+"""Earthquake picks in a plain table."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from seiscore.io.columns import TIME, Column
+from seiscore.io.dates import parse_instants
+from seiscore.io.document import Document
+from seiscore.io.earthquakes.station_table import NETWORK, STATION, station_codes
+from seiscore.io.header import Header
+from seiscore.io.lines import label
+from seiscore.io.numbers import is_number, parse_columns
+from seiscore.io.rows import SPACES
+from seiscore.io.table import Table, read_table
+from seiscore.observations.earthquake_picks import EarthquakePicks
+from seiscore.observations.events import INSTANT, Instants
+
+PICK_COLUMNS = (
+    Column(
+        "event",
+        "event_id evid ev evt eq earthquake quake event_name event_no event_number event_index",
+        is_text=True,
+    ),
+    Column("id", is_text=True),
+    STATION,
+    NETWORK,
+    Column("phase", "pha ph wave type phase_type phase_name phase_hint", is_text=True),
+    Column(
+        "time",
+        "t arrival arrival_time pick pick_time phase_time date_time timestamp utc onset",
+        TIME | {"utc": 1.0, "gmt": 1.0, "iso": 1.0, "iso/8601": 1.0},
+        is_text=True,
+    ),
+    Column("date", "day", is_text=True),
+    Column(
+        "error", "err sigma σ uncertainty std sd time_error pick_error", TIME, may_be_blank=True
+    ),
+    Column("weight", "wt wgt", may_be_blank=True),
+    Column("residual", "res", TIME, may_be_blank=True),
+)
+_DATE_THEN_CLOCK = re.compile(r"(\d[-/.]\d{1,4}) (?=\d\d?:\d\d)")
+# The days from 1954 to 2119, as a spreadsheet counts them.
+_SERIAL_DAYS = (20_000, 80_000)
+
+
+def read_pick_table(document: Document, header: Header, date_order: str | None) -> EarthquakePicks:
+    named = {found.column.name: found for found in header.headings if found}
+    if header.separator == SPACES and "date" not in named:
+        joined = [_DATE_THEN_CLOCK.sub(r"\1T", line) for line in document.lines]
+        document = replace(document, lines=joined)
+    table = read_table(document, header)
+    event = "id" if "id" in table and "event" not in table else "event"
+    for needed in (event, "station", "phase", "time"):
+        if needed not in table:
+            raise document.error(f"there is no column for {needed}", header.line)
+
+    def seconds(name: str) -> np.ndarray:
+        values = table.numbers.get(name, np.array(np.nan))
+        return values * TIME[table.units.get(name, "s")]
+
+    times = _times(table, header.separator, named["time"].unit, date_order)
+    with document.naming_lines(table.lines):
+        return EarthquakePicks(
+            table.text[event],
+            np.array(station_codes(table)),
+            table.text["phase"],
+            times,
+            seconds("error"),
+            weight=np.nan_to_num(table.numbers.get("weight", np.array(1.0)), nan=1.0),
+            residual=seconds("residual"),
+            name=label(document),
+            notes=tuple(document.notes),
+        )
+
+
+def _times(table: Table, separator: str, unit: str | None, order: str | None) -> Instants:
+    document, cells = table.document, table.text["time"].tolist()
+    if "date" in table:
+        days = (day.removesuffix(" 00:00:00") for day in table.text["date"].tolist())
+        cells = [
+            cell if re.match(r".{6,}[T ]\d\d?:", cell) else f"{day} {cell}"
+            for day, cell in zip(days, cells, strict=True)
+        ]
+    if not all(map(is_number, cells)) or re.match(r"\d{14}", cells[0]):
+        return parse_instants(document, cells, table.lines, order)
+    values = parse_columns(document, {"time": cells}, table.lines, separator)["time"]
+    seconds = values * TIME.get(unit or "s", 1.0)
+    looks_like_days = unit not in TIME and _SERIAL_DAYS[0] < np.median(values) < _SERIAL_DAYS[1]
+    if looks_like_days or not (np.abs(seconds) < 1e10).all():
+        raise document.error(
+            f"time {cells[0]!r} could be a spreadsheet's count of days or some other count; write "
+            "it as 2020-03-04T05:06:07.89, or name the column time_s if it is in seconds",
+            table.lines[0],
+        )
+    document.notes.append("The times are plain numbers, and were counted from 1970-01-01 UTC.")
+    return np.round(seconds * 1e6).astype(np.int64).astype(INSTANT)

@@ -1,0 +1,131 @@
+"""Stations in a plain table, which includes the text that FDSN web services return."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from seiscore.errors import FileError, InputError
+from seiscore.io.columns import ANGLE, LENGTH, TIME, Column
+from seiscore.io.document import Document
+from seiscore.io.earthquakes.rows import StationRow, build_stations
+from seiscore.io.export import format_table, scaled
+from seiscore.io.lines import number
+from seiscore.io.table import Table
+from seiscore.observations.stations import Stations
+
+STATION = Column(
+    "station", "sta stn stat station_code station_name station_id sta_code", is_text=True
+)
+NETWORK = Column("network", "net network_code", is_text=True)
+# A heading such as "Longitude (°W)" gives the sign.
+_NORTH = ANGLE | {"n": 1.0, "deg/n": 1.0, "s": -1.0, "deg/s": -1.0, "dd": 1.0}
+_EAST = ANGLE | {"e": 1.0, "deg/e": 1.0, "w": -1.0, "deg/w": -1.0, "dd": 1.0}
+STATION_COLUMNS = (
+    STATION,
+    NETWORK,
+    Column("label", "code name id site", is_text=True),
+    Column("latitude", "lat stla station_latitude", _NORTH, is_text=True),
+    Column("longitude", "lon long lng stlo station_longitude", _EAST, is_text=True),
+    Column("elevation", "elev ele elv alt altitude height stel", LENGTH),
+    Column("depth", "burial sensor_depth local_depth stdp", LENGTH, may_be_blank=True),
+    Column("p_correction", "p_delay p_corr", TIME, may_be_blank=True),
+    Column("s_correction", "s_delay s_corr", TIME, may_be_blank=True),
+)
+_SEXAGESIMAL = re.compile(
+    r"([+-]?)(\d+)[°º:d ] ?(\d+(?:[.,]\d+)?)(?:['′’:m ] ?(?:(\d+(?:[.,]\d+)?)(?:[\"″”]|'')?)?)?"
+)
+# No summit is higher in km, and few networks lie wholly lower in m.
+_HIGHEST_KM = 9
+
+
+class AmbiguousElevationsError(FileError):
+    """Elevations that could be in m or km. Reading again with their unit settles it."""
+
+
+def km_per_elevation(document: Document, values: Sequence[float], unit: str | None) -> float:
+    """The size of a unit that the file does not state: metres, unless the values suit km."""
+    if unit is not None and unit not in LENGTH:
+        raise InputError(f"unknown elevation unit {unit!r}; use one of {', '.join(LENGTH)}")
+    if unit is None and 0 < (highest := max(map(abs, values), default=0)) < _HIGHEST_KM:
+        raise AmbiguousElevationsError(
+            f"elevations of up to {highest:g} could be in m or km; name the column elevation_m "
+            "or elevation_km, or set the elevation unit (--elevation-unit m or km)",
+            document.name,
+        )
+    if unit is None and any(values):
+        document.notes.append("Elevations were taken to be in m.")
+    return LENGTH[unit or "m"]
+
+
+def station_codes(table: Table, name: str = "station") -> list[str]:
+    """Names, with the network before a dot if the table has one."""
+    codes = table.text[name].tolist()
+    networks = table.text["network"].tolist() if "network" in table else [""] * len(codes)
+    pairs = zip(networks, codes, strict=True)
+    return [f"{net}.{code}" if net and code and "." not in code else code for net, code in pairs]
+
+
+def stations_from_table(table: Table, signs: dict[str, float], unit: str | None) -> Stations:
+    """`signs` turns each coordinate column into degrees north or east."""
+    document, count = table.document, len(table.lines)
+    name = "label" if "label" in table and "station" not in table else "station"
+    for needed in (name, "latitude", "longitude"):
+        if needed not in table:
+            raise document.error(f"there is no column for {needed}", table.header_line)
+    if "elevation" not in table:
+        document.notes.append("The stations have no elevations, and are put at sea level.")
+    numbers = {key: np.nan_to_num(values, posinf=np.inf) for key, values in table.numbers.items()}
+    ground, burial = (numbers.get(key, np.zeros(count)) for key in ("elevation", "depth"))
+    stated = table.stated_unit("elevation", "depth") or unit
+    km = km_per_elevation(document, [*ground, *burial], stated)
+    elevation = ground * km - burial * LENGTH.get(table.units.get("depth", ""), km)
+    delays = [
+        numbers.get(key, np.zeros(count)) * TIME[table.units.get(key, "s")]
+        for key in ("p_correction", "s_correction")
+    ]
+    place = [
+        _coordinates(table, key, sides, signs.get(key, 1.0))
+        for key, sides in (("latitude", "NS"), ("longitude", "EW"))
+    ]
+    columns = (table.lines, station_codes(table, name), *place, elevation.round(12), *delays)
+    return build_stations(document, [StationRow(*row) for row in zip(*columns, strict=True)])
+
+
+def _coordinates(table: Table, name: str, sides: str, sign: float) -> list[float]:
+    values = []
+    for cell, line in zip(table.text[name].tolist(), table.lines, strict=True):
+        try:
+            values.append(_degrees(cell, sides, sign))
+        except ValueError:
+            cause = f"{name} {cell[:40]!r} is not an angle; write it as -17.9 or 17.9{sides[1]}"
+            raise table.document.error(cause, line) from None
+    return values
+
+
+def _degrees(cell: str, sides: str, sign: float) -> float:
+    """Decimal degrees, or degrees, minutes and seconds, with a sign or a hemisphere's letter."""
+    text = cell.replace("−", "-").replace("–", "-").strip()
+    if letter := re.search(f"^[{sides}]|[{sides}]$", text, re.IGNORECASE):
+        text = (text[: letter.start()] + text[letter.end() :]).strip()
+        sign = 1 if letter[0].upper() == sides[0] else -1
+        if text.startswith("-"):
+            raise ValueError(cell)
+    if parts := _SEXAGESIMAL.fullmatch(text):
+        degrees, minutes, seconds = (number(part or "0") for part in parts.groups()[1:])
+        if max(minutes, seconds) >= 60:
+            raise ValueError(cell)
+        return sign * (-1 if parts[1] == "-" else 1) * (degrees + minutes / 60 + seconds / 3600)
+    return sign * number(text.rstrip("°º"))
+
+
+def format_station_table(stations: Stations) -> str:
+    columns = {"station": stations.code, "latitude": stations.latitude}
+    columns |= {"longitude": stations.longitude, "elevation_m": scaled(stations.elevation, 1000)}
+    if stations.p_correction.any() or stations.s_correction.any():
+        columns |= {
+            "p_correction_s": stations.p_correction,
+            "s_correction_s": stations.s_correction,
+        }
+    return format_table(pd.DataFrame(columns))

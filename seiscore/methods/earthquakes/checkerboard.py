@@ -1,0 +1,66 @@
+"""Which sizes of anomaly a network's rays can recover, and where."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from seiscore._arrays import Floats, require_positive
+from seiscore.methods.earthquakes.volume import Volume
+
+
+@dataclass(frozen=True, eq=False)
+class Checkerboard:
+    """The `pattern` put in and what was `recovered`, in percent of Vp and Vs as `Volume.change`.
+
+    `width` is that of a square in km. `correlation` compares the two, for P and for S, over the
+    nodes that rays come near.
+    """
+
+    width: float
+    pattern: Floats
+    recovered: Floats
+    correlation: tuple[float, ...]
+
+
+def checkerboard(
+    volume: Volume,
+    width: float | None = None,
+    *,
+    percent: float = 5.0,
+    executor: Executor | None = None,
+) -> Checkerboard:
+    """Invert the delays of a smooth checkerboard, with noise, as the picks were inverted.
+
+    Squares are `width` km wide (by default three nodes) and half as thick. Their delays come
+    from the eikonal solver; hypocentres and corrections are free to absorb them.
+    """
+    mesh, nodes = volume.mesh, volume.nodes
+    width = 3 * nodes.spacing[0] if width is None else width
+    require_positive(width, "a square's width")
+    # The offset of half a node keeps nodes off the pattern's zeros.
+    phase = (nodes.nodes() - nodes.origin + np.divide(nodes.spacing, 2)) / [width, width, width / 2]
+    squares = percent * np.sin(np.pi * phase).prod(axis=1).reshape(nodes.shape)
+    pattern = np.array([squares, squares])
+    changed = volume.log_slowness - np.log1p(pattern / 100)
+    delay = _times(volume, changed, executor) - _times(volume, volume.log_slowness, executor)
+    sigma = np.where(mesh.medium.network.used, volume.errors.sigma, 0)
+    delay += sigma * np.random.default_rng(0).standard_normal(len(delay))
+    blank = replace(volume, unknowns=np.zeros_like(volume.unknowns))
+    recovered = replace(blank, unknowns=blank.step(volume.separation(), delay)).change
+    seen = np.isfinite(volume.where_seen(pattern))
+    correlation = tuple(
+        float(np.corrcoef(squares[where], found[where])[0, 1]) if where.sum() > 2 else np.nan
+        for found, where in zip(recovered, seen, strict=True)
+    )
+    return Checkerboard(width, pattern, recovered, correlation)
+
+
+def _times(volume: Volume, model: Floats, executor: Executor | None) -> Floats:
+    mesh, places = volume.mesh, volume.fit.hypocentres
+    sources = mesh.inside(places[mesh.medium.network.event])
+    times = np.zeros(len(sources))
+    for channel, field, _ in mesh.solve(model, places, executor, trace=False):
+        rays = mesh.rays_of[channel]
+        times[rays] = field.at(sources[rays])
+    return times
