@@ -161,6 +161,11 @@ class Appraisal:
         check_count(len(chosen), MAX_DENSITY_ROWS, "rows of the information density")
         return chosen * self.filter_factors @ chosen.T
 
+    @property
+    def generalised_inverse(self) -> Floats:
+        """The change in each unknown for a unit change in each weighted row, priors included."""
+        return (self._inverse * self.scale[:, None]) @ self.spectrum.left.T
+
     def influence(self, unknown: int | str) -> Floats:
         """The change in one unknown if each datum in turn rose by its standard deviation."""
         index = self._index(unknown)

@@ -1,0 +1,225 @@
+"""A flat-layer model with its errors."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from seiscore._arrays import Floats, Ints
+from seiscore.forward.flat_layers import FlatLayers, Survey
+from seiscore.methods.flat_layers.options import LayerOptions
+from seiscore.methods.flat_layers.stages import Stage
+from seiscore.methods.flat_layers.unknowns import Unknowns
+from seiscore.methods.scatter import describe_errors
+from seiscore.observations import Picks
+from seiscore.solvers.appraisal import Appraisal
+from seiscore.solvers.iterate import Iterate
+from seiscore.solvers.stages import Carried
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LayerFit:
+    """One iterate of one `stage`; `before` is the last of the stage before it.
+
+    `errors` include what earlier stages pass on, whereas `appraisal` is this stage's alone.
+    `sigma` has the errors of the times (s), then of the ln(amplitudes) used.
+    """
+
+    unknowns: Unknowns
+    start: FlatLayers
+    stage: Stage
+    step: Iterate
+    sigma: Floats
+    error_estimated: bool
+    before: "LayerFit | None" = None
+    masked: int = 0
+    finished: bool = False
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def picks(self) -> Picks:
+        return self.unknowns.picks
+
+    @property
+    def options(self) -> LayerOptions:
+        return self.unknowns.options
+
+    @property
+    def appraisal(self) -> Appraisal:
+        return self.step.appraisal
+
+    @cached_property
+    def layers(self) -> FlatLayers:
+        """It has vs and density only if amplitudes were used."""
+        return self.unknowns.layers(self.step.parameters)
+
+    @cached_property
+    def predicted(self) -> Floats:
+        """Every time (s), then each ln(amplitude) used."""
+        return self.unknowns.predict(self.step.parameters)
+
+    @property
+    def deviates(self) -> Floats:
+        """The residuals of those rows, in standard deviations."""
+        return (self.unknowns.data - self.predicted) / self.sigma
+
+    @property
+    def pick_of_row(self) -> Ints:
+        return np.append(np.arange(len(self.picks)), self.unknowns.amplitude_rows)
+
+    @property
+    def rms(self) -> float:
+        """Of the times, in s."""
+        return float(np.sqrt(np.mean((self.picks.time - self.predicted[: len(self.picks)]) ** 2)))
+
+    @property
+    def amplitude_rms(self) -> float | None:
+        """Of ln(amplitude); None if no amplitude was used."""
+        residual = (self.unknowns.data - self.predicted)[len(self.picks) :]
+        return float(np.sqrt(np.mean(residual**2))) if len(residual) else None
+
+    @property
+    def history(self) -> dict[str, list[float]]:
+        """χ² per datum at each iterate of each stage so far."""
+        mine = [chi2 / len(self.stage.rows) for chi2 in self.step.chi2_history]
+        return {**(self.before.history if self.before else {}), self.stage.title: mine}
+
+    @cached_property
+    def carried(self) -> Carried:
+        unknowns = self.unknowns
+        carried = Carried.at_start(unknowns.free, unknowns.scale, len(unknowns.data))
+        if (before := self.before) is not None:
+            carried = carried.extending(before.carried)
+        rows = self.stage.rows
+        jacobian = unknowns.jacobian(self.step.parameters, unknowns.free)[rows]
+        return carried.after(self.step, jacobian, rows, self.sigma[rows])
+
+    @property
+    def errors(self) -> dict[str, float]:
+        """One standard deviation of each unknown by name: 0 if fixed, infinite if unresolved."""
+        return dict(zip(self.unknowns.names, self.carried.errors.tolist(), strict=True))
+
+    @property
+    def depth_errors(self) -> Floats:
+        """One standard deviation (km) of the depth of each interface."""
+        count = len(self.start.thickness)
+        sums = np.tri(count)
+        variance = np.diag(sums @ self.carried.covariance[:count, :count] @ sums.T)
+        return np.where(np.cumsum(np.isinf(self.carried.errors[:count])), np.inf, np.sqrt(variance))
+
+    def values_in(self, model: FlatLayers) -> Floats:
+        """Each unknown as it is in another model; NaN for one that the model lacks."""
+        groups = {
+            "h": model.thickness,
+            "vp": model.vp,
+            "vs": model.vs,
+            "rho": model.density,
+            "Q": model.q,
+        }
+        named = {
+            f"{kind}{k + 1}": value
+            for kind, group in groups.items()
+            if group is not None
+            for k, value in enumerate(group)
+        }
+        return np.array([named.get(name, np.nan) for name in self.unknowns.names])
+
+    def curves(self, count: int = 80) -> dict[str, tuple[Floats, Floats, Floats]]:
+        """For each phase: offsets across its picks, times, and amplitudes from a unit source."""
+        survey, unknowns, curves = self.unknowns.survey, self.unknowns, {}
+        for k, phase in enumerate(survey.phases):
+            offsets = survey.offset[survey.index == k]
+            line = Survey(
+                phase.name, np.linspace(offsets.min(), offsets.max(), count), survey.layers
+            )
+            amplitude = np.full(count, np.nan)
+            if len(unknowns.amplitude_rows):
+                frequency = unknowns.frequency(self.step.parameters)
+                amplitude = line.amplitudes(self.layers, frequency, self.options.free_surface)
+                amplitude[line.is_near_critical(self.layers)] = np.nan
+            curves[phase.name] = line.offset, line.times(self.layers), amplitude
+        return curves
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """A row for each unknown, as in `Iterate.to_dataframe`."""
+        frame, free, errors = self.step.to_dataframe(), self.unknowns.free, self.carried.errors
+        x, start = self.step.parameters, self.values_in(self.start)
+        at_limit = (x <= self.unknowns.lower) | (x >= self.unknowns.upper)
+        return frame.assign(
+            start=np.where(np.isnan(start), self.unknowns.start, start),
+            error=errors,
+            resolution=self.carried.resolution * free,
+            status=np.select(
+                [~free, np.isinf(errors), at_limit], ["fixed", "unresolved", "at limit"], ""
+            ),
+        )
+
+    def pick_table(self) -> pd.DataFrame:
+        """The picks in km and s with their predictions. An amplitude not used has none."""
+        count = len(self.picks)
+        frame = self.picks.to_dataframe().assign(predicted_time=self.predicted[:count])
+        if self.picks.amplitude is not None:
+            amplitude = np.full(count, np.nan)
+            amplitude[self.unknowns.amplitude_rows] = np.exp(self.predicted[count:])
+            frame["predicted_amplitude"] = amplitude
+        return frame
+
+    def sentence(self) -> str:
+        units, frame = self.picks.units, self.to_dataframe()
+        error = self.depth_errors[-1]
+        spread = f" ± {units.format_length(error, 2)}" if 0 < error < np.inf else ""
+        depth = units.format_length(self.layers.top[-1], 4)
+        parts = [
+            f"The deepest interface lies at {depth}{spread}."
+            if error < np.inf
+            else "The picks do not decide the deepest interface's depth.",
+            f"Times fit to {units.format_time(self.rms, 2) if self.rms > 1e-7 else 'rounding'}"
+            + (
+                "."
+                if self.amplitude_rms is None
+                else f" and ln(amplitude) to {self.amplitude_rms:.3f}."
+            ),
+        ]
+        if undecided := list(frame.parameter[frame.status == "unresolved"]):
+            parts.append(f"Unresolved: {', '.join(undecided[:8])}{', …' * (len(undecided) > 8)}.")
+        elif self.amplitude_rms is not None:
+            parts.append("Amplitudes give only ratios of density.")
+        return " ".join(parts)
+
+    @property
+    def assumptions(self) -> list[str]:
+        options, unknowns = self.options, self.unknowns
+        notes = [
+            "The layers are flat and uniform, and shots and receivers lie on the surface.",
+            describe_errors(self.picks, self.sigma[: len(self.picks)], self.error_estimated),
+        ]
+        if len(unknowns.amplitude_rows):
+            surface = "with" if options.free_surface else "without"
+            source = "is unknown for each shot" if options.source_strength else "is 1 at 1 km"
+            notes.append(
+                f"Amplitudes are vertical, {surface} the free surface's response, and good to "
+                f"{100 * options.amplitude_error:.2g}%. The source's amplitude {source}."
+            )
+            tone = (
+                "" if options.frequency is None else f"The frequency is {options.frequency:g} Hz. "
+            )
+            notes.append(
+                tone + ("Nothing attenuates." if self.layers.q is None else "Q attenuates.")
+            )
+        if self.masked:
+            notes.append(
+                f"{self.masked} amplitudes are not used: of direct waves, near a critical "
+                "distance, or where a reflection changes sign."
+            )
+        if fixed := [n for n, free in zip(unknowns.names, unknowns.free, strict=True) if not free]:
+            notes.append(f"Held fixed, and taken as exact in the error bars: {', '.join(fixed)}.")
+        if damping := self.appraisal.damping:
+            notes.append(
+                f"The damping is {damping:.3g} for a change of 10% in each property; error bars "
+                "leave out its pull towards the start."
+            )
+        return notes
+
+    def __repr__(self) -> str:
+        return f"<LayerFit of {self.picks.name!r}: {self.sentence()}>"

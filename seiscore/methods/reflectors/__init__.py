@@ -1,0 +1,8 @@
+"""Curved and dipping reflectors from reflection times (Shahriar, 1987, chapters 4 and 5)."""
+
+from seiscore.forward.reflectors import Segment
+from seiscore.methods.reflectors.inversion import invert_reflector, reflector_iterates
+from seiscore.methods.reflectors.problem import Reflector
+from seiscore.methods.reflectors.result import ReflectorFit
+
+__all__ = ["Reflector", "ReflectorFit", "Segment", "invert_reflector", "reflector_iterates"]

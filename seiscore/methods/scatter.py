@@ -1,0 +1,45 @@
+"""The errors of picks, as given or as their scatter about a fit suggests."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from seiscore._arrays import Floats, require_positive
+from seiscore.errors import InputError
+from seiscore.observations import Picks
+
+
+def pick_errors(
+    picks: Picks, error: float | None, variance: Callable[[], float]
+) -> tuple[Floats, bool]:
+    """One standard deviation (s) for each pick, and whether `variance()` had to supply it."""
+    if error is not None:
+        require_positive(error, "the error")
+        return np.full(len(picks), float(error)), False
+    if picks.error is not None:
+        return picks.error, False
+    if not np.isfinite(estimate := variance()):
+        raise InputError(
+            f"{len(picks)} picks are too few to estimate their error as well as the model; "
+            "give the error, or more picks"
+        )
+    # Exact data would otherwise outweigh everything else by a factor that rounding decides.
+    return np.full(len(picks), max(np.sqrt(estimate), 1e-6 * abs(picks.time).max())), True
+
+
+def describe_errors(picks: Picks, sigma: Floats, estimated: bool) -> str:
+    size = picks.units.format_time(float(np.median(sigma)), 2)
+    origin = ", estimated from their scatter" if estimated else ""
+    typically = "typically " if np.ptp(sigma) > 0 else ""
+    return f"Times have independent errors of {typically}{size} (one standard deviation){origin}."
+
+
+def geometry_notes(picks: Picks) -> list[str]:
+    """What a method that puts shots and receivers on level ground must own up to."""
+    heights = [h for h in (picks.shot_elevation, picks.receiver_elevation) if h is not None]
+    if not heights or not (relief := float(np.ptp(heights))):
+        return []
+    return [
+        f"Elevations differ by {picks.units.format_length(relief)} and are ignored; correct the "
+        "times to a level datum first."
+    ]
