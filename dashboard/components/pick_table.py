@@ -1,6 +1,6 @@
 """A table in which picks are corrected, switched off and selected."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -60,7 +60,7 @@ class PickTable(pn.viewable.Viewer):
 
     def start(self, picks: Picks) -> None:
         """Show new picks, all switched on. No callback."""
-        self.picks, self.off = picks, []
+        self.picks, self.off, self._original = picks, [], picks
         self.select([])
         units = picks.units
         length = ("deg", 1.0) if picks.in_degrees else (units.length, units.per_km)
@@ -73,6 +73,7 @@ class PickTable(pn.viewable.Viewer):
         self._columns = {name: column for name, column in shown.items() if column}
         # An offset that comes from positions cannot be changed by itself.
         fixed = ("use", "shot_x") if picks.shot_x is None else ("use", "shot_x", "distance")
+        self._editable = [name for name in self._columns if name not in fixed]
         number = {"type": "number", "step": "any", "selectContents": True}
         self.table.param.update(
             value=self._frame(),
@@ -114,6 +115,28 @@ class PickTable(pn.viewable.Viewer):
             finally:
                 self.table.value = self._frame()
             self._changed()
+
+    def edits(self) -> dict[str, Any]:
+        """The rows switched off, and by column the rows and values (km and s) that were changed."""
+        edits: dict[str, Any] = {"off": list(self.off)}
+        for name in self._editable:
+            now = getattr(self.picks, name)
+            rows = np.flatnonzero(now != getattr(self._original, name))
+            edits[name] = [[int(row), float(now[row])] for row in rows]
+        return {name: changes for name, changes in edits.items() if changes}
+
+    def restore_edits(self, edits: Mapping[str, Any]) -> None:
+        """Make the changes that `edits` reported: all of them, or none if one cannot be made."""
+        rows = range(len(self.picks))
+        off = sorted({rows.index(row) for row in edits.get("off", ())})
+        columns = {name: getattr(self.picks, name).copy() for name in self._editable}
+        for name in set(edits) - {"off"}:
+            for row, value in edits[name]:
+                columns[name][rows.index(row)] = float(value)
+        if any(np.any(values != getattr(self.picks, name)) for name, values in columns.items()):
+            self.picks = replace(self.picks, **columns)
+            self.table.value = self._frame()
+        self._use(off)
 
     def _on_edit(self, event: Any) -> None:
         self.edit(event.row, event.column, event.value)

@@ -22,25 +22,37 @@ class EnvelopePlot:
     def __init__(self, title: str, name: str = "envelope") -> None:
         self._velocities, self._depths = Range1d(), Range1d()
         self.figure = new_figure(title, name=name, x_range=self._velocities, y_range=self._depths)
-        self._legend = add_legend(self.figure, "bottom_left")
-        self._legend.update(orientation="vertical", spacing=0, glyph_height=16, label_height=16)
+        # Under the plot, since an envelope can fill any corner of it.
+        self._legend = add_legend(self.figure, "center")
+        self.figure.center.remove(self._legend)
+        self.figure.add_layout(self._legend, "below")
+        self._legend.update(ncols=2, spacing=0, margin=0, glyph_height=16, label_height=16)
         self._sources: dict[str, ColumnDataSource] = {}
         self._items: dict[str, LegendItem] = {}
         self.units = Units()
         self._far = 1.0
 
-    def add_band(self, name: str, label: str, colour: str, alpha: float = 0.2) -> None:
+    def add_band(
+        self, name: str, label: str, colour: str, alpha: float = 0.2, **style: object
+    ) -> None:
         source = self._source(name)
-        band = self.figure.patch(
-            "velocity", "depth", source=source, color=colour, fill_alpha=alpha, line_width=1.5
-        )
-        self._list(name, LegendItem(label=value(label), renderers=[band], visible=False))
+        style = {"line_width": 1.5, "fill_alpha": alpha, **style}
+        band = self.figure.patch("velocity", "depth", source=source, color=colour, **style)
+        self._list(name, LegendItem(label=value(label), renderers=[band]))
 
     def add_profile(self, name: str, label: str, colour: str, **style: object) -> None:
         source = self._source(name)
         style = {"line_width": 2, **style}
         line = self.figure.line("velocity", "depth", source=source, color=colour, **style)
-        self._list(name, LegendItem(label=value(label), renderers=[line], visible=False))
+        self._list(name, LegendItem(label=value(label), renderers=[line]))
+
+    def add_points(self, name: str, label: str, colour: str) -> None:
+        style = {"color": colour, "size": 7, "fill_alpha": 0.3}
+        dots = self.figure.scatter("velocity", "depth", source=self._source(name), **style)
+        self._list(name, LegendItem(label=value(label), renderers=[dots]))
+
+    def show_points(self, name: str, velocity: Floats, depth: Floats) -> None:
+        self._show(name, velocity, depth)
 
     def _source(self, name: str) -> ColumnDataSource:
         self._sources[name] = ColumnDataSource({"velocity": [], "depth": []}, name=f"{name}_data")
@@ -48,7 +60,6 @@ class EnvelopePlot:
 
     def _list(self, name: str, item: LegendItem) -> None:
         self._items[name] = item
-        self._legend.items = [*self._legend.items, item]
 
     def frame(self, units: Units, velocities: tuple[float, float], deepest: float) -> None:
         """Set the units and the view (km/s and km)."""
@@ -91,6 +102,11 @@ class EnvelopePlot:
                 "depth": np.minimum(depth, self._far),
             }
             source.data = {key: values * self.units.per_km for key, values in columns.items()}
-        item.visible = bool(len(velocity))
+        # The browser makes room for the legend only when its list of items changes.
+        listed = [
+            each for key, each in self._items.items() if len(self._sources[key].data["depth"])
+        ]
+        if listed != self._legend.items:
+            self._legend.items = listed
         if label is not None:
             item.label = value(label)

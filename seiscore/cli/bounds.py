@@ -6,9 +6,12 @@ from typing import Annotated
 import typer
 
 from seiscore.cli import bounds_report
+from seiscore.cli.bounds_further import go_further
 from seiscore.cli.output import JsonFlag, parse_numbers, print_json
 from seiscore.cli.pick_options import Columns, LengthUnit, PicksFile, TimeUnit
+from seiscore.errors import InputError
 from seiscore.io import read_picks
+from seiscore.io.bathymetry import read_bathymetry
 from seiscore.methods.bounds import depth_bounds
 
 
@@ -17,6 +20,7 @@ def _option(panel: str, text: str, *names: str) -> typer.models.OptionInfo:
 
 
 _PICKS, _EARTH, _ANSWER = "The picks", "The earth", "The answer"
+_MORE, _SEA = "What else is known", "An instrument on the sea floor"
 
 
 def bounds(
@@ -49,6 +53,39 @@ def bounds(
     spherical: Annotated[
         bool, _option(_EARTH, "A sphere; distances are in degrees.", "--spherical")
     ] = False,
+    later_arrivals: Annotated[
+        bool, _option(_MORE, "Use later arrivals and reflections too.", "--later-arrivals")
+    ] = False,
+    reflection: Annotated[
+        str | None, _option(_MORE, "Phase labels of primary reflections, with commas.")
+    ] = None,
+    amplitude_factor: Annotated[
+        float | None, _option(_MORE, "Use amplitudes, as at most this times ray theory's.")
+    ] = None,
+    max_gradient: Annotated[
+        float | None, _option(_MORE, "The steepest rise of velocity, in km/s per km.")
+    ] = None,
+    known_depth: Annotated[
+        list[str] | None, _option(_MORE, "V,Z1,Z2: V km/s is first reached at Z1 to Z2 km.")
+    ] = None,
+    known_velocity: Annotated[
+        list[str] | None, _option(_MORE, "Z,V1,V2: the velocity at Z km is V1 to V2 km/s.")
+    ] = None,
+    water_depth: Annotated[float | None, _option(_SEA, "Strip this much water, in km.")] = None,
+    bathymetry: Annotated[
+        Path | None, _option(_SEA, "Or a table of position and water depth.")
+    ] = None,
+    water_velocity: Annotated[float, _option(_SEA, "In km/s (1.5).")] = 1.5,
+    confidence: Annotated[
+        float | None, _option(_ANSWER, "Add confidence bounds at this level, such as 0.95.")
+    ] = None,
+    sharpen: Annotated[
+        float | None, _option(_ANSWER, "Tighten the bounds for up to this many seconds.")
+    ] = None,
+    ensemble: Annotated[int, _option(_ANSWER, "Add this many models that fit.")] = 0,
+    plan: Annotated[
+        bool, _option(_ANSWER, "Say which new pick or smaller error would help most.", "--plan")
+    ] = False,
     velocity: Annotated[
         str | None, _option(_ANSWER, "Velocities to report, in km/s, with commas.")
     ] = None,
@@ -62,6 +99,8 @@ def bounds(
     as_json: JsonFlag = False,
 ) -> None:
     """Guaranteed least and greatest depth for each velocity, from first arrivals."""
+    if water_depth is not None and bathymetry is not None:
+        raise InputError("give --water-depth or --bathymetry, not both")
     result = depth_bounds(
         read_picks(picks, length_unit=length_unit, time_unit=time_unit, columns=columns),
         velocities=None if velocity is None else parse_numbers(velocity, "--velocity"),
@@ -75,14 +114,23 @@ def bounds(
         min_velocity=min_velocity,
         no_triplication=no_triplication,
         spherical=spherical,
+        later_arrivals=later_arrivals,
+        reflections=_labels(reflection),
+        amplitude_factor=amplitude_factor,
+        max_gradient=max_gradient,
+        known_depths=[parse_numbers(row, "--known-depth") for row in known_depth or ()],
+        known_velocities=[parse_numbers(row, "--known-velocity") for row in known_velocity or ()],
+        water_depth=water_depth if bathymetry is None else read_bathymetry(bathymetry),
+        water_velocity=water_velocity,
         cells=cells,
     )
+    further = go_further(result, confidence, sharpen, ensemble, plan)
     if output is not None:
-        bounds_report.write_results(result, output)
+        bounds_report.write_results(further, output)
     if as_json:
-        print_json(bounds_report.as_json(result))
+        print_json(bounds_report.as_json(further))
     else:
-        bounds_report.print_summary(result)
+        bounds_report.print_summary(further)
 
 
 def _labels(text: str | None) -> list[str] | None:

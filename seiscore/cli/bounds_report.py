@@ -1,18 +1,20 @@
 """Depth bounds as a summary, as JSON and as a folder of tables."""
 
 import math
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from seiscore.cli.bounds_further import Further, depth_cell, print_further
 from seiscore.cli.output import print_list, print_table, write_folder
-from seiscore.methods.bounds import Bounds
-from seiscore.reports.bounds import result_files
-from seiscore.units import format_number, round_figures
+from seiscore.reports.bounds import further_files, result_files
+from seiscore.units import format_number
 
 _MOST_LISTED = 20
 
 
-def as_json(bounds: Bounds) -> dict[str, Any]:
+def as_json(further: Further) -> dict[str, Any]:
+    bounds = further.bounds
     picks, best = bounds.picks, bounds.best_fit
     rejected = [
         {
@@ -32,34 +34,28 @@ def as_json(bounds: Bounds) -> dict[str, Any]:
         "picks_used": bounds.picks_used,
         "picks_rejected": rejected,
         "assumptions": bounds.assumptions,
-        "notes": bounds.notes,
+        "notes": [*further.notes, *bounds.notes],
         "error": bounds.error,
         "surface_velocity": bounds.surface_velocity,
         "datum": bounds.datum,
         "one_dimensional": bounds.one_dimensional,
         "best_fit": {"depth": best.model.depth, "vp": best.model.vp, "rms": best.rms},
         "herglotz": {"depth": bounds.herglotz.depth, "vp": bounds.herglotz.vp},
+        **further.as_json(),
     }
 
 
-def _velocities(bounds: Bounds) -> list[float]:
-    return list(bounds.settings.velocities or [bounds.typical_velocity])
-
-
-def print_summary(bounds: Bounds) -> None:
+def print_summary(further: Further) -> None:
+    bounds = further.bounds
     picks, units = bounds.picks, bounds.picks.units
-    print(bounds.sentence(_velocities(bounds)[0]), end="\n\n")
+    print(bounds.sentence(further.velocities[0]), end="\n\n")
     if not bounds.one_dimensional:
         print("The ground is not 1-D: see the first assumption below.", end="\n\n")
     # Beside the answer that they qualify, not a screen below it.
-    for warning in bounds.warnings:
+    for warning in (*further.notes, *bounds.warnings):
         print(warning, end="\n\n")
     table = bounds.at(bounds.settings.velocities or bounds.round_velocities)
-
-    def depth(km: float, way: Any = round, missing: str = "unbounded") -> str:
-        shown = round_figures(km * units.per_km, 4 if bounds.spherical else 3, way)
-        return format_number(shown, 4) if math.isfinite(km) else missing
-
+    depth = partial(depth_cell, bounds)
     best = bounds.best_fit.model.depth_reaching(table.velocity * (1 - 1e-9))
     print_table(
         [f"velocity ({units.velocity})"]
@@ -80,7 +76,9 @@ def print_summary(bounds: Bounds) -> None:
     print(
         f"\n{bounds.picks_used:,} of {len(picks):,} picks used; the best fit has an RMS of {rms}."
     )
-    print_list("Assumptions", bounds.assumptions)
+    print_further(further)
+    gaussian = [] if further.confidence is None else [further.confidence.assumption]
+    print_list("Assumptions", [*bounds.assumptions, *gaussian])
     rejected = [rejection.describe(picks) for rejection in bounds.picks_rejected[:_MOST_LISTED]]
     if (unlisted := len(bounds.picks_rejected) - _MOST_LISTED) > 0:
         rejected.append(f"and {unlisted:,} more, which --json lists")
@@ -88,5 +86,7 @@ def print_summary(bounds: Bounds) -> None:
     print_list("Notes", [note for note in bounds.notes if note not in bounds.warnings])
 
 
-def write_results(bounds: Bounds, folder: Path) -> None:
-    write_folder(result_files(bounds, _velocities(bounds)), folder)
+def write_results(further: Further, folder: Path) -> None:
+    bounds = further.bounds
+    more = further_files(bounds, bounds.nested(), further.confidence, further.ensemble)
+    write_folder(result_files(bounds, further.velocities) | more, folder)

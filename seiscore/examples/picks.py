@@ -1,7 +1,7 @@
 """Synthetic picks from the example models, each with the truth that made it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
@@ -69,9 +69,54 @@ def _blunders() -> ExamplePicks:
     return ExamplePicks(Picks(picks.distance, time, picks.error, name=name), clean.truth)
 
 
+@cache
+def _reflections() -> ExamplePicks:
+    first, model = _crust().picks, _crust().truth
+    echo = travel_times(model, np.linspace(40, 200, 33), "PmP")
+    time = (echo.time + np.random.default_rng(2).normal(0, 0.04, len(echo))).round(6)
+    picks = Picks(
+        np.append(first.distance, echo.distance),
+        np.append(first.time, time),
+        np.repeat([0.03, 0.04], [len(first), len(echo)]),
+        phase=np.repeat(["P", "PmP"], [len(first), len(echo)]),
+        name="synthetic: crust and mantle, with the Moho reflection",
+    )
+    return ExamplePicks(picks, model, {"later_arrivals": True})
+
+
+@cache
+def _amplitudes() -> ExamplePicks:
+    picks, model = _gradient().picks, _gradient().truth
+    # In a steady gradient, geometrical spreading leaves an amplitude of p v0 / x.
+    p = travel_times(model, picks.distance, "first").first().ray_parameter
+    scatter = np.random.default_rng(2).uniform(0.95, 1.05, len(p))
+    amplitude = (scatter * p * model.vp[0] / picks.distance).round(6)
+    picks = replace(picks, amplitude=amplitude, name="synthetic: steady gradient, with amplitudes")
+    known = {"amplitude_factor": 1.2, "max_gradient": 0.2, "no_triplication": True}
+    return ExamplePicks(picks, model, known | {"surface_velocity": 3.9})
+
+
+@cache
+def _shadow() -> ExamplePicks:
+    model = EXAMPLE_MODELS["Low-velocity zone"].build()
+    picks = noisy_first_arrivals(model, np.linspace(4, 220, 55), 0.02)
+    return ExamplePicks(picks, model, {"min_velocity": 5.0})
+
+
+@cache
+def _whole_earth() -> ExamplePicks:
+    model = EXAMPLE_MODELS["Whole earth (ak135)"].build()
+    picks = noisy_first_arrivals(model, np.arange(1.0, 96.0), 0.05, spherical=True)
+    return ExamplePicks(picks, model)
+
+
 EXAMPLE_PICKS: dict[str, Callable[[], ExamplePicks]] = {
     "Soil over bedrock (synthetic)": _soil,
     "Crust with a Moho (synthetic)": _crust,
     "Steady gradient (synthetic)": _gradient,
     "Two blunders (synthetic)": _blunders,
+    "Crust with reflections (synthetic)": _reflections,
+    "Amplitudes and a gradient limit (synthetic)": _amplitudes,
+    "Shadow zone (synthetic)": _shadow,
+    "Whole earth (synthetic)": _whole_earth,
 }

@@ -90,7 +90,7 @@ class CurvePlots:
     def show(self, solution: Solution) -> None:
         bounds, best, spline = solution.bounds, solution.best_fit, solution.spline
         units = bounds.picks.units
-        self._per_km = 1 / KM_PER_DEGREE if bounds.spherical else units.per_km
+        self._per_km = 1 / KM_PER_DEGREE if bounds.in_degrees else units.per_km
         self._per_second = units.per_second
         distance, first = np.unique(best.distance, return_index=True)
         beyond = 1e3 * distance[-1]
@@ -147,7 +147,7 @@ class CurvePlots:
     def _label(self, solution: Solution) -> None:
         bounds = solution.bounds
         time = bounds.picks.units.time
-        length = "deg" if bounds.spherical else bounds.picks.units.length
+        length = "deg" if bounds.in_degrees else bounds.picks.units.length
         in_use = solution.picks["status"] != "left out"
         reach = solution.picks["offset"][in_use].max() * self._per_km
         if self._axes == (time, length, reach):

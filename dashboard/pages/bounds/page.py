@@ -1,10 +1,10 @@
 """Wires the picks and the settings to the envelope: coarse at once, then fine."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
-import numpy as np
+import pandas as pd
 import panel as pn
 import panel_material_ui as pmui
 
@@ -16,19 +16,22 @@ from dashboard.components.runner import Runner
 from dashboard.components.slider import QuantitySlider
 from dashboard.components.text import text
 from dashboard.pages.base import Page
-from dashboard.pages.bounds import words
+from dashboard.pages.bounds import exports, words
 from dashboard.pages.bounds.curves import CurvePlots
+from dashboard.pages.bounds.further import FurtherControls
 from dashboard.pages.bounds.profile import BoundsProfile
+from dashboard.pages.bounds.selection import LinkedSelection
 from dashboard.pages.bounds.settings import BoundsControls
 from dashboard.pages.bounds.solve import Solution, solve
 from dashboard.theme import BUTTON
 from dashboard.workspace import Workspace
 from seiscore import Bounds, Model, Picks
+from seiscore.errors import InputError
 from seiscore.examples.picks import EXAMPLE_PICKS
-from seiscore.io import format_picks
 from seiscore.methods.bounds import FittedModel
-from seiscore.methods.bounds.result import Edge
-from seiscore.reports.bounds import envelope_table, result_files
+from seiscore.methods.bounds.envelope import Edge
+from seiscore.methods.bounds.sharpened import Sharpened
+from seiscore.reports.bounds import envelope_table
 from seiscore.units import round_figures
 
 # s. Long enough for a coarse envelope, and short enough not to hold up the server.
@@ -49,11 +52,14 @@ class BoundsPage(Page):
         self.extremal: FittedModel | None = None
         self._truth: Model | None = None
         self._request = 0
-        self._fresh = True
+        self._fresh = self._stale = True
         self._coarse = Runner(self.messages)
         self._fine, self._search = (Runner(self.messages, slow=True) for _ in range(2))
         self.data = PicksSource(_EXAMPLES, self.messages, self.workspace, picks=picks)
-        self.settings = BoundsControls(self._solve)
+        self.settings = BoundsControls(self._solve, self.messages, self.workspace)
+        self.further = FurtherControls(
+            self.messages, self._solve, self._sharpen, self._show_step, self.show_plan
+        )
         self.table = PickTable(self._loaded, self.messages, self._on_edit)
         self.profile, self.curves = BoundsProfile(self.click), CurvePlots()
         self.velocity = QuantitySlider("Velocity", "The velocity that the sentence is about.")
@@ -61,10 +67,7 @@ class BoundsPage(Page):
         self._lay_out()
         self.data.param.watch(self._on_picks, "picks")
         self.velocity.param.watch(self._on_velocity, "value")
-        self.table.param.watch(self._light_selection, "selected")
-        self.curves.picks.selected.on_change(
-            "indices", lambda attr, old, new: self._on_plot_selection()
-        )
+        self._selection = LinkedSelection(self.table, self.curves, self.profile)
         self._start(OPENING_PATIENCE)
 
     @property
@@ -93,6 +96,7 @@ class BoundsPage(Page):
             *(heading("Data"), self.data, self.settings.about_data()),
             *(heading("Question"), self.velocity, models),
             *(heading("Assumptions"), self.settings.about_earth()),
+            *(self.further.panel, self.settings.rare()),
         ]
         tabs = lazy_tabs({"Assumptions": lambda: self._details, "Picks": self.table.__panel__})
         self.plots = plot_grid(
@@ -106,9 +110,9 @@ class BoundsPage(Page):
             side=tabs,
         )
         writers = {
-            "Envelope": ("envelope.csv", lambda solution: envelope_table(solution.bounds)),
-            "Models": ("bounds.zip", self._all_files),
-            "Python": ("bounds.py", lambda solution: words.script(solution, self.velocity.value)),
+            "Envelope": ("envelope.csv", lambda solution, _: envelope_table(solution.bounds)),
+            "Models": ("bounds.zip", exports.all_files),
+            "Python": ("bounds.py", exports.script),
         }
         files = {
             label: (name, partial(self._write, write)) for label, (name, write) in writers.items()
@@ -116,13 +120,20 @@ class BoundsPage(Page):
         self.downloads = Downloads(files, figure=self.plots, figure_name="bounds.png")
         self.downloads.enable(False)
 
-    def _write(self, writer: Callable[[Solution], Any]) -> str | Mapping[str, str]:
-        return "" if self.solution is None else writer(self.solution)
+    def _write(self, writer: Callable[[Solution, float], Any]) -> str | Mapping[str, str]:
+        return "" if self.solution is None else writer(self.solution, self.velocity.value)
 
-    def _all_files(self, solution: Solution) -> dict[str, str]:
-        bounds = solution.bounds
-        asked = [self.velocity.value] if self.velocity.value > bounds.surface_velocity else []
-        return {"picks.csv": format_picks(bounds.picks), **result_files(bounds, asked)}
+    def assumptions(self) -> list[str]:
+        return [] if self.solution is None else words.assumptions(self.solution)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {} if self.solution is None else exports.tables(self.solution)
+
+    def edits(self) -> dict[str, Any]:
+        return self.table.edits()
+
+    def restore_edits(self, edits: dict[str, Any]) -> None:
+        self.table.restore_edits(edits)
 
     def _on_picks(self, _: object) -> None:
         self.table.start(self._loaded)
@@ -131,7 +142,7 @@ class BoundsPage(Page):
     def _start(self, patience: float = 0.0) -> None:
         build = EXAMPLE_PICKS.get(self.data.choice.shown)
         self._truth = build().truth if build else None
-        self.settings.start(self._loaded, build().settings if build else {})
+        self.settings.start(self._loaded, build().settings if build else None)
         self._fresh = True
         self._solve(patience)
 
@@ -141,11 +152,12 @@ class BoundsPage(Page):
         self._solve()
 
     def _solve(self, patience: float = 0.0) -> None:
-        self._request += 1
+        self._request, self._stale = self._request + 1, True
         self._fine.cancel()
         self._search.cancel()
+        self.further.sharpen.reset()
         options = self.settings.options | ({"exclude": self.table.off} if self.table.off else {})
-        work = partial(solve, self.table.picks, options)
+        work = partial(solve, self.table.picks, options, **self.further.wishes)
         self._coarse.submit(
             partial(work, coarse=True),
             partial(self._show_coarse, self._request, work),
@@ -164,18 +176,43 @@ class BoundsPage(Page):
         self.solution, bounds = solution, solution.bounds
         self.settings.follow(bounds)
         self.profile.show(solution, self._truth, refit=self._fresh)
+        # Results from a made-up example have no place among those from real data.
+        self.profile.show_others({} if self._truth else exports.other_profiles(self.workspace))
+        if self._truth is None and not solution.coarse:
+            exports.leave_in(self.workspace, solution)
         self.curves.show(solution)
         if self._fresh:
             units, (least, greatest) = bounds.picks.units, bounds.envelope.velocity[[0, -1]]
             self.velocity.span(
                 least, greatest, bounds.typical_velocity, unit=units.velocity, scale=units.per_km
             )
-        self._fresh = False
-        self._details.object = words.details(bounds)
+        self._fresh, self._stale = False, solution.coarse
+        self._details.object = words.details(solution)
         self.messages.clear_error()
         self.downloads.enable(True)
         self._answer()
-        self._light_selection()
+        self._selection.follow(solution)
+
+    def _sharpen(self) -> Iterator[Sharpened]:
+        if (solution := self.solution) is None or self._stale:
+            raise InputError("There are no finished bounds to sharpen yet.")
+        bounds = solution.bounds
+        asked = [self.velocity.value, *bounds.round_velocities.tolist()]
+        return bounds.sharpen(list(dict.fromkeys(asked)))
+
+    def _show_step(self, step: Sharpened) -> None:
+        if self.solution is not None:
+            self.solution = solution = self.solution.with_step(step)
+            self.profile.show_envelopes(solution)
+            if self._truth is None:
+                exports.leave_in(self.workspace, solution)
+            self._answer()
+
+    def show_plan(self) -> None:
+        """Say which new pick, or which smaller errors, would narrow the depth in question."""
+        if (bounds := self.bounds) is not None:
+            plan = partial(bounds.plan, self.velocity.value)
+            self._search.submit(plan, lambda found: self._note(found.sentence()))
 
     def _on_velocity(self, _: object) -> None:
         if not self._fresh:
@@ -194,6 +231,7 @@ class BoundsPage(Page):
             "No bounds for these picks and settings; the plots show the last that worked."
         )
         self.messages.show_notes([])
+        self.settings.guess_scales(self.table.picks)
 
     def click(self, velocity: float, depth: float) -> None:
         """Ask about the velocity (km/s) clicked, and show the model on the edge nearer `depth`."""
@@ -212,6 +250,8 @@ class BoundsPage(Page):
         self.messages.clear_error()
 
         def show(fitted: FittedModel) -> None:
+            if self._truth is None:
+                self.workspace.profiles[exports.OWN_PROFILES + edge] = fitted.model
             self._draw_extremal(fitted, words.about_extremal(bounds, fitted, velocity, edge))
 
         self._search.submit(partial(bounds.extremal_model, velocity, edge), show)
@@ -219,32 +259,21 @@ class BoundsPage(Page):
     def _draw_extremal(self, fitted: FittedModel | None, note: str) -> None:
         self.extremal = fitted
         model = None if fitted is None else fitted.model
-        self.profile.show_profile("extremal", model, None if model is None else model.name)
+        self.profile.show_profile("extremal", model, model and model.name)
         self.curves.show_extremal(fitted)
         self._note(note)
 
     def _note(self, note: str) -> None:
-        headlines = [] if self.bounds is None else words.headlines(self.bounds)
-        self.messages.show_notes([*headlines, note] if note == words.HINT else [note, *headlines])
+        if (solution := self.solution) is None:
+            return
+        here = words.about_velocity(solution, self.velocity.value)
+        headlines = words.headlines(solution.bounds)
+        if note != words.HINT:
+            self.messages.show_notes([note, *headlines])
+        else:
+            self.messages.show_notes([*here, *headlines] or [note])
 
     def _keep_model(self) -> None:
         if self.solution is not None:
             self.workspace.model = model = (self.extremal or self.solution.best_fit).model
             self._note(f"Kept “{model.name}”: Model and rays now opens with it.")
-
-    def _on_plot_selection(self) -> None:
-        rows, drawn = self.curves.rows, self.curves.picks.selected.indices
-        if self._drawn_selection() != sorted(drawn):
-            self.table.select([rows[index] for index in drawn if index < len(rows)])
-
-    def _drawn_selection(self) -> list[int]:
-        return np.flatnonzero(np.isin(self.curves.rows, self.table.selected)).tolist()
-
-    def _light_selection(self, *_: object) -> None:
-        if self._drawn_selection() != sorted(self.curves.picks.selected.indices):
-            self.curves.picks.selected.indices = self._drawn_selection()
-        if self.solution is not None and not self._fresh:
-            chosen = self.solution.picks.reindex(
-                [] if self.solution.bounds.spherical else self.table.selected
-            )
-            self.profile.light(chosen["least_slope"].min(), chosen["greatest_slope"].max())

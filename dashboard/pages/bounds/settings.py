@@ -12,9 +12,14 @@ from dashboard.components.layout import folded, stack
 from dashboard.components.mute import Mute
 from dashboard.components.slider import QuantitySlider
 from dashboard.components.switch import switch
+from dashboard.components.text import Messages
+from dashboard.pages.bounds.known import KnownControls, phase_choice
+from dashboard.pages.bounds.sea import SeaControls
 from dashboard.theme import BUTTON, CONTROL
+from dashboard.workspace import Workspace
 from seiscore import Bounds, Picks
 from seiscore.methods.bounds import BoundsSettings
+from seiscore.units import Units
 
 _DATUMS = {"A level datum": "level", "The ground": "ground"}
 _MOST_LISTED = 200
@@ -26,11 +31,13 @@ class BoundsControls:
     A slider shows the library's own choice until the visitor moves it.
     """
 
-    def __init__(self, changed: Callable[[], None]) -> None:
+    def __init__(
+        self, changed: Callable[[], None], messages: Messages, workspace: Workspace
+    ) -> None:
         self._changed = changed
         self._mute = Mute()
         self._chosen: dict[str, float] = {}
-        self._spanned = False
+        self._spanned = self._known_spanned = False
         self._build_selectors()
         self.sliders = {
             "error": QuantitySlider(
@@ -65,6 +72,8 @@ class BoundsControls:
             disabled=True,
             **(BUTTON | {"variant": "text"}),
         )
+        self.known = KnownControls(self._mute, changed, self.no_triplication)
+        self.sea = SeaControls(self._mute, changed, messages, workspace)
         self._watch()
 
     def _build_selectors(self) -> None:
@@ -84,12 +93,8 @@ class BoundsControls:
             description="A level datum suits level layers; the ground, layers that follow it.",
             **CONTROL,
         )
-        self.phases = pmui.MultiChoice(
-            label="First-arrival phases",
-            description="With none chosen, every phase that can arrive first.",
-            visual_size="small",
-            sizing_mode="stretch_width",
-            margin=CONTROL["margin"],
+        self.phases = phase_choice(
+            "First-arrival phases", "With none chosen, every phase that can arrive first."
         )
 
     def _watch(self) -> None:
@@ -113,23 +118,29 @@ class BoundsControls:
             "no_triplication": self.no_triplication.value,
             "spherical": self.spherical.value,
             "cells": self.cells.value,
+            **self.known.options,
         }
         changed = {k: v for k, v in options.items() if v != getattr(BoundsSettings, k)}
-        return self._chosen | changed
+        return self._chosen | changed | self.sea.options
 
-    def start(self, picks: Picks, preset: Mapping[str, Any]) -> None:
+    def start(self, picks: Picks, preset: Mapping[str, Any] | None) -> None:
         """Begin afresh on new picks, with an example's `preset` settings. No callback."""
+        own, preset = preset is None, preset or {}
         self._chosen = {name: preset[name] for name in self.sliders if name in preset}
-        self._spanned = False
+        self._spanned = self._known_spanned = False
         shots = picks.shots[:_MOST_LISTED].tolist()
         labels = [] if picks.phase is None else np.unique(picks.phase)[:_MOST_LISTED].tolist()
+        labels = [name for name in labels if name]
         with self._mute():
+            self.known.start(picks, labels, preset)
+            # No sea is deep enough to matter to a line that is only metres long.
+            self.sea.start(own and not picks.in_degrees and bool(picks.distance.max() > 0.5))
             named = {f"At {picks.units.format_length(x, 6)}": x for x in shots}
             self.shot.param.update(options={"All, pooled": "", **named}, value="")
             self.side.value, self.datum.value = "", "level"
-            self.phases.param.update(options=[name for name in labels if name], value=[])
+            self.phases.param.update(options=labels, value=[])
             self.spherical.param.update(value=picks.in_degrees, disabled=picks.in_degrees)
-            self.no_triplication.value = False
+            self.no_triplication.value = "no_triplication" in preset
             self.slow_zones.value = "min_velocity" in preset
             self.min_velocity.value = preset.get("min_velocity", 0.0)
         self._line.visible = bool(shots)
@@ -143,23 +154,37 @@ class BoundsControls:
         """Show the values that the library chose, on sliders scaled to these picks."""
         with self._mute():
             if not self._spanned:
-                self._span(bounds)
+                scales = bounds.error, bounds.sigmas, bounds.surface_velocity
+                self._span(bounds.picks.units, *scales, bounds.typical_velocity)
+            if not self._known_spanned:
+                self.known.span(bounds)
+            self._spanned = self._known_spanned = True
             for name, slider in self.sliders.items():
                 if name not in self._chosen:
                     slider.value = float(f"{getattr(bounds, name):.3g}")
         self.automatic.disabled = not self._chosen
 
-    def _span(self, bounds: Bounds) -> None:
-        units, error, surface = bounds.picks.units, bounds.error, bounds.surface_velocity
+    def guess_scales(self, picks: Picks) -> None:
+        """Scale the sliders roughly, for picks that give no result until something is set."""
+        if not self._known_spanned and not self._chosen:
+            time = max(float(np.abs(picks.time).mean()), 1e-6)
+            speed = float(np.clip(picks.distance.mean() / time, 0.01, 30))
+            with self._mute():
+                self._span(
+                    picks.units, float(f"{time / 50:.1g}"), 3, float(f"{speed / 2:.1g}"), speed
+                )
+
+    def _span(
+        self, units: Units, error: float, sigmas: float, surface: float, typical: float
+    ) -> None:
         speeds: dict[str, Any] = {"unit": units.velocity, "scale": units.per_km}
         self.sliders["error"].span(
             error / 20, 2 * error, error, unit=units.time, scale=units.per_second
         )
-        self.sliders["sigmas"].span(0.5, 6, bounds.sigmas, unit="× σ")
+        self.sliders["sigmas"].span(0.5, 6, sigmas, unit="× σ")
         self.sliders["surface_velocity"].span(surface / 2, 1.6 * surface, surface, **speeds)
         slowest = self.min_velocity.value or surface
-        self.min_velocity.span(surface / 2, bounds.typical_velocity * 1.2, slowest, **speeds)
-        self._spanned = True
+        self.min_velocity.span(surface / 2, typical * 1.2, slowest, **speeds)
 
     def _choose(self, name: str) -> None:
         self._chosen.pop({"error": "sigmas", "sigmas": "error"}.get(name, ""), None)
@@ -168,7 +193,8 @@ class BoundsControls:
         self._changed()
 
     def _forget_choices(self, _: object) -> None:
-        self._chosen = {}
+        # A typed number may have stretched a slider, so they are scaled afresh.
+        self._chosen, self._spanned = {}, False
         self._changed()
 
     def _switch_off(self, rival: pmui.Switch) -> None:
@@ -179,7 +205,7 @@ class BoundsControls:
         self._changed()
 
     def about_data(self) -> pn.Column:
-        return stack(self._line, self.phases, self.datum)
+        return stack(self._line, self.phases, self.datum, self.sea.panel)
 
     def about_earth(self) -> pn.Column:
         return stack(
@@ -187,6 +213,8 @@ class BoundsControls:
             self.automatic,
             self.slow_zones,
             self.min_velocity,
-            self.no_triplication,
-            folded("More settings", self.spherical, self.cells),
+            self.known.panel,
         )
+
+    def rare(self) -> pmui.Accordion:
+        return folded("More settings", self.spherical, self.cells)

@@ -5,7 +5,8 @@ import numpy as np
 from dashboard.pages.bounds.solve import Solution
 from seiscore import Bounds
 from seiscore.methods.bounds import FittedModel
-from seiscore.methods.bounds.result import Edge
+from seiscore.methods.bounds.envelope import Edge
+from seiscore.methods.bounds.words import depth_range
 
 _MOST_LISTED = 50
 HINT = "Click an edge of the envelope to see the model that reaches it."
@@ -23,11 +24,36 @@ def headlines(bounds: Bounds) -> list[str]:
     return lines + list(bounds.warnings)
 
 
-def details(bounds: Bounds) -> str:
+def about_velocity(solution: Solution, velocity: float) -> list[str]:
+    """What else there is to say of one velocity, besides its bounds."""
+    bounds, said = solution.bounds, []
+    units, digits = bounds.picks.units, 3 if bounds.spherical else 2
+    if solution.confidence is not None:
+        here = solution.confidence.at(velocity)
+        depths = depth_range(here.depth_min[0], here.depth_max[0], units, digits)
+        said.append(f"With 95% confidence in place of that limit: {depths}.")
+    if len(solution.nested) > 1 + (solution.sharpened is not None):
+        here = next(iter(solution.nested.values())).at(velocity)
+        depths = depth_range(here.depth_min[0], here.depth_max[0], units, digits)
+        said.append(f"First arrivals alone allow {depths}.")
+    return [*said, *filter(None, [bounds.why_unbounded(velocity)]), *solution.notes]
+
+
+def assumptions(solution: Solution) -> list[str]:
+    gaussian = [] if solution.confidence is None else [solution.confidence.assumption]
+    return [*solution.bounds.assumptions, *gaussian]
+
+
+def details(solution: Solution) -> str:
+    bounds = solution.bounds
     rejected = [each.describe(bounds.picks) for each in bounds.picks_rejected[:_MOST_LISTED]]
     if (unlisted := len(bounds.picks_rejected) - _MOST_LISTED) > 0:
         rejected.append(f"And {unlisted:,} more, marked in the download.")
-    parts = {"The bounds hold if": bounds.assumptions, "Set aside": rejected, "Notes": bounds.notes}
+    parts = {
+        "The bounds hold if": assumptions(solution),
+        "Set aside": rejected,
+        "Notes": bounds.notes,
+    }
     return "\n\n".join(
         "\n• ".join([f"{title}:", *lines]) for title, lines in parts.items() if lines
     )
@@ -43,18 +69,4 @@ def about_extremal(bounds: Bounds, fitted: FittedModel, velocity: float, edge: E
         f"The {edge} model found {fit} (RMS {units.format_time(fitted.rms, 2)}) and reaches "
         f"{units.format_velocity(velocity, 4)} {reached}; "
         f"the bound is {units.format_length(bound)}."
-    )
-
-
-def script(solution: Solution, velocity: float) -> str:
-    options = "".join(f", {name}={value!r}" for name, value in solution.options.items())
-    return (
-        "import seiscore\n\n"
-        '# picks.csv is in the page\'s "Models" download.\n'
-        'picks = seiscore.read_picks("picks.csv")\n'
-        f"bounds = seiscore.depth_bounds(picks{options})\n"
-        f"print(bounds.sentence({velocity!r}))\n"
-        'print(*bounds.assumptions, sep="\\n")\n'
-        "envelope = bounds.to_dataframe()\n"
-        f"models = bounds.best_fit, bounds.herglotz, bounds.extremal_models({velocity!r})\n"
     )

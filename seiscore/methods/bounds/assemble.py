@@ -63,7 +63,7 @@ def assemble(curve: Curve, settings: BoundsSettings) -> Assembly:
     branches = [rows]
     if settings.min_velocity is not None:
         parts = split_at_shadows(
-            curve.offset[rows], curve.earliest[rows], curve.latest[rows], steepest
+            curve.offset[rows], curve.earliest[rows], curve.latest[rows], steepest, saving=1
         )
         branches = [rows[part] for part in parts]
 
@@ -183,7 +183,10 @@ def _about_earth(curve: Curve, settings: BoundsSettings, branches: list[Ints]) -
     said = [] if np.isinf(radius) else [f"The earth is a sphere of radius {radius:,.0f} km."]
     if settings.min_velocity is not None:
         slowest = units.format_velocity(settings.min_velocity)
-        said.append(f"Low-velocity zones may lie anywhere, but none is slower than {slowest}.")
+        said.append(
+            f"Low-velocity zones may lie anywhere, but none is slower than {slowest}. Any shadow "
+            "that they cast shows as a wide gap in the picks, or a jump beyond their limits."
+        )
     elif np.isinf(radius):
         said.append("Velocity does not decrease with depth.")
     else:

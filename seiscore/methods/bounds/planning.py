@@ -53,7 +53,7 @@ class SurveyPlan:
             start, end = (length(best[HALF_ERRORS][name]) for name in ("start", "end"))
             errors = f"halving the errors from {start} to {end} would give {outcome(HALF_ERRORS)}"
         return (
-            f"{self.units.format_velocity(self.velocity, 4)} now lies at "
+            f"Unsharpened, {self.units.format_velocity(self.velocity, 4)} lies at "
             f"{depth_range(now['depth_min'], now['depth_max'], self.units, 3)}. {pick}; {errors}. "
             "This forecast supposes that the new picks fall on the best fit."
         )

@@ -75,6 +75,7 @@ class Bounds:
     _curve: Curve
     _assembly: Assembly
     _nodes: NodeDepths
+    _plain: NodeDepths | None = None  # before sharpening, if there was any
 
     @cached_property
     def envelope(self) -> Envelope:
@@ -131,6 +132,11 @@ class Bounds:
     @property
     def spherical(self) -> bool:
         return bool(np.isfinite(self._nodes.radius))
+
+    @property
+    def in_degrees(self) -> bool:
+        """Whether the picks' distances were taken as degrees."""
+        return bool(np.any(self._curve.selection.offset > 100 * self.picks.distance))
 
     @property
     def surface_velocity(self) -> float:
@@ -255,9 +261,12 @@ class Bounds:
         """The envelope after each kind of knowledge is added, widest first, by what it adds."""
         *earlier, last = self._assembly.stages
         nodes = {name: _node_depths(self._assembly.stages[name], self._curve) for name in earlier}
+        nodes[last] = self._plain or self._nodes
+        if self._plain:
+            nodes["sharpened"] = self._nodes
         return {
             name: depths.envelope() if velocity is None else depths.at(velocity)
-            for name, depths in (nodes | {last: self._nodes}).items()
+            for name, depths in nodes.items()
         }
 
     def confidence(self, level: float = 0.95) -> ConfidenceBounds:
@@ -273,7 +282,7 @@ class Bounds:
     def plan(self, velocity: float) -> SurveyPlan:
         """Which new offset, or smaller error, would narrow the depth of `velocity` (km/s) most."""
         check_velocity(velocity, "a velocity")
-        return plan_survey(self._fitter, self._nodes, velocity)
+        return plan_survey(self._fitter, self._plain or self._nodes, velocity)
 
     def sharpen(
         self, velocities: Sequence[float] | None = None, tolerance: float = 0.02
@@ -288,8 +297,10 @@ class Bounds:
             start = _solve(self.picks, replace(self.settings, velocities=velocities))
             asked = start.settings.velocities
         wanted = list(asked or self.round_velocities.tolist())
-        for nodes, reaches in sharpen_nodes(start._fitter, start._nodes, wanted, tolerance):
-            yield Sharpened(replace(start, _nodes=nodes), reaches)
+        steps = sharpen_nodes(start._fitter, start._nodes, wanted, tolerance)
+        for number, (nodes, reaches) in enumerate(steps, 1):
+            bounds = replace(start, _nodes=nodes, _plain=start._plain or start._nodes)
+            yield Sharpened(bounds, reaches, number)
 
     @cached_property
     def _fitter(self) -> Fitter:

@@ -14,11 +14,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sharpened:
-    """`bounds` are as valid as before and no wider. The best possible lie between them and
-    the depths of `reaches`, whose models fit every first arrival."""
+    """Step `number`, from 1. Its `bounds` are as valid as before, and no wider.
+
+    The best possible lie between them and `reaches`, whose models fit every first arrival.
+    """
 
     bounds: "Bounds"
     reaches: tuple[Reach, ...]
+    number: int
 
     @property
     def progress(self) -> float:

@@ -13,12 +13,12 @@ _MOST_BRANCHES = 8
 
 
 def split_at_shadows(
-    offset: Floats, earliest: Floats, latest: Floats, steepest: float
+    offset: Floats, earliest: Floats, latest: Floats, steepest: float, saving: int = 2
 ) -> list[Ints]:
     """Indices of the picks on each branch, from the source outward (km, s and s/km).
 
     A branch ends at a gap much wider than those around it, or at a jump to later times that
-    saves two or more picks from being set aside. One late pick alone is a blunder, not a branch.
+    keeps `saving` or more picks from being set aside. A lone late pick is a blunder, not a branch.
     """
     order = np.argsort(offset, kind="stable")
     x, low, high = offset[order], earliest[order], latest[order]
@@ -35,11 +35,11 @@ def split_at_shadows(
     while pending and len(cuts) <= _MOST_BRANCHES:
         start, stop = pending.pop()
         whole = conflicts(start, stop)
-        if whole < 2:
+        if whole < saving:
             continue
-        jumps = start + _jumps(x[start:stop], (low + high)[start:stop] / 2)
+        jumps = start + _jumps(x[start:stop], (low + high)[start:stop] / 2, saving)
         costs = [conflicts(start, jump) + conflicts(jump, stop) for jump in jumps]
-        if costs and min(costs) <= whole - 2:
+        if costs and min(costs) <= whole - saving:
             jump = int(jumps[np.argmin(costs)])
             cuts.append(jump)
             pending += [(start, jump), (jump, stop)]
@@ -60,13 +60,13 @@ def _gaps(x: Floats) -> list[int]:
     ]
 
 
-def _jumps(x: Floats, time: Floats) -> Ints:
+def _jumps(x: Floats, time: Floats, saving: int) -> Ints:
     """The few picks whose times most exceed the trend of the picks before them."""
     distinct, first = np.unique(x, return_index=True)
     if len(distinct) < 4:
         return np.empty(0, dtype=np.intp)
     t = np.add.reduceat(time, first) / np.diff(first, append=len(x))
-    after = np.arange(2, len(distinct) - 1)
+    after = np.arange(2, len(distinct) + 1 - saving)
     back = np.maximum(after - 1 - max(1, len(distinct) // 20), 0)
     trend = (t[after - 1] - t[back]) / (distinct[after - 1] - distinct[back])
     rise = t[after] - t[after - 1] - trend * (distinct[after] - distinct[after - 1])
