@@ -1,0 +1,101 @@
+"""One damped Gauss-Newton step, as smooth as its aim allows."""
+
+import math
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from seiscore import limits
+from seiscore._arrays import Floats
+from seiscore.methods.tomography.mesh import Prediction
+from seiscore.methods.tomography.result import Problem
+from seiscore.solvers.smoothest_fit import Roughness, smoothest_fit
+
+# Rays move as the model does, so a step aims no lower than this share of the misfit, changes
+# ln v by no more than this, and aims a little under χ² = 1 because it will fall short.
+_AIM, _LONGEST_STEP, _GOAL = 0.15, 0.7, 0.95
+_TRIALS = 3
+_NEGLIGIBLE_GAIN = 0.005
+_OUTLIER = 4.0
+# Weathering and trigger delays vary from one station to the next, so the ground's own row is
+# smoothed this much less along the line; the relief fades over this many rows.
+_AT_SURFACE, _SURFACE_ROWS = 0.2, 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """A model of ln v, its rays, and its residuals in units of the errors aimed at."""
+
+    model: Floats
+    rays: Prediction
+    scaled: Floats
+
+    @property
+    def weight(self) -> Floats:
+        """Huber's weights on the squared residuals. An outlier is judged against the rest."""
+        size = np.abs(self.scaled)
+        limit = _OUTLIER * max(1.0, 1.4826 * float(np.median(size)))
+        return limit / np.maximum(size, limit)
+
+    @property
+    def misfit(self) -> float:
+        """χ² with outliers capped, so that a blunder cannot roughen the whole section."""
+        return float(np.mean((self.weight * self.scaled) ** 2))
+
+
+class Stepper:
+    """Holds the `state`, its `smoothing` λ, and the `gain`: the share the objective last fell by.
+
+    A step δ minimises |G δ − r|² + λ² |D (m + δ − m₀)|² + κ λ² |D δ|². The damping κ grows while
+    steps do worse than promised. It changes the way to the answer, and not the answer.
+    """
+
+    def __init__(self, problem: Problem, model: Floats, executor: Executor | None) -> None:
+        self._problem, self._executor = problem, executor
+        columns, rows = problem.mesh.shape
+        along = 1 - (1 - _AT_SURFACE) * np.exp(-np.arange(rows) / _SURFACE_ROWS)
+        down = np.full(rows - 1, problem.settings.vertical_weight)
+        self._roughness = Roughness(columns, along, down)
+        self._damping = 0.0
+        self.state = self._evaluate(model)
+        self.smoothing, self.gain = math.inf, 0.0
+
+    def advance(self, least: float, most: float) -> None:
+        """Take a step with λ between these limits, or stay put if no trial is any better."""
+        state, start = self.state, self._problem.start
+        weight, count = state.weight, len(state.scaled)
+        change = (state.model - start).ravel()
+        rows = sparse.diags_array(-np.sqrt(weight) / self._problem.noise.aim)
+        matrix, residual = rows @ state.rays.jacobian, np.sqrt(weight) * state.scaled
+        beyond_cap = residual @ residual - count * state.misfit
+        aim = count * max(_GOAL, _AIM * state.misfit) + beyond_cap
+        self.gain = 0.0
+        for _ in range(_TRIALS):
+            # The two penalties are one, of weight λ √(1 + κ), on δ + (m − m₀) / (1 + κ).
+            widen, pull = math.sqrt(1 + self._damping), change / (1 + self._damping)
+            between = least * widen, most * widen
+            fit = smoothest_fit(matrix, residual + matrix @ pull, self._roughness, aim, between)
+            self.smoothing, step = fit.smoothing / widen, fit.model - pull
+            step *= _LONGEST_STEP / max(np.abs(step).max(), _LONGEST_STEP)
+            now = residual @ residual + self.smoothing**2 * self._roughness(change)
+            rough = self.smoothing**2 * self._roughness(change + step)
+            promised = now - np.sum((residual - matrix @ step) ** 2) - rough
+            if promised <= _NEGLIGIBLE_GAIN * now:
+                return
+            trial = self._evaluate(state.model + step.reshape(start.shape))
+            fall = now - weight @ trial.scaled**2 - rough
+            if fall < 0.5 * promised:
+                self._damping = 3 * self._damping + 2
+            elif fall > 0.75 * promised:
+                self._damping /= 2
+            if fall > 0:
+                self.state, self.gain = trial, fall / now
+                return
+
+    def _evaluate(self, model: Floats) -> State:
+        model = np.clip(model, np.log(limits.MIN_VELOCITY), np.log(limits.MAX_VELOCITY))
+        mesh = self._problem.mesh
+        rays = mesh.predict(model, self._executor)
+        return State(model, rays, (mesh.line.picks.time - rays.times) / self._problem.noise.aim)
