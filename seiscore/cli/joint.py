@@ -11,7 +11,7 @@ from seiscore.cli import output as out
 from seiscore.errors import InputError
 from seiscore.examples.joint import BOTTOM, JOINT_EXAMPLES, WIDTH
 from seiscore.io.section_picks import read_section_picks
-from seiscore.methods.joint import JointFit, first_guess, joint_iterates
+from seiscore.methods.joint import JointFit, Spreads, first_guess, joint_iterates
 from seiscore.methods.joint.model import BasisName
 from seiscore.methods.joint.problem import USUALLY_FREE
 from seiscore.reports import joint as report
@@ -62,12 +62,18 @@ def joint(
         kinds += ["surface"] if surface_velocity is None and free is None else []
         surface = _USUAL_SURFACE if surface_velocity is None else surface_velocity
         start = first_guess(data, surface, gradient, basis)
+        spreads = Spreads.of_a_guess(data)
         notes = [*data.notes, f"Started from {surface:g} km/s + {gradient:g} per s × depth."]
     elif surface_velocity is not None:
         raise InputError("an example has its own surface velocity; leave out --surface-velocity")
     else:
-        data, start = example.picks(noise), example.start(basis, kinds)
+        data, start = example.picks(noise), example.start(basis, kinds, _names(fix))
+        spreads = Spreads()
         notes = ["Synthetic picks of the report's events, with stand-in sensors and velocities."]
+    notes.append(
+        f"At a damping of 1, events may stray {spreads.position:.2g} km and {spreads.time:.2g} s "
+        f"from their start, and gradients {spreads.gradient:g} per s."
+    )
     steps = joint_iterates(
         data,
         start,
@@ -75,6 +81,7 @@ def joint(
         free=kinds,
         fixed=_names(fix),
         damping=damping,
+        spreads=spreads,
         max_iterations=iterations,
     )
     fit = out.with_progress(steps, lambda fit: f"Step {fit.number}: RMS {fit.rms:.3g} s")

@@ -4,8 +4,7 @@ The report's figures are lost, so the sensors and the true velocities are stand-
 """
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -51,9 +50,6 @@ class JointExample:
     events: tuple[tuple[float, ...], ...] = _EVENTS
     sensors: tuple[float, ...] = tuple(0.75 + 1.5 * k for k in range(10))
 
-    def changed(self, **fields: object) -> Self:
-        return replace(self, **fields)  # type: ignore[arg-type]
-
     @property
     def _places(self) -> Floats:
         return np.unique(self.sensors)
@@ -64,8 +60,13 @@ class JointExample:
         velocity = layer_velocity(self._places, surface, self.gradients, BOTTOM)
         return JointModel(*np.array(self.events, dtype=float).T, velocity=velocity)
 
-    def picks(self, noise: float = 0.0, error: float | None = None, seed: int = 1) -> SectionPicks:
-        """Every event at every sensor, with Gaussian `noise` (s) and a stated `error` (s)."""
+    def picks(
+        self, noise: float = 0.0, error: float | None = None, per_km: float = 0.0, seed: int = 1
+    ) -> SectionPicks:
+        """Every event at every sensor, with Gaussian `noise` (s).
+
+        The stated `error` (s), which weights the picks, grows by `per_km` (s) with their offset.
+        """
         if not 0 <= noise < np.inf:
             raise InputError(f"the noise must be zero or more, not {noise:g} s")
         truth, places = self.truth, self._places
@@ -77,13 +78,26 @@ class JointExample:
             tops = np.linspace(0, BOTTOM, len(self.gradients), endpoint=False)
             rays = arc_rays(truth.velocity, tops, *ends)
         time = truth.time[event] + rays.time + np.random.default_rng(seed).normal(0, noise, len(x))
-        sigma = np.full(len(x), (noise or DEFAULT_ERROR) if error is None else error)
+        least = (noise or DEFAULT_ERROR) if error is None else error
+        sigma = least + per_km * np.abs(x - truth.x[event])
         return SectionPicks((event + 1).astype(str), x, time, sigma, name="synthetic section")
 
-    def start(self, basis: BasisName = "layer", free: Collection[str] = USUALLY_FREE) -> JointModel:
-        """The truth with the report's errors in what is `free`; the rest is known exactly."""
+    def start(
+        self,
+        basis: BasisName = "layer",
+        free: Collection[str] = USUALLY_FREE,
+        known: Collection[str] = (),
+    ) -> JointModel:
+        """The truth, with the report's errors in the kinds of unknown that are `free`.
+
+        `known` names coordinates of events, such as "depth 2", that are exact all the same.
+        """
         truth, places = self.truth, self._places
-        wrong = np.resize(_START_ERRORS, (len(truth.x), 3)) * [k in free for k in USUALLY_FREE[:3]]
+        unsure = [
+            [kind in free and f"{kind} {event + 1}" not in known for kind in USUALLY_FREE[:3]]
+            for event in range(len(truth.x))
+        ]
+        wrong = np.resize(_START_ERRORS, (len(truth.x), 3)) * unsure
         x, depth, time = (np.array(self.events) + wrong).T
         velocity = truth.velocity
         if "velocity" in free:

@@ -131,7 +131,8 @@ def _aim_legs(velocity: Floats, slope: Floats, legs: Floats) -> None:
                 along = px * cos + pz * sin
                 across = np.sqrt(1 / velocity[i] ** 2 - along**2)
                 px, pz = along * cos - across * sin, along * sin + across * cos
-                if not pz > px * (slope[i - 1] if i else 0.0):
+                grazes = not across * velocity[i] > 1e-6
+                if grazes or not pz > px * (slope[i - 1] if i else 0.0):
                     px = pz = np.nan
                 legs[refractor, way, i, 0], legs[refractor, way, i, 1] = px, pz
 

@@ -1,4 +1,4 @@
-"""Events and a velocity section together, a first guess at them, and the report's error measures."""
+"""Events and a velocity section, a first guess at them, and the report's error measures."""
 
 from dataclasses import dataclass, field
 from typing import Literal, Self
@@ -36,6 +36,11 @@ class JointModel:
         """x, depth and time of each event in turn, then the velocity's coefficients."""
         events = np.column_stack([self.x, self.depth, self.time])
         return np.append(events, self.velocity.coefficients)
+
+    def names(self, picks: SectionPicks) -> tuple[str, ...]:
+        """Of the entries of `vector`."""
+        events = (f"{kind} {event}" for event in picks.events for kind in ("x", "depth", "time"))
+        return (*events, *self.velocity.basis.names)
 
     def with_vector(self, vector: Floats) -> Self:
         events, coefficients = np.split(vector, [3 * len(self.x)])

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import astuple, dataclass
+from typing import Self
 
 import numpy as np
 
@@ -39,6 +40,12 @@ class Spreads:
         for spread in astuple(self):
             require_positive(spread, "each spread")
 
+    @classmethod
+    def of_a_guess(cls, picks: SectionPicks) -> Self:
+        """Wide enough for `first_guess`, which knows nothing that the picks do not."""
+        width = float(np.ptp(picks.sensors))
+        return cls(position=width / 4, time=width / 10, velocity=2.0)
+
     def of_term(self, name: str, unit: str) -> float:
         if unit != "1/s":
             return self.velocity
@@ -68,7 +75,7 @@ class JointProblem:
         self.picks, self.start, self.damping = picks, start, damping
         self.sigma = np.full(len(picks), DEFAULT_ERROR) if picks.error is None else picks.error
         basis, count, spreads = start.velocity.basis, len(start.x), spreads or Spreads()
-        self.names = (*(f"{k} {event}" for event in picks.events for k in KINDS[:3]), *basis.names)
+        self.names = start.names(picks)
         self.units = ("km", "km", "s") * count + basis.units
         self.kinds = np.append(KINDS[:3] * count, np.where(basis.surface, "surface", "velocity"))
         terms = map(spreads.of_term, basis.names, basis.units)

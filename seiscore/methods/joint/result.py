@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from seiscore._arrays import Floats
-from seiscore.forward.smooth.rays import SmoothRays
 from seiscore.methods.joint.model import JointModel
 from seiscore.methods.joint.problem import DEFAULT_ERROR, JointProblem
 from seiscore.solvers.appraisal import Appraisal
@@ -15,6 +14,8 @@ from seiscore.solvers.gauss_newton import fit
 from seiscore.solvers.iterate import Iterate
 from seiscore.solvers.problem import Settings
 from seiscore.units import format_number
+
+_CHI2_95_IN_A_PLANE = 5.991
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,9 +49,22 @@ class JointFit:
         """Unweighted, in s."""
         return float(np.sqrt(np.mean(self.residual**2)))
 
-    @cached_property
-    def rays(self) -> SmoothRays:
-        return self.problem.rays(self.model.vector())
+    def paths(self) -> tuple[Floats, Floats]:
+        """x and depth (km) along each pick's ray, from its event to its sensor."""
+        picks, model = self.problem.picks, self.model
+        rays, event = self.problem.rays(model.vector()), picks.event_index
+        return (
+            np.column_stack([model.x[event], rays.x, picks.sensor_x]),
+            np.column_stack([model.depth[event], rays.z, np.zeros(len(picks))]),
+        )
+
+    def ellipses(self, points: int = 48) -> tuple[Floats, Floats]:
+        """x and depth (km) around each event's 95% confidence region."""
+        variance, axes = np.linalg.eigh(self.event_covariances()[:, :2, :2])
+        angle = np.linspace(0, 2 * np.pi, points)
+        reach = np.sqrt(_CHI2_95_IN_A_PLANE * variance.clip(0))
+        outline = axes * reach[:, None] @ np.array([np.cos(angle), np.sin(angle)])
+        return self.model.x[:, None] + outline[:, 0], self.model.depth[:, None] + outline[:, 1]
 
     @cached_property
     def _linearised(self) -> Iterate:
@@ -69,7 +83,7 @@ class JointFit:
         return fit(problem, Settings(max_iterations=0)).errors
 
     def to_dataframe(self) -> pd.DataFrame:
-        """A row for each unknown. Its error is infinite if it owes more to the start than to data."""
+        """A row for each unknown. Its error is infinite if it comes mostly from the start."""
         return self._linearised.to_dataframe().assign(start=self.problem.start.vector())
 
     def event_covariances(self) -> Floats:
