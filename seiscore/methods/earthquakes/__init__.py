@@ -5,7 +5,7 @@ from seiscore.methods.earthquakes.location import locate
 from seiscore.methods.earthquakes.minimum_model import (
     minimum_model,
     minimum_model_steps,
-    models_from_other_starts,
+    other_starts,
 )
 from seiscore.methods.earthquakes.result import Locations
 from seiscore.methods.earthquakes.tomography import local_tomography, local_tomography_steps
@@ -19,5 +19,5 @@ __all__ = [
     "locate",
     "minimum_model",
     "minimum_model_steps",
-    "models_from_other_starts",
+    "other_starts",
 ]

@@ -10,7 +10,6 @@ import numpy as np
 
 from seiscore import limits
 from seiscore._arrays import Floats
-from seiscore.earth import Model
 from seiscore.errors import InputError
 from seiscore.methods.earthquakes.layered import Layered
 from seiscore.methods.earthquakes.location import try_other_depths
@@ -128,17 +127,18 @@ def _believable(shifts: Floats) -> Floats:
     return np.where(length < 5 * np.median(length) + 1e-9, shifts, 0)
 
 
-def models_from_other_starts(result: Locations, executor: Executor | None = None) -> list[Model]:
+def other_starts(result: Locations, executor: Executor | None = None) -> list[Locations]:
     """The minimum models reached from starts 10% slower, faster, steeper and flatter.
 
-    Where they agree the picks decide the velocity; where they part, the start does.
+    Where they agree the picks decide the answer; where they part, the start does. This finds
+    trade-offs, above all of depth with shallow velocity, that linearised errors understate.
     """
     if result.profile is None:
         raise InputError("find the minimum 1-D model first")
     return list(run_each(partial(_from_start, result.profile), _OTHER_STARTS, executor))
 
 
-def _from_start(system: ProfileSystem, tilt: tuple[float, float]) -> Model:
+def _from_start(system: ProfileSystem, tilt: tuple[float, float]) -> Locations:
     prior, network = system.prior, system.medium.network
     log_ratio = np.tile(np.linspace(*tilt, prior.velocities // 2), 2)
     medium = Layered(network, prior.start.changed(log_ratio, "start"))
@@ -149,4 +149,4 @@ def _from_start(system: ProfileSystem, tilt: tuple[float, float]) -> Model:
         fit = relocate(medium, fit.hypocentres, corrections, errors.sigma, steps=8, convex=True)
     located = Locations(medium, corrections, fit, errors)
     reference = str(network.stations.code[prior.reference])
-    return minimum_model(located, damping=prior.damping, reference=reference).model
+    return minimum_model(located, damping=prior.damping, reference=reference)

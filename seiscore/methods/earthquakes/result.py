@@ -220,7 +220,7 @@ class Locations:
         else:
             sentences += [
                 "The 95% ellipsoids are linearised, and include the errors of the 1-D velocities "
-                "and corrections, but not of lateral changes.",
+                "and corrections, but not lateral changes, nor what other starts would show.",
                 f"Station corrections are relative to {self.reference_station}.",
             ]
         return sentences + ([] if self.volume is None else [self.volume.choices])
