@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from seiscore._arrays import Floats, column, require_finite, require_positive
 from seiscore.errors import InputError
+from seiscore.observations.seismograms import Seismograms
 
 Complexes = NDArray[np.complex128]
 
@@ -124,6 +125,11 @@ class Wavelet:
         """A spike of unit area, which passes every frequency that `interval` (s) can carry."""
         require_positive(interval, "the wavelet's sampling interval")
         return cls(np.array([1 / interval]), interval, name="impulse")
+
+    @classmethod
+    def from_trace(cls, records: Seismograms) -> Self:
+        """The first trace of `records`, such as `seiscore.io.pulses.parse_wavelet` gives."""
+        return cls(records.samples[0], records.interval, float(records.start[0]), records.name)
 
     @property
     def times(self) -> Floats:

@@ -1,0 +1,179 @@
+"""A model against the records: one step of the waveform inversion, or its result."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from seiscore._arrays import Floats
+from seiscore.earth import Model
+from seiscore.forward.signals import Wavelet
+from seiscore.forward.synthetics import Layers
+from seiscore.methods.waveforms import words
+from seiscore.methods.waveforms.appraise import appraise, depth_errors
+from seiscore.methods.waveforms.problem import Trial, WaveformProblem
+from seiscore.observations import Seismograms
+from seiscore.solvers.appraisal import Appraisal
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Attempt:
+    """The `path` of trials from one start, and the first model on it that fits, if any does."""
+
+    label: str
+    path: tuple[Trial, ...]
+    accepted: Layers | None = None
+
+    @property
+    def method(self) -> str:
+        return self.path[-1].stage.method
+
+    @property
+    def misfit(self) -> float:
+        return float(self.path[-1].misfits.mean())
+
+    @property
+    def name(self) -> str:
+        return f"{self.label} ({words.WAVES[self.method]})"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class WaveformFit:
+    """Layers, their synthetics and how well those fit, in km and s.
+
+    `attempts` are the starts tried so far and `progress` the share of the work done. Only the
+    result has `acceptable`, the mean misfit up to which a model counts as fitting.
+    """
+
+    problem: WaveformProblem
+    trial: Trial
+    attempts: tuple[Attempt, ...]
+    progress: float
+    acceptable: float | None = None
+
+    @property
+    def finished(self) -> bool:
+        return self.acceptable is not None
+
+    @property
+    def layers(self) -> Layers:
+        return self.trial.layers
+
+    @property
+    def model(self) -> Model:
+        return self.layers.to_model("waveform fit")
+
+    @property
+    def method(self) -> str:
+        return self.trial.stage.method
+
+    @property
+    def misfit(self) -> float:
+        """The mean over the traces of d = 1 − correlation, in this step's band."""
+        return float(self.trial.misfits.mean())
+
+    @cached_property
+    def start_misfit(self) -> float:
+        """The mean d of the starting model, with this step's band and wavelet."""
+        start = self.problem.evaluate(self.problem.start, self.trial.sizes, self.trial.stage)
+        return float(start.misfits.mean())
+
+    @property
+    def wavelet(self) -> Wavelet:
+        wavelet = self.problem.pulse(self.trial.sizes).wavelet
+        assert wavelet is not None, "a problem always has a source"
+        return wavelet
+
+    @property
+    def data(self) -> Seismograms:
+        """The windows fitted, in this step's band."""
+        windows = self.problem.data
+        return replace(windows, samples=self.problem.band(self.trial.stage).shown(windows.samples))
+
+    @property
+    def synthetics(self) -> Seismograms:
+        """In the same windows and band, each shifted by its lag and scaled to its record."""
+        data, made = self.data, self.problem.band(self.trial.stage).shown(self.trial.synthetic)
+        sizes = [np.linalg.norm(each, axis=1, keepdims=True) for each in (data.samples, made)]
+        scaled = made * sizes[0] / (sizes[1] + 1e-300)
+        return replace(data, samples=scaled, name="synthetic: waveform fit", notes=())
+
+    @cached_property
+    def appraisal(self) -> Appraisal:
+        """Resolution and covariance of the free thicknesses, linearised in the full band."""
+        stage = self.trial.stage._replace(corner=None, solve_wavelet=True)
+        return appraise(self.problem, self.problem.evaluate(self.layers, self.trial.sizes, stage))
+
+    @property
+    def accepted(self) -> dict[str, Layers]:
+        """By start, the first model that fits. Their spread suggests, but is not, a bound."""
+        return {each.label: each.accepted for each in self.attempts if each.accepted is not None}
+
+    def _true_lengths(self, flat: Floats) -> Floats:
+        return flat * self.layers.true_velocity / self.layers.velocity
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """`Layers.to_dataframe`, with errors (km; 0 if fixed, infinite if unresolved) and more.
+
+        `depth_least` and `depth_greatest` span this model and the `accepted` ones.
+        """
+        count, free = len(self.layers), self.problem.free
+        error, resolution = np.zeros(count), np.full(count, np.nan)
+        error[free], resolution[free] = self.appraisal.error, np.diag(self.appraisal.resolution)
+        depths = np.array([layers.depth for layers in (self.layers, *self.accepted.values())])
+        return self.layers.to_dataframe().assign(
+            free=np.isin(np.arange(count), free),
+            depth_error=self._true_lengths(depth_errors(self.problem, self.appraisal)),
+            thickness_error=self._true_lengths(error),
+            resolution=resolution,
+            depth_least=depths.min(axis=0),
+            depth_greatest=depths.max(axis=0),
+            start_thickness=self.problem.start.to_dataframe()["thickness"],
+        )
+
+    def trace_table(self) -> pd.DataFrame:
+        """Per trace fitted (from 1): distance, misfit d, and the synthetic's delay (s)."""
+        trial, rows = self.trial, self.problem.rows
+        columns = {"trace": rows + 1, "distance": self.problem.data.offset, "misfit": trial.misfits}
+        return pd.DataFrame(columns | {"lag": trial.lag, "lag_at_limit": trial.at_limit})
+
+    def history(self) -> pd.DataFrame:
+        """Per step of each start: the band's corner (Hz; infinite if full) and the mean misfit."""
+        rows = [
+            (each.name, step, trial.stage.corner or np.inf, trial.misfits.mean())
+            for each in self.attempts
+            for step, trial in enumerate(each.path)
+        ]
+        return pd.DataFrame(rows, columns=["start", "step", "corner", "misfit"])
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        return words.assumptions(self.problem, self.trial)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Signs that the result should not be trusted."""
+        misfits = {each.label: each.misfit for each in self.attempts if each.method == self.method}
+        return words.warnings(self.problem, self.trial, misfits, self.acceptable)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The warnings, then what was left out or assumed in reading and preparing the records."""
+        return (*self.warnings, *self.problem.notes, *self.problem.data.notes)
+
+    def describe_step(self) -> str:
+        if self.finished:
+            return f"Mean misfit {self.misfit:.2g}, the best of {len(self.attempts)} attempts."
+        corner = self.trial.stage.corner
+        band = "full band" if corner is None else f"below {corner:.2g} Hz"
+        return f"Start: {self.attempts[-1].name}, {band}; mean misfit {self.misfit:.2g}."
+
+    def sentence(self) -> str:
+        misfits = (self.start_misfit, self.misfit)
+        return words.sentence(
+            self.problem, self.to_dataframe(), misfits, self.method, self.accepted
+        )
+
+    def __repr__(self) -> str:
+        return f"<WaveformFit of {len(self.problem.data)} traces. {self.describe_step()}>"

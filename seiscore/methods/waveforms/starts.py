@@ -1,0 +1,83 @@
+"""Further starting models, which should lie on either side of the truth."""
+
+import numpy as np
+
+from seiscore._arrays import Floats, Ints
+from seiscore.earth import EARTH_RADIUS, Model
+from seiscore.errors import InputError
+from seiscore.forward.synthetics import Layers
+from seiscore.methods.bounds import Bounds
+from seiscore.methods.waveforms.problem import WaveformProblem
+from seiscore.solvers.least_squares import non_negative_least_squares
+
+_STRETCHES = {"sharper": 0.4, "smoother": 1.8}
+# With no thin layers at the bottom, all of them change by this share instead.
+_SHIFTS = {"thinner": 0.93, "thicker": 1.07}
+
+
+def _delay_rates(layers: Layers, slowness: Floats) -> Floats:
+    """[p, layer]: 2η, whose product with the thicknesses is τ(p) down to where p turns."""
+    square = 1 / layers.velocity[:-1] ** 2 - slowness[:, None] ** 2
+    return 2 * np.sqrt(np.abs(square)) * np.logical_and.accumulate(square > 0, axis=1)
+
+
+def _with_free(problem: WaveformProblem, layers: Layers, thickness: Floats) -> Layers:
+    changed = layers.thickness.copy()
+    changed[problem.free] = np.maximum(thickness, problem.min_thickness)
+    return layers.with_thickness(changed)
+
+
+def bracketing_starts(problem: WaveformProblem) -> dict[str, Layers]:
+    """The thin free layers under the last thick one, squeezed and stretched at one delay time."""
+    start = problem.start
+    thickness = start.thickness[problem.free]
+    carrier = int(np.flatnonzero(thickness > 0.6 * thickness.max())[-1])
+    rates = _delay_rates(start, np.array([1 / start.velocity.max()]))[0, problem.free]
+    below = thickness * (np.arange(len(thickness)) > carrier)
+    if not (rates[carrier] and rates @ below):
+        return {name: _with_free(problem, start, thickness * by) for name, by in _SHIFTS.items()}
+    starts = {}
+    for name, stretch in _STRETCHES.items():
+        change = (stretch - 1) * below
+        change[carrier] = -(rates @ change) / rates[carrier]
+        starts[name] = _with_free(problem, start, thickness + change)
+    return starts
+
+
+def as_start(problem: WaveformProblem, model: Model | Layers) -> Layers:
+    """The problem's layers, as thick as gives them the delay times τ(p) of `model`.
+
+    They then share its first arrivals as nearly as their velocities and the fixed layers allow.
+    """
+    start, free = problem.start, problem.free
+    if isinstance(model, Layers):
+        if not np.array_equal(model.velocity, start.velocity):
+            raise InputError("every start given as layers needs the first one's velocities")
+        return _with_free(problem, start, model.thickness[free])
+    radius = start.radius or EARTH_RADIUS
+    reach = np.degrees(4 * max(start.depth[-1], model.depth[-1]) / radius)
+    other = Layers.for_waves(model, problem.period, reach, spherical=start.radius is not None)
+    slowness = 1 / start.velocity[free + 1]
+    rates = _delay_rates(start, slowness)
+    # A layer that no delay time measures, such as one above a slow zone, keeps its thickness.
+    measured: Ints = free[start.velocity[free + 1] > np.maximum.accumulate(start.velocity)[free]]
+    thickness = start.thickness.copy()
+    thickness[measured] = 0
+    wanted = _delay_rates(other, slowness) @ other.thickness - rates @ thickness
+    if len(measured):
+        rows = np.isin(free, measured)
+        thickness[measured] = non_negative_least_squares(rates[rows][:, measured], wanted[rows])
+    return _with_free(problem, start, thickness[free])
+
+
+def extremal_starts(bounds: Bounds, model: Model) -> dict[str, Model]:
+    """The travel-time models that reach the foot of `model` as shallow and as deep as can be.
+
+    The velocity asked about lies halfway up the last sixth of the model's range of velocities, or
+    is the fastest below that whose depth the picks bound on both sides.
+    """
+    envelope = bounds.envelope
+    bounded = envelope.velocity[np.isfinite(envelope.depth_max)]
+    wanted = float(model.vp.max() - np.ptp(model.vp) / 12)
+    velocity = min(wanted, float(bounded[-1])) if len(bounded) else wanted
+    return {edge: fitted.model for edge, fitted in bounds.extremal_models(velocity).items()}

@@ -1,0 +1,102 @@
+"""A waveform fit in words."""
+
+import math
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import pandas as pd
+
+from seiscore.methods.waveforms.problem import Trial, WaveformProblem
+from seiscore.methods.waveforms.wavelets import FreeWavelet
+from seiscore.units import Units
+
+WAVES = {"cagniard": "primaries", "mfm": "primaries by MFM", "reflectivity": "with multiples"}
+# A mean correlation under 0.9 is more than noise explains in any record worth inverting.
+POOR_MISFIT = 0.1
+
+
+def _length(km: float, error: float, units: Units) -> str:
+    """`km` in the user's unit, to the first figure of its error but no more than five figures."""
+    value, spread = km * units.per_km, max(error, 1e-4 * abs(km), 1e-9) * units.per_km
+    return f"{value:,.{max(0, -math.floor(math.log10(spread) - 0.3))}f}"
+
+
+def sentence(
+    problem: WaveformProblem,
+    table: pd.DataFrame,
+    misfits: tuple[float, float],
+    method: str,
+    accepted: Collection[str],
+) -> str:
+    """The depth of the deepest interface that the records resolve, and the quality of the fit."""
+    units = problem.data.units
+    fit = (
+        f"The mean misfit of {len(problem.data)} traces went from {misfits[0]:.2g} to "
+        f"{misfits[1]:.2g} ({WAVES[method]})."
+    )
+    known = table[np.isfinite(table["depth_error"]) & (table["depth_error"] > 0)]
+    if misfits[1] > POOR_MISFIT:
+        return f"No model found fits the records well, so no depth can be trusted. {fit}"
+    if not len(known):
+        return f"The records resolve the depth of no interface. {fit}"
+    row = known.iloc[-1]
+    depth, error, least, greatest = (
+        _length(row[name], row["depth_error"], units)
+        for name in ("depth", "depth_error", "depth_least", "depth_greatest")
+    )
+    spread = f" {len(accepted)} starts first fit between {least} and {greatest} {units.length}."
+    return (
+        f"{units.format_velocity(row['velocity'])} is reached at {depth} ± {error} {units.length}, "
+        f"if the velocities and the fixed layers are right. {fit}{spread * (len(accepted) > 1)}"
+    )
+
+
+def _numbers(layers: np.ndarray) -> str:
+    runs = np.split(layers + 1, np.flatnonzero(np.diff(layers) > 1) + 1)
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
+
+
+def assumptions(problem: WaveformProblem, trial: Trial) -> tuple[str, ...]:
+    data, settings, time = problem.data, problem.settings, problem.data.units.format_time
+    earth = "flat" if problem.start.radius is None else "spherical"
+    waves = {
+        "cagniard": "Synthetics are primary reflections and head waves, by Cagniard-de Hoop.",
+        "mfm": "Synthetics are primary reflections and head waves, by Modified First Motion.",
+        "reflectivity": "Synthetics are by reflectivity, with every internal multiple"
+        + (" and those of a free surface." if settings.free_surface else " but no free surface."),
+    }
+    source = "One wavelet for all traces was solved for, so it can hide a delay common to them."
+    if not isinstance(problem.source, FreeWavelet):
+        source = f"The source is known: {problem.pulse(trial.sizes).describe()}."
+    return (
+        f"The earth is {earth}, fluid and layered, with shot and receivers on top. Velocities and "
+        f"densities are as given; only layers {_numbers(problem.free)} may change thickness.",
+        waves[trial.stage.method],
+        source,
+        f"Windows are {time(data.sample_count * data.interval)} long, and the dominant period is "
+        f"{time(problem.period)}. Each synthetic is scaled freely and shifted by up to "
+        f"{time(problem.max_lag)}; a shift of a period adds {settings.time_weight:g} to its misfit.",
+        "Errors are one standard deviation, linearised, and take the residual for noise.",
+    )
+
+
+def warnings(
+    problem: WaveformProblem, trial: Trial, attempts: Mapping[str, float], acceptable: float | None
+) -> tuple[str, ...]:
+    if acceptable is None:
+        return ()
+    found = []
+    if trial.misfits.mean() > POOR_MISFIT:
+        found.append(
+            "A poor fit comes from noise, a start too far off, wrong velocities, or waves that "
+            "fluid layers lack. Try a shorter window, other free layers or a closer start."
+        )
+    if count := int(trial.at_limit.sum()) * (problem.max_lag > 0):
+        found.append(f"{count} of the lags reached the limit: check the times, or raise it.")
+    if len(
+        thin := problem.free[trial.layers.thickness[problem.free] < 1.01 * problem.min_thickness]
+    ):
+        found.append(f"At the least thickness allowed: layer {_numbers(thin)}.")
+    if failed := [label for label, misfit in attempts.items() if misfit > acceptable]:
+        found.append(f"Starts that ended in a worse fit: {'; '.join(failed)}.")
+    return tuple(found)
