@@ -33,13 +33,17 @@ _BUTTON_STYLE = {
     "root": {"fontSize": "12.5px", "height": "28px", "padding": "0 10px", "letterSpacing": 0},
     "startIcon": {"marginRight": "5px", "& > *": {"fontSize": "16px !important"}},
 }
+_TOOLTIP_STYLE = {"width": "max-content", "maxWidth": 230, "fontSize": "12px", "fontWeight": 400}
 _COMMON = {
     "typography": {"fontSize": 12.25, "button": {"textTransform": "none"}},
     "shape": {"borderRadius": 6},
     "components": {
         "MuiButton": {"styleOverrides": _BUTTON_STYLE},
         "MuiChip": {"styleOverrides": {"root": {"height": "22px", "fontSize": "12px"}}},
-        "MuiTooltip": {"defaultProps": {"disableInteractive": True}},
+        "MuiTooltip": {
+            "defaultProps": {"disableInteractive": True},
+            "styleOverrides": {"tooltip": _TOOLTIP_STYLE},
+        },
     },
 }
 MATERIAL = {

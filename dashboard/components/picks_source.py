@@ -8,20 +8,24 @@ import panel_material_ui as pmui
 import param
 
 from dashboard.components.choice import Choice, own_title
-from dashboard.components.layout import folded, stack
+from dashboard.components.layout import stack
 from dashboard.components.runner import Runner
+from dashboard.components.table_question import TableQuestion
 from dashboard.components.text import Messages, set_text, text
-from dashboard.components.upload import FROM_FILE, declared_unit, unit_select, upload_button
+from dashboard.components.upload import upload_button
 from dashboard.theme import BUTTON, CONTROL
 from dashboard.workspace import Workspace
-from seiscore import Picks
+from seiscore import Picks, SeiscoreError
 from seiscore.examples import FIELD_SETS, field_picks, is_available
 from seiscore.io import parse_picks
-from seiscore.units import KM_PER_LENGTH, SECONDS_PER_TIME
+from seiscore.io.pick_table import UNIT_NOTES
+from seiscore.io.preview import Preview, preview_table
 
 NO_PICKS = "None"
 # The server drops the connection on a message of many megabytes.
 MAX_PASTED_CHARACTERS = 2_000_000
+_WHAT_COLUMNS = "What does each column hold, and in which units?"
+_WHAT_UNITS = "Which units is this file in?"
 
 
 class PicksSource(pn.viewable.Viewer):
@@ -90,27 +94,12 @@ class PicksSource(pn.viewable.Viewer):
         )
         self.status = text(visible=False, margin=(2, 0))
         self._paste_box = stack()
-        self.length_unit = unit_select("Length unit", KM_PER_LENGTH)
-        self.time_unit = unit_select("Time unit", SECONDS_PER_TIME)
-        self.columns = pmui.TextInput(
-            label="Column names",
-            placeholder="distance, time, error",
-            description="For a table without a header: what each column holds, in order.",
-            tags=["transient"],
-            **CONTROL,
-        )
-        for control in (self.length_unit, self.time_unit, self.columns):
-            control.param.watch(self._read_again, "value")
-        self._hints = folded("Units and columns", self.length_unit, self.time_unit, self.columns)
-        self._hints.visible = False
+        self.question = TableQuestion(self._read_again)
 
     def read(self, content: bytes, name: str) -> None:
         """Read a file's content. What was declared about an earlier file does not carry over."""
-        self._file = None
-        self.length_unit.value = self.time_unit.value = FROM_FILE
-        self.columns.value = ""
         self._file = content, name
-        self._hints.visible = True
+        self.question.begin()
         self._read_again()
 
     def read_pasted(self, content: str) -> None:
@@ -123,29 +112,34 @@ class PicksSource(pn.viewable.Viewer):
     def _read_again(self, *_: object) -> None:
         if self._file is None:
             return
-        names = [name.strip() for name in self.columns.value.split(",") if name.strip()]
-        parse = partial(
-            parse_picks,
-            *self._file,
-            length_unit=declared_unit(self.length_unit),
-            time_unit=declared_unit(self.time_unit),
-            columns=names or None,
-        )
-        self._messages.clear_error()
-        self._runner.submit(
-            parse,
-            lambda picks: self._keep(self._offer_own(picks), picks),
-            failed=self._ask_for_hints,
-        )
+        (content, name), answers = self._file, self.question.answers
 
-    def _ask_for_hints(self) -> None:
-        self._hints.active = [0]
-        self._go_back()
+        def parse() -> tuple[Preview, Picks | SeiscoreError]:
+            try:
+                return preview_table(content, name), parse_picks(content, name, **answers)
+            except SeiscoreError as error:
+                return preview_table(content, name), error
+
+        self._messages.clear_error()
+        self._runner.submit(parse, lambda read: self._on_read(*read), failed=self._go_back)
+
+    def _on_read(self, preview: Preview, picks: Picks | SeiscoreError) -> None:
+        if isinstance(picks, SeiscoreError):
+            unnamed = "--columns" in str(picks)
+            self.question.show_preview(preview, ask_columns=unnamed)
+            if unnamed or "-unit" in str(picks):
+                self.question.ask(_WHAT_COLUMNS if unnamed else _WHAT_UNITS)
+            raise picks
+        self.question.show_preview(preview, ask_columns=False)
+        assumed = any(note.startswith(UNIT_NOTES) for note in picks.notes)
+        used = f" Read as {picks.units.length} and {picks.units.time} meanwhile."
+        self.question.ask(_WHAT_UNITS + used if assumed else "")
+        self._keep(self._offer_own(picks), picks)
 
     def _choose(self, title: str) -> None:
         self._messages.clear_error()
         self._file = None
-        self._hints.visible = False
+        self.question.hide()
         if title in self._credits:
             set_text(self.status, "Fetching the survey…")
         self._runner.submit(self._loaders[title], partial(self._keep, title), failed=self._go_back)
@@ -191,4 +185,4 @@ class PicksSource(pn.viewable.Viewer):
 
     def __panel__(self) -> pn.Column:
         buttons = pn.Row(self.upload, self.paste, margin=0)
-        return stack(self.choice.widget, self.status, buttons, self._paste_box, self._hints)
+        return stack(self.choice.widget, self.status, buttons, self._paste_box, self.question)

@@ -95,7 +95,7 @@ def add_hint(plot: figure) -> Label:
         x=Node.frame.left,
         y=Node.frame.top,
         x_offset=8,
-        y_offset=-4,
+        y_offset=-14,
         text_baseline="top",
         text_color=GUIDE,
         text_font_size="12px",

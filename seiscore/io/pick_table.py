@@ -65,6 +65,10 @@ PICK_COLUMNS = (
     Column("shot", "source shot_id shot_number shot_no", is_text=True),
     Column("phase", "phase_name wave", is_text=True),
 )
+UNIT_NOTES = (
+    "No length unit is stated, so km was assumed (--length-unit).",
+    "No time unit is stated, so s was assumed (--time-unit).",
+)
 _HORIZONTAL = ("receiver_x", "shot_x", "x", "distance", "receiver_y", "shot_y")
 _VERTICAL = ("receiver_elevation", "shot_elevation")
 
@@ -111,9 +115,9 @@ def _file_units(table: Table, declared: DeclaredUnits, in_degrees: bool) -> Unit
     length = next((unit for unit in stated if unit in LENGTH), declared.length)
     time = table.units.get("time", declared.time)
     if length is None and not in_degrees:
-        table.document.notes.append("No length unit is stated, so km was assumed.")
+        table.document.notes.append(UNIT_NOTES[0])
     if time is None:
-        table.document.notes.append("No time unit is stated, so s was assumed.")
+        table.document.notes.append(UNIT_NOTES[1])
     shown_time = "ms" if time and time not in SECONDS_PER_TIME else time
     return Units(length or "km", shown_time or "s")
 

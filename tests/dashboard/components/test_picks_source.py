@@ -36,8 +36,13 @@ def test_declared_columns_and_units_settle_a_bare_table_and_only_that_one(messag
     source.read(b"10 5\n17 9\n25 15\n", "bare.txt")
     assert source.picks is EXAMPLE
     assert "bare.txt" in messages.error.object
-    source.length_unit.value, source.time_unit.value = "m", "ms"
-    source.columns.value = "time, distance"
+    asked = source.question
+    assert asked.preview.object == "10 5\n17 9\n25 15"
+    assert asked.columns[1].label.startswith("Column 2: 5, 9, 15")
+    asked.columns[0].value, asked.columns[1].value = "time", "distance"
+    assert "Which units" in asked.question.object
+    asked.length_unit.value, asked.time_unit.value = "m", "ms"
+    assert asked.question.object == ""
     assert source.picks.time.tolist() == pytest.approx([0.010, 0.017, 0.025])
     assert messages.error.object == ""
     source.read(b"distance,time\n10,2\n20,4\n", "next.csv")

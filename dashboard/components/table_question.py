@@ -1,0 +1,113 @@
+"""Shows the start of an ambiguous table, and asks what its columns and units are."""
+
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from dashboard.components.layout import stack
+from dashboard.components.mute import Mute
+from dashboard.components.text import set_text, text
+from dashboard.components.upload import FROM_FILE, declared_unit, unit_select
+from dashboard.theme import BUTTON, CONTROL
+from seiscore.io.preview import Preview
+from seiscore.units import KM_PER_LENGTH, SECONDS_PER_TIME
+
+_MEANINGS = {
+    "Not used": "skip",
+    "Offset": "distance",
+    "Time": "time",
+    "Error": "error",
+    "Shot position": "shot_x",
+    "Receiver position": "receiver_x",
+    "Shot elevation": "shot_elevation",
+    "Receiver elevation": "receiver_elevation",
+    "Ray parameter": "ray_parameter",
+    "Amplitude": "amplitude",
+    "Layer": "layer",
+}
+
+
+class TableQuestion(pn.viewable.Viewer):
+    """`answers` are keywords for `parse_picks`; `answered` is called when they change.
+
+    Its controls are built when a file first needs them, which most visits never do.
+    """
+
+    def __init__(self, answered: Callable[[], object]) -> None:
+        super().__init__()
+        self._answered, self._mute = answered, Mute()
+        self._holder = stack()
+        self.columns: list[pmui.Select] = []
+
+    def _build(self) -> None:
+        self.length_unit = unit_select("Length unit", KM_PER_LENGTH)
+        self.time_unit = unit_select("Time unit", SECONDS_PER_TIME)
+        self._mute.watch(self._answered, self.length_unit, self.time_unit)
+        self.question, self.preview = (
+            text(role="asking", visible=False),
+            text(role="preview", margin=(4, 0)),
+        )
+        self._column_box = stack()
+        parts = (self.preview, self._column_box, self.length_unit, self.time_unit)
+        self._details = stack(*parts)
+        opener = pmui.Button(
+            label="Units and columns",
+            on_click=lambda _: self._details.param.update(visible=not self._details.visible),
+            **(BUTTON | {"variant": "text"}),
+        )
+        self._holder.extend([opener, self.question, self._details])
+
+    def begin(self) -> None:
+        """A new file has come, and what was said of the last does not carry over."""
+        if not self._holder.objects:
+            self._build()
+        with self._mute():
+            self.length_unit.value = self.time_unit.value = FROM_FILE
+        self._holder.visible, self._details.visible = True, False
+        self.columns = []
+        self._column_box.clear()
+        self.ask("")
+
+    def hide(self) -> None:
+        self._holder.visible = False
+
+    def show_preview(self, preview: Preview, *, ask_columns: bool) -> None:
+        self.preview.object = "\n".join(preview.lines)
+        if ask_columns and not self.columns:
+            self.columns = [
+                pmui.Select(
+                    label=f"Column {number}: {', '.join(values)[:24]}…",
+                    options=_MEANINGS,
+                    value="skip",
+                    tags=["transient"],
+                    **CONTROL,
+                )
+                for number, values in enumerate(preview.columns, 1)
+            ]
+            self._mute.watch(self._on_column, *self.columns)
+            self._column_box[:] = self.columns
+
+    def ask(self, question: str) -> None:
+        """Open the controls under `question`; with none, leave them as they are."""
+        set_text(self.question, question)
+        if question:
+            self._details.visible = True
+
+    def _on_column(self) -> None:
+        if self.answers["columns"]:
+            self._answered()
+
+    @property
+    def answers(self) -> dict[str, Any]:
+        names = [column.value for column in self.columns]
+        enough = "time" in names and ("distance" in names or "receiver_x" in names)
+        return {
+            "length_unit": declared_unit(self.length_unit),
+            "time_unit": declared_unit(self.time_unit),
+            "columns": names if enough else None,
+        }
+
+    def __panel__(self) -> pn.Column:
+        return self._holder
