@@ -1,6 +1,7 @@
 """Starting the dashboard and working it as a visitor would. Every wait is on a condition."""
 
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -126,6 +127,11 @@ class Tab:
         self.page.get_by_role("combobox", name=label).click()
         self.page.locator("li.MuiMenuItem-root", has_text=option).first.click()
         expect(self.page.locator("li.MuiMenuItem-root")).to_have_count(0)
+
+    def press(self, label):
+        """Click the visible button whose label starts so."""
+        starts = re.compile(rf"^[a-z_]*{re.escape(label)}")  # An icon's name comes first.
+        self.page.locator("button:visible", has_text=starts).first.click()
 
     def number_box(self, label):
         """The box beside the slider whose label starts so."""

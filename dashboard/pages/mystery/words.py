@@ -1,0 +1,43 @@
+"""What the page says of a game."""
+
+from dashboard.pages.mystery.seat import Seat
+from seiscore.teaching.score import MISS_RATE
+
+RULE = (
+    "Exact depths score 100 and saying nothing scores 0. A miss costs "
+    f"{2 / MISS_RATE:g} times what the same width does, so ranges that hold the truth 9 times in "
+    "10 score best."
+)
+
+
+def state(seat: Seat) -> str:
+    game, player = seat.game, seat.player
+    puzzle, units = game.puzzle, game.puzzle.truth.units
+    if player is None:
+        answers = sum(each.answer is not None for each in game.players.values())
+        end = "The earth is revealed." if game.revealed else "Reveal closes the submissions."
+        return f"Class {game.code}: {len(game.players)} joined, {answers} submitted. {end}"
+    if game.revealed and player.answer is not None:
+        score = puzzle.score(player.answer)
+        return (
+            f"You score {score.points:.0f} of 100: {score.hits} of {score.count} ranges held the "
+            f"truth. Width cost you {score.width_cost:.0f} points and misses {score.miss_cost:.0f}."
+        )
+    if game.revealed:
+        return "The earth is revealed, and you submitted no answer."
+    if player.answer is not None:
+        return f"Submitted as {player.name}. You may submit again until the earth is revealed."
+    return (
+        f"How deep is each velocity first reached? All lie above {units.format_length(puzzle.floor)}"
+        f", and each pick has a standard error of {units.format_time(puzzle.error)}."
+    )
+
+
+def script(seat: Seat) -> str:
+    if seat.player is None:
+        return 'import pandas as pd\n\nprint(pd.read_csv("class.csv", comment="#"))\n'
+    return (
+        "import seiscore\n\n"
+        'bounds = seiscore.depth_bounds(seiscore.read_picks("picks.csv"))\n'
+        f"print(bounds.at({seat.game.puzzle.velocities.tolist()}).to_dataframe())\n"
+    )
