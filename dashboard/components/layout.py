@@ -17,6 +17,10 @@ _FOLD_STYLE = {
     "& .MuiAccordionSummary-content *": {"fontSize": "13px", "fontWeight": 400},
     "& .MuiAccordionDetails-root": {"padding": 0},
 }
+_TAB_STYLE = {
+    "&, & .MuiTabs-root": {"minHeight": "32px"},
+    "& .MuiTab-root": {"minWidth": 0, "minHeight": "32px", "padding": "4px 10px"},
+}
 
 
 def stack(*items: object) -> pn.Column:
@@ -44,7 +48,9 @@ def folded(title: str, *controls: object) -> pmui.Accordion:
 def lazy_tabs(builders: Mapping[str, Callable[[], Viewable]]) -> pmui.Tabs:
     """Tabs whose content is built when first opened. Titles are markup, as in `folded`."""
     holders = {title: pn.Column(sizing_mode="stretch_both", margin=0) for title in builders}
-    tabs = pmui.Tabs(*holders.items(), dynamic=True, sizing_mode="stretch_both", margin=0)
+    tabs = pmui.Tabs(
+        *holders.items(), dynamic=True, sizing_mode="stretch_both", margin=0, sx=_TAB_STYLE
+    )
 
     def fill(*_: object) -> None:
         title = list(builders)[tabs.active]

@@ -12,7 +12,7 @@ from dashboard.components.job import Iterate, Job
 from dashboard.components.layout import stack
 from dashboard.components.mute import Mute
 from dashboard.components.runner import Runner
-from dashboard.components.slider import SLIDER_STYLE
+from dashboard.components.slider import LABEL_STYLE
 from dashboard.components.text import Messages, set_text, text
 from dashboard.theme import BUTTON, CONTROL
 
@@ -75,7 +75,7 @@ class RunControl(pn.viewable.Viewer, Generic[Iterate]):
                 label="Replay iteration",
                 end=1,
                 disabled=True,
-                sx=SLIDER_STYLE,
+                sx=LABEL_STYLE,
                 tags=["transient"],
                 **(CONTROL | {"margin": 0}),
             )
@@ -165,7 +165,7 @@ class RunControl(pn.viewable.Viewer, Generic[Iterate]):
         self._show(iterate)
 
     def _on_replay(self) -> None:
-        if self.replay.value < len(self.history):
+        if not self.running and self.replay.value < len(self.history):
             iterate = self.history[self.replay.value]
             with pn.io.hold(), self._messages.catching():
                 self._draw(iterate)
@@ -181,9 +181,15 @@ class RunControl(pn.viewable.Viewer, Generic[Iterate]):
         )
         set_text(self.status, words)
         if self.stepping:
-            last = max(len(self.history) - 1, 0)
+            self._span_replay()
+
+    def _span_replay(self) -> None:
+        last = len(self.history) - 1
+        self.replay.disabled = self.running or last < 1
+        # Left alone during a run: the browser would echo a passing value back, late.
+        if not self.replay.disabled:
             with self._mute():
-                self.replay.param.update(end=max(last, 1), value=last, disabled=running or not last)
+                self.replay.param.update(end=last, value=last)
 
     def __panel__(self) -> pn.Column:
         if not self.stepping:

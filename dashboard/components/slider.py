@@ -8,6 +8,8 @@ import param
 
 from dashboard.theme import CONTROL
 
+# For a plain slider, and for one with a box to type in.
+LABEL_STYLE = {"& .MuiFormLabel-root": {"fontSize": "13px"}}
 SLIDER_STYLE = {
     "& .MuiFormLabel-root": {"fontSize": "13px", "maxWidth": "none", "flex": "1 0 auto"},
     "& .MuiFormLabel-root + div": {"flex": "0 0 88px", "alignItems": "center"},

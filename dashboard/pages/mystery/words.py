@@ -28,8 +28,8 @@ def state(seat: Seat) -> str:
     if player.answer is not None:
         return f"Submitted as {player.name}. You may submit again until the earth is revealed."
     return (
-        f"How deep is each velocity first reached? All lie above {units.format_length(puzzle.floor)}"
-        f", and each pick has a standard error of {units.format_time(puzzle.error)}."
+        "How deep is each velocity first reached? All lie above "
+        f"{units.format_length(puzzle.floor)}, and each pick has a standard error of {units.format_time(puzzle.error)}."
     )
 
 
