@@ -122,13 +122,18 @@ def _checkerboard(tomogram: Tomogram, amplitude: float, seed: int, width: float)
 class Spread:
     """Sections of ln v, the tomogram's first, that fit about as well as it does.
 
-    `over` says what was varied, and `tried` counts the other inversions, kept or not.
+    They come from other starts or, with `bootstrap`, other weights on the picks. `tried` counts
+    the other inversions, kept or not.
     """
 
     tomogram: Tomogram
-    over: str
+    bootstrap: bool
     members: tuple[Floats, ...]
     tried: int = 0
+
+    @property
+    def over(self) -> str:
+        return "samples of the picks" if self.bootstrap else "starts"
 
     @property
     def deviation(self) -> Floats:
@@ -140,7 +145,7 @@ class Spread:
     def sentence(self) -> str:
         others = len(self.members) - 1
         if not others:
-            return f"None of {self.tried} other {self.over} led to a fit as good, so there is no spread."
+            return f"None of {self.tried} other {self.over} fitted as well, so there is no spread."
         usual, most = 100 * np.percentile(self.deviation[self.tomogram.covered], [50, 95])
         worse = self.tried - others
         return (
@@ -166,9 +171,7 @@ def iterate_spread(
         raise InputError(f"a spread needs 2 or more inversions, not {count}")
     limits.check_count(count, MAX_MEMBERS, "inversions")
     _require_solved(tomogram)
-    found = Spread(
-        tomogram, "samples of the picks" if bootstrap else "starts", (tomogram.log_velocity,)
-    )
+    found = Spread(tomogram, bootstrap, (tomogram.log_velocity,))
     invert = (
         partial(_resampled, tomogram, seed) if bootstrap else partial(_restarted, tomogram, count)
     )

@@ -117,14 +117,20 @@ class Tomogram:
         x, z = self.ray_sketch.reshape(-1, 2).T
         return float((z - self.problem.mesh.line.ground(x)).max())
 
-    def sample(self, values: Floats, x: ArrayLike, elevation: ArrayLike) -> Floats:
-        """Node `values` at points (km); NaN in the air, outside the model and away from rays."""
+    def sample(
+        self, values: Floats, x: ArrayLike, elevation: ArrayLike, *, everywhere: bool = False
+    ) -> Floats:
+        """Node `values` at points (km); NaN in the air and outside the model.
+
+        Away from rays they are NaN too, unless wanted `everywhere`.
+        """
         along, height = np.broadcast_arrays(np.asarray(x, float), np.asarray(elevation, float))
         mesh, points = self.problem.mesh, np.column_stack([along.ravel(), -height.ravel()])
         below = points[:, 1] - mesh.line.ground(points[:, 0])
-        shown = mesh.interpolate(self.covered.astype(float), points) >= 0.5
-        shown &= (below >= -1e-9) & (below <= self.depth[-1] + 1e-9)
+        shown = (below >= -1e-9) & (below <= self.depth[-1] + 1e-9)
         shown &= (points[:, 0] >= self.x[0] - 1e-9) & (points[:, 0] <= self.x[-1] + 1e-9)
+        if not everywhere:
+            shown &= mesh.interpolate(self.covered.astype(float), points) >= 0.5
         return np.where(shown, mesh.interpolate(values, points), np.nan).reshape(along.shape)
 
     def velocity_at(self, x: ArrayLike, elevation: ArrayLike) -> Floats:
