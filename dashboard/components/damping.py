@@ -1,6 +1,6 @@
 """The controls that say how a least-squares fit is damped."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,11 +9,11 @@ import panel_material_ui as pmui
 
 from dashboard.components.layout import stack
 from dashboard.components.mute import Mute
-from dashboard.components.slider import SLIDER_STYLE
 from dashboard.components.switch import switch
 from dashboard.theme import CONTROL
 from seiscore.solvers.problem import Settings
 
+_SLIDER_STYLE = {"& .MuiFormLabel-root": {"fontSize": "13px"}}
 _FIXED = "Fixed by the slider"
 _RULES: dict[str, Any] = {
     "Adaptive": "adaptive",
@@ -33,6 +33,18 @@ _TRUNCATIONS = {
 }
 
 
+def stepped_slider(label: str, values: Sequence[float], value: float) -> pmui.DiscreteSlider:
+    """A slider over a few round `values`, which may span many powers of ten."""
+    options = {f"{each:g}": each for each in values}
+    return pmui.DiscreteSlider(
+        label=label,
+        options=options,
+        value=value,
+        sx=_SLIDER_STYLE,
+        **(CONTROL | {"margin": (4, 0, 0, 0)}),
+    )
+
+
 class DampingControl(pn.viewable.Viewer):
     """A rule and a slider; moving the slider fixes the damping. `changed` follows every change.
 
@@ -49,13 +61,7 @@ class DampingControl(pn.viewable.Viewer):
             "the answer towards its start.",
             **CONTROL,
         )
-        self.slider = pmui.DiscreteSlider(
-            label="Damping β",
-            options={f"{value:g}": value for value in _DAMPINGS},
-            value=0.0,
-            sx=SLIDER_STYLE,
-            **(CONTROL | {"margin": 0}),
-        )
+        self.slider = stepped_slider("Damping β", _DAMPINGS, 0.0)
         self.truncation = pmui.Select(
             label="Drop singular values below",
             options=list(_TRUNCATIONS),

@@ -14,10 +14,10 @@ from seiscore.solvers.appraisal import Appraisal
 
 MAX_DATA_DRAWN = 120
 _CAPTIONS = {
-    "Resolution": "Each row: how the true values mix into one estimate. Click a row.",
+    "Resolution": "How true values mix into each estimate. Click a row.",
     "Correlation": "Near ±1, two parameters trade off. Click a row.",
     "Covariance": "Shaded relative to the largest scaled variance. Click a row.",
-    "Information density": "Each row: how the data mix into one prediction. Click a row.",
+    "Information density": "How the data mix into each prediction. Click a row.",
     "Singular values": "Damping (dashed) fades what lies under it; {} of {} are zero or dropped.",
     "L-curve": "More damping keeps the model nearer its start, and fits worse.",
 }

@@ -1,4 +1,4 @@
-"""Reflections from planes and circular arcs under a uniform layer (Shahriar, 1987, chapters 4-5)."""
+"""Reflections from planes and arcs under a uniform layer (Shahriar, 1987, chapters 4 and 5)."""
 
 import math
 from dataclasses import dataclass
@@ -127,7 +127,7 @@ def reflect_arrays(
 def _probe(
     x0: float, z0: float, dip: float, bend: float, shot: float, receiver: float, s: float
 ) -> tuple[float, float, float, float, float, float]:
-    """At arc length s: the path's length L, dL/ds, the point, and each leg's cosine of incidence."""
+    """At arc length s: the path's length L, dL/ds, the point, and each leg's incidence cosine."""
     half = 0.5 * bend * s
     chord = s if abs(half) < 1e-9 else s * math.sin(half) / half
     x, z = x0 + chord * math.cos(dip + half), z0 + chord * math.sin(dip + half)

@@ -34,6 +34,13 @@ def describe_errors(picks: Picks, sigma: Floats, estimated: bool) -> str:
     return f"Times have independent errors of {typically}{size} (one standard deviation){origin}."
 
 
+def outside_errors(chi2_per_datum: float) -> str:
+    return (
+        f"The fit is outside the data's errors (χ² per datum {chi2_per_datum:,.1f}), so the error "
+        "bars are too small."
+    )
+
+
 def geometry_notes(picks: Picks) -> list[str]:
     """What a method that puts shots and receivers on level ground must own up to."""
     heights = [h for h in (picks.shot_elevation, picks.receiver_elevation) if h is not None]

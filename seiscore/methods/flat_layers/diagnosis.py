@@ -6,7 +6,7 @@ import numpy as np
 
 from seiscore.forward.flat_layers.phases import parse_phase
 from seiscore.methods.flat_layers.result import LayerFit
-from seiscore.methods.scatter import geometry_notes
+from seiscore.methods.scatter import geometry_notes, outside_errors
 
 # A phase is suspect if its residuals average this many standard deviations.
 _SUSPECT = 3.0
@@ -59,14 +59,13 @@ def warnings(result: LayerFit, rankings: Mapping[str, list[tuple[str, float]]]) 
         rivals = [(other, chi2) for other, chi2 in ranking if other != name]
         hint = ""
         if rivals and rivals[0][1] < (max(own / 2, 2.0) if name in faint else own / 2):
-            hint = f" Named {rivals[0][0]}, it gives χ² per datum {rivals[0][1]:,.1f} against {own:,.1f}."
+            hint = " Named {}, it gives χ² per datum {:,.1f} against {:,.1f}.".format(
+                *rivals[0], own
+            )
         notes.append((not hint, f"{name} may be wrongly named: {sign}.{hint}"))
     words = [note for _, note in sorted(notes, key=lambda entry: entry[0])]
     if not words and (chi2 := np.mean(result.deviates**2)) > 1 + 5 * np.sqrt(2 / len(result.sigma)):
-        words.append(
-            f"The fit is outside the data's errors (χ² per datum {chi2:,.1f}), so the error bars "
-            "are too small."
-        )
+        words.append(outside_errors(chi2))
     early = np.flatnonzero(result.unknowns.survey.is_precritical(result.layers))
     if len(early):
         words.append(

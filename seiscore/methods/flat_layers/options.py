@@ -24,7 +24,7 @@ class LayerOptions:
 
     Unknowns are named h1, vp1, vs1, rho1, Q1, … from the top. Those in `fixed` keep their starting
     values: by default rho1, and vs1 too unless the `free_surface`'s response, which depends on it,
-    is modelled. `priors` gives others a (value, standard deviation), and frees them. Q counts only if
+    is modelled. `priors` gives unknowns a (value, standard deviation), and frees them. Q counts if
     the start has it, and is held unless `fit_q`. With `source_strength` each shot has an unknown
     ln(amplitude at 1 km). Without a `frequency` (Hz), head-wave amplitudes solve for one.
 

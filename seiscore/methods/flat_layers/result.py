@@ -13,6 +13,7 @@ from seiscore.methods.flat_layers.stages import Stage
 from seiscore.methods.flat_layers.unknowns import Unknowns
 from seiscore.methods.scatter import describe_errors
 from seiscore.observations import Picks
+from seiscore.precision import length_with_error
 from seiscore.solvers.appraisal import Appraisal
 from seiscore.solvers.iterate import Iterate
 from seiscore.solvers.stages import Carried
@@ -78,6 +79,15 @@ class LayerFit:
         """Of ln(amplitude); None if no amplitude was used."""
         residual = (self.unknowns.data - self.predicted)[len(self.picks) :]
         return float(np.sqrt(np.mean(residual**2))) if len(residual) else None
+
+    @property
+    def source_corrected_amplitudes(self) -> Floats:
+        """The amplitudes used, each divided by the strength of its shot."""
+        unknowns = self.unknowns
+        if not len(unknowns.amplitude_rows):
+            return np.empty(0)
+        sources = unknowns.sources(self.step.parameters)[unknowns.shot]
+        return np.exp(unknowns.data[len(self.picks) :] - sources)
 
     @property
     def history(self) -> dict[str, list[float]]:
@@ -167,13 +177,9 @@ class LayerFit:
 
     def sentence(self) -> str:
         units, frame = self.picks.units, self.to_dataframe()
-        error = self.depth_errors[-1]
-        spread = f" ± {units.format_length(error, 2)}" if 0 < error < np.inf else ""
-        depth = units.format_length(self.layers.top[-1], 4)
+        depth = length_with_error(self.layers.top[-1], self.depth_errors[-1], units)
         parts = [
-            f"The deepest interface lies at {depth}{spread}."
-            if error < np.inf
-            else "The picks do not decide the deepest interface's depth.",
+            f"The deepest interface lies at {depth}.",
             f"Times fit to {units.format_time(self.rms, 2) if self.rms > 1e-7 else 'rounding'}"
             + (
                 "."
@@ -184,7 +190,7 @@ class LayerFit:
         if undecided := list(frame.parameter[frame.status == "unresolved"]):
             parts.append(f"Unresolved: {', '.join(undecided[:8])}{', …' * (len(undecided) > 8)}.")
         elif self.amplitude_rms is not None:
-            parts.append("Amplitudes give only ratios of density.")
+            parts.append("Densities are only relative.")
         return " ".join(parts)
 
     @property

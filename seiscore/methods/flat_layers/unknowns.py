@@ -160,7 +160,7 @@ class Unknowns:
         return np.append(time, self.log_amplitudes(x)) if len(self.shot) else time
 
     def jacobian(self, x: Floats, columns: Mask) -> Floats:
-        """Times are differentiated exactly; amplitudes by differences, with the rays found again."""
+        """Exact for times. For amplitudes, by differences with the rays found again."""
         matrix, times = np.zeros((len(self.data), len(x))), len(self.picks)
         slopes = self.survey.trace(x[self._where["h"]], x[self._where["vp"]]).derivatives
         matrix[:times, : slopes.shape[1]] = slopes

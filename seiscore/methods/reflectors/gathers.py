@@ -51,8 +51,15 @@ def reflection_picks(picks: Picks) -> Picks:
     return picks
 
 
+def positions(picks: Picks) -> tuple[Floats, Floats]:
+    """Of each pick's shot and receiver (km). A lone curve's shot is at x = 0."""
+    if picks.shot_x is None or picks.receiver_x is None:
+        return np.zeros(len(picks)), picks.distance
+    return picks.shot_x, picks.receiver_x
+
+
 def split_segments(picks: Picks, later_arrivals: bool = False) -> list[Gather]:
-    """By the `layer` column if there is one, else by phase; a lone curve's shot is at x = 0."""
+    """By the `layer` column if there is one, else by phase."""
     labels: np.ndarray = np.full(len(picks), "") if picks.phase is None else picks.phase
     if picks.layer is not None and not np.isnan(picks.layer).all():
         for row in np.flatnonzero(np.isnan(picks.layer)):
@@ -62,8 +69,7 @@ def split_segments(picks: Picks, later_arrivals: bool = False) -> list[Gather]:
     limits.check_count(len(names), MAX_SEGMENTS, "segments")
     if isinstance(names[0], str):
         names.sort(key=lambda name: re.sub(r"\d+", lambda digits: digits[0].zfill(6), name))
-    shot = np.zeros(len(picks)) if picks.shot_x is None else picks.shot_x
-    receiver = picks.distance if picks.receiver_x is None else picks.receiver_x
+    shot, receiver = positions(picks)
     gathers = []
     for name in names:
         rows = np.flatnonzero(labels == name)

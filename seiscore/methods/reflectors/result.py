@@ -11,8 +11,9 @@ from seiscore._arrays import Floats, Ints
 from seiscore.errors import InputError
 from seiscore.forward.reflectors import reflect
 from seiscore.methods.reflectors.problem import Reflector, Unknowns
-from seiscore.methods.scatter import describe_errors, geometry_notes
+from seiscore.methods.scatter import describe_errors, geometry_notes, outside_errors
 from seiscore.observations import Picks
+from seiscore.precision import length_with_error
 from seiscore.solvers.appraisal import Appraisal
 from seiscore.solvers.gauss_newton import fit
 from seiscore.solvers.iterate import Iterate
@@ -80,7 +81,7 @@ class ReflectorFit:
         return x, z, self._error_of(np.transpose(along_normal / cosine), segment)
 
     def curves(self, count: int = 60) -> list[tuple[int, Floats, Floats]]:
-        """For each segment and shot: the segment, receiver positions (km) and earliest times (s)."""
+        """For each segment and shot: its index, receiver positions (km) and earliest times (s)."""
         model, curves = self.reflector, []
         for k, gather in enumerate(self.unknowns.gathers):
             for shot in np.unique(gather.shot)[:: 1 + len(self.picks.shots) // 30]:
@@ -153,20 +154,17 @@ class ReflectorFit:
             rest += f" Unresolved: {', '.join(undecided[:8])}{', …' * (len(undecided) > 8)}."
 
         def length(row: pd.Series, name: str) -> str:
-            error = row[f"{name}_error"]
-            spread = f" ± {units.format_length(error, 2)}" if error else ""
-            return (
-                f"{units.format_length(row[name])}{spread if error < np.inf else ' (unresolved)'}"
-            )
+            return length_with_error(row[name], row[f"{name}_error"], units)
 
         if len(table) > 1:
-            depths = f"{units.format_length(self.points[:, 1].min())} to {units.format_length(self.points[:, 1].max())}"
-            return f"{len(table)} segments ({', '.join(table['shape'])}) reflect from depths of {depths}. {rest}"
+            shapes, z = ", ".join(table["shape"]), self.points[:, 1]
+            depths = " to ".join(map(units.format_length, (z.min(), z.max())))
+            return f"{len(table)} segments ({shapes}) reflect from depths of {depths}. {rest}"
         row = table.iloc[0]
-        kind = f"A plane dipping {row['dip']:.1f}°"
+        kind, place = f"A plane dipping {row['dip']:.1f}°", units.format_length(row["x"], 5)
         if row["shape"] != "plane":
             kind = f"A {row['shape']} arc of radius {length(row, 'radius')}"
-        return f"{kind}, at a depth of {length(row, 'depth')} under x = {units.format_length(row['x'], 5)}. {rest}"
+        return f"{kind}, at a depth of {length(row, 'depth')} under x = {place}. {rest}"
 
     @property
     def assumptions(self) -> list[str]:
@@ -197,10 +195,7 @@ class ReflectorFit:
         if not step.converged:
             words.append(f"The fit did not converge: {step.stop}.")
         if not step.fits_errors:
-            words.append(
-                f"The fit is outside the picks' errors (χ² per pick {step.chi2 / len(self.picks):,.1f}),"
-                " so the error bars are too small."
-            )
+            words.append(outside_errors(step.chi2 / len(self.picks)))
         sized = np.isin(self.unknowns.units, ("km", "km/s")) & np.isfinite(step.errors)
         if (step.errors[sized] > _ROUGH * step.parameters[sized]).any():
             words.append(
@@ -212,9 +207,7 @@ class ReflectorFit:
                 words.append(f"Segment {k + 1} may as well be a plane, or bend the other way.")
         if (growth := self._cost_of_bending()) > 3:
             factor = "unbounded" if growth == np.inf else f"up to {growth:,.0f} times as long"
-            words.append(
-                f"Planes are assumed; if they may be curved, depths' error bars are {factor}."
-            )
+            words.append(f"Planes are assumed; for arcs, the depths' error bars are {factor}.")
         return [*words, *geometry_notes(self.picks)]
 
     def _cost_of_bending(self) -> float:

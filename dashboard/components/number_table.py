@@ -1,0 +1,66 @@
+"""A small table of numbers that the visitor may type over."""
+
+from collections.abc import Callable, Mapping
+
+import pandas as pd
+import panel as pn
+from panel.models.tabulator import TableEditEvent
+
+from dashboard.theme import asset
+from seiscore.reports.parameters import shown_unit
+from seiscore.units import Units
+
+
+class NumberTable(pn.viewable.Viewer):
+    """`columns` gives each column's title and the library's unit for it; a blank cell is NaN.
+
+    `edited` gets the whole table, in the library's units. The owner answers with `show`, whether
+    it accepts the edit or puts the old numbers back.
+    """
+
+    def __init__(
+        self, columns: Mapping[str, tuple[str, str]], edited: Callable[[pd.DataFrame], object]
+    ) -> None:
+        super().__init__()
+        self._columns, self._edited = columns, edited
+        self._frame, self._units = pd.DataFrame(), Units()
+        number = {"type": "number", "step": "any", "selectContents": True}
+        self.table = pn.widgets.Tabulator(
+            editors={"row": None} | dict.fromkeys(columns, number),
+            text_align="right",
+            header_align="right",
+            layout="fit_columns",
+            row_height=25,
+            widths={"row": 26},
+            configuration={"columnDefaults": {"headerSort": False, "minWidth": 20}},
+            show_index=False,
+            sortable=False,
+            selectable=False,
+            theme="simple",
+            stylesheets=[asset("table.css")],
+            sizing_mode="stretch_both",
+            margin=0,
+        )
+        self.table.on_edit(self._on_edit)
+
+    def show(self, frame: pd.DataFrame, units: Units) -> None:
+        self._frame, self._units = frame, units
+        titles, cells = {"row": ""}, {"row": [str(k + 1) for k in range(len(frame))]}
+        for name, (title, unit) in self._columns.items():
+            unit, factor = shown_unit(unit, units)
+            titles[name] = f"{title}<br>({unit})" if unit else title
+            cells[name] = ["" if pd.isna(x) else f"{x * factor:.6g}" for x in frame[name]]
+        self.table.param.update(titles=titles, value=pd.DataFrame(cells))
+
+    def edit(self, row: int, column: str, value: object) -> None:
+        """Set one cell, in the units that the table shows."""
+        number = pd.to_numeric(pd.Series([value]), errors="coerce").iloc[0]
+        frame = self._frame.astype(float)
+        frame.loc[row, column] = number / shown_unit(self._columns[column][1], self._units)[1]
+        self._edited(frame)
+
+    def _on_edit(self, event: TableEditEvent) -> None:
+        self.edit(event.row, event.column, event.value)
+
+    def __panel__(self) -> pn.widgets.Tabulator:
+        return self.table

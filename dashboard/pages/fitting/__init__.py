@@ -1,0 +1,1 @@
+"""What the pages for flat layers and for reflectors share."""
