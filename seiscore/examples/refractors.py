@@ -74,7 +74,7 @@ def _cocrust() -> RefractionExample:
 
 
 REFRACTION_EXAMPLES = {
-    "Dipping bedrock under a hill (synthetic)": RefractionExample(
+    "Bedrock under a hill (synthetic)": RefractionExample(
         "dipping bedrock under a hill",
         DippingLayers.from_thicknesses(
             [0.45, 1.5, 3.6], [0.004, 0.008], [0.003, 0.019], (0, 0.144)

@@ -2,8 +2,10 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from seiscore.earth.dipping import DippingLayers
 from seiscore.io import format_model, format_picks, format_table
 from seiscore.methods.refractors import LayerFit, advice
 
@@ -19,6 +21,18 @@ def layer_table(fit: LayerFit) -> pd.DataFrame:
             unit = units.velocity if str(name).startswith("velocity") else units.length
             shown[f"{name} ({unit})"] = values * units.per_km
     return pd.DataFrame(shown | {"picks": table["picks"]})
+
+
+def parameter_table(fit: LayerFit, truth: DippingLayers | None = None) -> pd.DataFrame:
+    """The unknowns (km, km/s), then the dips that follow, beside any `truth` of as many layers."""
+    table, layers = fit.state.to_dataframe(), fit.to_dataframe().iloc[1:]
+    dips = {"value": layers["dip"], "error": layers["dip_error"], "status": "", "unit": "deg"}
+    names = [f"dip {index + 1}" for index in layers.index]
+    if fit.unknowns.dipping:
+        table = pd.concat([table, pd.DataFrame({"parameter": names, **dips})], ignore_index=True)
+    if truth is not None and len(truth) == len(fit.layers):
+        table["true"] = np.append(fit.unknowns.vector(truth), truth.dip)[: len(table)]
+    return table.drop(columns="resolution")
 
 
 def residual_table(fit: LayerFit) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import panel as pn
 
-from dashboard.components.downloads import Downloads
+from dashboard.components.downloads import Downloads, File
 from dashboard.components.layout import lazy_tabs, plot_grid
 from dashboard.components.parameter_table import ParameterTable
 from dashboard.components.resolution import ResolutionView
@@ -66,7 +66,10 @@ class JointPage(Page):
             convergence=self.convergence.figure,
             side=lazy_tabs(tabs | {"Values": self._open_parameters}),
         )
-        files = {"Results": ("joint.zip", self._files), "Python": ("joint.py", self._script)}
+        files: dict[str, File] = {
+            "Results": ("joint.zip", self._files),
+            "Python": ("joint.py", self._script),
+        }
         self.downloads = Downloads(files, figure=self.plots, figure_name="joint.png")
         self.downloads.enable(False)
 

@@ -174,7 +174,7 @@ class JointControls:
         }
         options = {
             "free": free,
-            "fixed": list(self.known.value),
+            "fixed": list(self.known.value or []),
             "damping": self.damping.value,
             "spreads": Spreads(**{name: slider.value for name, slider in self.spreads.items()}),
             "max_iterations": self.steps.value or 1,

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from seiscore.methods.bounds.selection import count_picks
-from seiscore.units import format_number
+from seiscore.units import format_number, round_figures
 
 if TYPE_CHECKING:
     from seiscore.methods.refractors.result import LayerFit
@@ -45,7 +45,7 @@ def assumptions(fit: "LayerFit") -> list[str]:
 def hidden_layer_notes(fit: "LayerFit") -> list[str]:
     units = fit.picks.units
     return [
-        f"A hidden layer of {units.format_velocity(found.velocity, 2)}, "
+        f"A hidden layer of {units.format_velocity(round_figures(found.velocity, 2))}, "
         f"{units.format_length(found.thickness, 2)} thick, would give no first arrival and put "
         f"layer {found.layer} at {units.format_length(found.depth)} instead of "
         f"{units.format_length(found.fitted_depth)}."

@@ -20,6 +20,7 @@ from seiscore.methods.refractors.unknowns import Unknowns
 from seiscore.observations import Picks
 from seiscore.solvers.gauss_newton import iterates
 from seiscore.solvers.problem import DampingRule, Settings
+from seiscore.units import round_figures
 
 _BLUNDER_PASSES = 3
 
@@ -55,11 +56,17 @@ class LayerSearch:
 
     @cached_property
     def rough_start(self) -> DippingLayers:
-        """The model read from slopes and intercepts, if it leads to the best fit; else that fit."""
-        best = self.best
-        again = search.refine(search.thinned(self.breaks), best.unknowns, best.start, None)
-        leads_there = again is not None and again.chi2 <= 1.001 * best.chi2
-        return best.unknowns.layers(best.start if leads_there else best.vector)
+        """The plainest start that leads to the best fit: level layers of round velocities, or
+        else the model read from slopes and intercepts, or else that fit itself."""
+        best, unknowns = self.best, self.best.unknowns
+        velocity = [round_figures(speed, 2) for speed in best.start[: unknowns.count]]
+        depth = unknowns.layers(best.start).depth_at(unknowns.ends).mean(axis=1)
+        level = unknowns.vector(DippingLayers(np.array(velocity), depth, 0 * depth))
+        for vector in (level, best.start):
+            again = search.refine(search.thinned(self.breaks), unknowns, vector, None)
+            if again is not None and again.chi2 <= 1.001 * best.chi2:
+                return unknowns.layers(vector)
+        return unknowns.layers(best.vector)
 
     def _checked(self, start: DippingLayers, held: Ints) -> Floats:
         unknowns = self.best.unknowns
