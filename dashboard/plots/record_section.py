@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from bokeh.core.property.vectorization import value
@@ -12,6 +13,7 @@ from dashboard import theme
 from dashboard.plots.figure import add_legend, label_axes, new_figure, set_range
 from dashboard.plots.polylines import Polylines
 from seiscore._arrays import Floats, Ints
+from seiscore.observations import Seismograms
 from seiscore.units import Units
 
 # Vertices sent for one set of traces, and the most that one trace can use on a screen.
@@ -36,6 +38,11 @@ class Wiggles:
     position: Floats
     offset: Floats | None = None
     label: str = ""
+
+    @classmethod
+    def of(cls, records: Seismograms, label: str = "") -> Self:
+        """`records`, each at its distance from the shot."""
+        return cls(records.samples, records.interval, records.start, records.offset, label=label)
 
     def reduced_start(self, slowness: float) -> Floats:
         return self.start - slowness * np.abs(self.position if self.offset is None else self.offset)

@@ -16,6 +16,7 @@ from seiscore.earth import Model
 from seiscore.examples.picks import noisy_first_arrivals
 from seiscore.forward.signals import Wavelet, angular_frequencies
 from seiscore.forward.synthetics import Layers, Pulse, synthetic_seismograms
+from seiscore.forward.synthetics.section import suitable_frequency
 from seiscore.io import read_model
 from seiscore.observations import Picks, Seismograms
 from seiscore.units import Units
@@ -92,6 +93,16 @@ class ExampleSection:
     t_star: float = 0.0
     instrument: str | None = None
     step: float | None = None
+
+
+def section_for(model: Model) -> ExampleSection:
+    """A first look at any model, out to where its deepest interface gives a head wave."""
+    height = float(np.ptp(model.depth)) or 10 / model.units.per_km
+    spherical = height > 300
+    reach = 24 if spherical else float(f"{6 * height:.2g}")
+    frequency = suitable_frequency(model, reach, spherical)
+    distances = (reach / 2 if spherical else reach / 8, reach, 8)
+    return ExampleSection(lambda: model, distances, frequency, 14 / frequency, spherical)
 
 
 def _graded_sub_bottom() -> Model:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seiscore._arrays import require_positive
+from seiscore._arrays import Floats, require_positive
 from seiscore.errors import InputError
 from seiscore.forward.signals import Complexes, PoleZero, Wavelet, attenuation
 
@@ -40,8 +40,8 @@ class Pulse:
         return spectrum
 
     @cached_property
-    def period(self) -> float:
-        """The period (s) at which the spectrum peaks, or for a one-sided pulse has halved."""
+    def _profile(self) -> tuple[Floats, Floats]:
+        """Falling periods (s), and the size of the spectrum at each as a share of its peak."""
         scales = [1 / self.t_star] if self.t_star else []
         if self.wavelet is not None:
             scales += [1 / self.wavelet.interval / n for n in (1, len(self.wavelet.samples))]
@@ -49,9 +49,19 @@ class Pulse:
             scales += [abs(pole) for pole in self.instrument.poles if pole] or [1.0]
         omega = np.geomspace(min(scales) / 10, max(scales) * 10, 600)
         size = np.abs(self.spectrum(omega))
-        flat = size[0] > 0.5 * size.max()
-        chosen = np.flatnonzero(size > 0.5 * size.max())[-1] if flat else np.argmax(size)
-        return float(2 * np.pi / omega[chosen])
+        return 2 * np.pi / omega, size / size.max()
+
+    @property
+    def period(self) -> float:
+        """The period (s) at which the spectrum peaks, or for a one-sided pulse has halved."""
+        periods, size = self._profile
+        return float(periods[size > 0.5][-1] if size[0] > 0.5 else periods[np.argmax(size)])
+
+    @property
+    def interval(self) -> float:
+        """A round sampling interval (s) that draws the pulse well."""
+        periods, size = self._profile
+        return float(f"{min(self.period / 16, periods[size > 0.03][-1] / 4):.2g}")
 
     @property
     def lead(self) -> float:

@@ -1,6 +1,7 @@
 """One generalized ray at one distance: its times, contour, step response and first motions."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -15,7 +16,9 @@ from seiscore._arrays import Floats, column, require_positive
 from seiscore.errors import InputError
 from seiscore.forward.synthetics import binning, contours
 from seiscore.forward.synthetics.layers import Layers
+from seiscore.forward.synthetics.pulse import Pulse
 from seiscore.forward.synthetics.section import ray_methods
+from seiscore.forward.synthetics.survey import Survey
 
 RayMethod = Literal["cagniard", "mfm"]
 
@@ -26,6 +29,24 @@ def ray_table(layers: Layers, distance: float) -> pd.DataFrame:
     head_wave = np.where(p0 > 1 / layers.velocity, onset, np.nan)
     columns = {"ray": np.arange(1, len(layers) + 1), "depth": layers.depth, "ray_parameter": p0}
     return pd.DataFrame(columns | {"time": t0, "head_wave_time": head_wave})
+
+
+def ray_waveforms(
+    layers: Layers,
+    distance: float,
+    pulse: Pulse,
+    start: float,
+    interval: float,
+    count: int,
+    method: RayMethod = "cagniard",
+    rays: list[int] | None = None,
+    exact_rays: Iterable[int] = (),
+) -> Floats:
+    """[ray, sample]: the rows that add up to the trace of `synthetic_seismograms`."""
+    survey = Survey(
+        layers, np.array([distance]), ray_methods(len(layers), method, rays, exact_rays)
+    )
+    return survey.each_ray(start, interval, count, pulse)
 
 
 def step_response(

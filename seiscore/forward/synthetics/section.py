@@ -22,7 +22,6 @@ METHOD_NAMES = {
     "mfm": "Modified First Motion",
     "reflectivity": "reflectivity",
 }
-SAMPLES_PER_PERIOD = 16
 # The window unless one is given, in periods: before the first arrival, and in all.
 _PERIODS_BEFORE, _PERIODS_SHOWN = 3, 20
 
@@ -118,7 +117,7 @@ def _window(
     interval: float | None,
 ) -> tuple[Floats, float, int]:
     if interval is None:
-        interval = float(f"{pulse.period / SAMPLES_PER_PERIOD:.2g}")
+        interval = pulse.interval
     if duration is None:
         duration = _PERIODS_SHOWN * pulse.period
     require_positive(interval, "the sampling interval")

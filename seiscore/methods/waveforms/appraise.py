@@ -6,8 +6,8 @@ from seiscore._arrays import Floats
 from seiscore.methods.waveforms.problem import Trial, WaveformProblem
 from seiscore.solvers.appraisal import Appraisal
 
-# The synthetics' own error, as a share of a trace, below which no noise is believed.
-_LEAST_NOISE = 1e-3
+# As a share of a trace. A closer fit than this is not taken to mean smaller errors.
+_LEAST_NOISE = 0.02
 
 
 def prior_sigma(problem: WaveformProblem) -> Floats:

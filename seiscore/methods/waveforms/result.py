@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from seiscore._arrays import Floats
+from seiscore._arrays import Floats, Ints
 from seiscore.earth import Model
 from seiscore.forward.signals import Wavelet
 from seiscore.forward.synthetics import Layers
@@ -104,6 +104,18 @@ class WaveformFit:
         """Resolution and covariance of the free thicknesses, linearised in the full band."""
         stage = self.trial.stage._replace(corner=None, solve_wavelet=True)
         return appraise(self.problem, self.problem.evaluate(self.layers, self.trial.sizes, stage))
+
+    def trace_of(self, rows: Ints) -> Ints:
+        """The trace, counted among those fitted, that each of these rows of `appraisal` is from."""
+        size, length = self.problem.data.samples.size, self.problem.data.sample_count
+        return np.where(rows < size, rows // length, rows - size)
+
+    @property
+    def reduction_velocity(self) -> float | None:
+        """The round velocity (km/s, or degrees/s) that levels the windows, if they slope."""
+        data = self.problem.data
+        spread, delay = data.offset[-1] - data.offset[0], data.start[-1] - data.start[0]
+        return float(f"{spread / delay:.3g}") if spread > 0 and delay > data.interval else None
 
     @property
     def accepted(self) -> dict[str, Layers]:

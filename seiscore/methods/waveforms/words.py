@@ -6,9 +6,10 @@ from collections.abc import Collection, Mapping
 import numpy as np
 import pandas as pd
 
+from seiscore.methods.bounds import Envelope
 from seiscore.methods.waveforms.problem import Trial, WaveformProblem
 from seiscore.methods.waveforms.wavelets import FreeWavelet
-from seiscore.units import Units
+from seiscore.units import Units, format_number
 
 WAVES = {"cagniard": "primaries", "mfm": "primaries by MFM", "reflectivity": "with multiples"}
 # A mean correlation under 0.9 is more than noise explains in any record worth inverting.
@@ -16,9 +17,33 @@ POOR_MISFIT = 0.1
 
 
 def _length(km: float, error: float, units: Units) -> str:
-    """`km` in the user's unit, to the first figure of its error but no more than five figures."""
-    value, spread = km * units.per_km, max(error, 1e-4 * abs(km), 1e-9) * units.per_km
+    """`km` in the user's unit, to the first figure of its error, or the second if that is a 1."""
+    value, spread = km * units.per_km, max(error, 1e-9) * units.per_km
     return f"{value:,.{max(0, -math.floor(math.log10(spread) - 0.3))}f}"
+
+
+def _resolved(table: pd.DataFrame) -> pd.DataFrame:
+    return table[np.isfinite(table["depth_error"]) & (table["depth_error"] > 0)]
+
+
+def added_to_bounds(table: pd.DataFrame, envelope: Envelope, units: Units) -> list[str]:
+    """What travel times alone say of the last velocity that they bound among those resolved."""
+    known = _resolved(table)
+    bounds = envelope.at(known["velocity"].to_numpy())
+    if not len(known):
+        return []
+    row = max(np.flatnonzero(np.isfinite(bounds.depth_max)), default=len(known) - 1)
+    least, greatest, here = bounds.depth_min[row], bounds.depth_max[row], known.iloc[row]
+    allowed = f"at {units.format_length(least)} or deeper"
+    if np.isfinite(greatest):
+        allowed = (
+            f"between {format_number(least * units.per_km)} and {units.format_length(greatest)}"
+        )
+    outside = "" if least <= here["depth"] <= greatest else ", which the picks rule out"
+    return [
+        f"Travel times alone put {units.format_velocity(here['velocity'])} {allowed}; the "
+        f"waveforms put it at {units.format_length(here['depth'], 4)}{outside}."
+    ]
 
 
 def sentence(
@@ -34,20 +59,21 @@ def sentence(
         f"The mean misfit of {len(problem.data)} traces went from {misfits[0]:.2g} to "
         f"{misfits[1]:.2g} ({WAVES[method]})."
     )
-    known = table[np.isfinite(table["depth_error"]) & (table["depth_error"] > 0)]
+    known = _resolved(table)
     if misfits[1] > POOR_MISFIT:
         return f"No model found fits the records well, so no depth can be trusted. {fit}"
     if not len(known):
         return f"The records resolve the depth of no interface. {fit}"
     row = known.iloc[-1]
-    depth, error, least, greatest = (
-        _length(row[name], row["depth_error"], units)
-        for name in ("depth", "depth_error", "depth_least", "depth_greatest")
+    error = max(row["depth_error"], 1e-4 * row["depth"])
+    depth, least, greatest = (
+        _length(row[name], error, units) for name in ("depth", "depth_least", "depth_greatest")
     )
     spread = f" {len(accepted)} starts first fit between {least} and {greatest} {units.length}."
     return (
-        f"{units.format_velocity(row['velocity'])} is reached at {depth} ± {error} {units.length}, "
-        f"if the velocities and the fixed layers are right. {fit}{spread * (len(accepted) > 1)}"
+        f"{units.format_velocity(row['velocity'])} is reached at {depth} ± "
+        f"{_length(error, error, units)} {units.length}, if the velocities and any fixed layers "
+        f"are right. {fit}{spread * (len(accepted) > 1)}"
     )
 
 
@@ -75,7 +101,7 @@ def assumptions(problem: WaveformProblem, trial: Trial) -> tuple[str, ...]:
         source,
         f"Windows are {time(data.sample_count * data.interval)} long, and the dominant period is "
         f"{time(problem.period)}. Each synthetic is scaled freely and shifted by up to "
-        f"{time(problem.max_lag)}; a shift of a period adds {settings.time_weight:g} to its misfit.",
+        f"{time(problem.max_lag)}; a period's shift adds {settings.time_weight:g} to its misfit.",
         "Errors are one standard deviation, linearised, and take the residual for noise.",
     )
 
