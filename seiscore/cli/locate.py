@@ -105,10 +105,8 @@ def locate(
                 result, grid, smoothing=smoothing, damping=pull, executor=executor
             )
             findings.stages.append(result := with_progress(steps, _describe))
-        if checkerboard is not None and result.volume is not None:
-            findings.board = earthquakes.checkerboard(
-                result.volume, checkerboard, executor=executor
-            )
+        if checkerboard is not None:
+            findings.board = earthquakes.checkerboard(result, checkerboard, executor=executor)
     if catalog is not None:
         write_catalog(result.catalog, catalog)
     if output is not None:

@@ -21,8 +21,8 @@ from seiscore.reports.earthquakes import station_table
 _Columns = Mapping[str, tuple[str, int | None]]
 _EVENTS: _Columns = {
     "id": ("Event", None),
-    "depth_km": ("Depth km", 2),
-    "ellipse_major_km": ("±95% km", 2),
+    "depth_km": ("z km", 2),
+    "ellipse_major_km": ("± km", 2),
     "rms_s": ("RMS s", 3),
     "gap_deg": ("Gap °", 0),
 }
@@ -30,13 +30,13 @@ _BLUNDERS: _Columns = {
     "event": ("Event", None),
     "station": ("Station", None),
     "phase": ("Phase", None),
-    "residual_s": ("Residual s", 2),
+    "residual_s": ("Off by s", 2),
 }
 _STATIONS: _Columns = {
     "station": ("Station", None),
     "picks": ("Picks", 0),
-    "p_correction_s": ("P corr. s", 3),
-    "s_correction_s": ("S corr. s", 3),
+    "p_correction_s": ("P s", 3),
+    "s_correction_s": ("S s", 3),
     "rms_s": ("RMS s", 3),
 }
 _TAB_STYLE = {
@@ -66,7 +66,7 @@ class _Table:
             show_index=False,
             sortable=False,
             pagination="remote",
-            page_size=9,
+            page_size=10,
             layout="fit_columns",
             row_height=25,
             theme="simple",

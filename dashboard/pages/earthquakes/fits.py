@@ -20,7 +20,7 @@ class _PickPlot:
 
     def __init__(self, title: str, name: str, choose: Callable[[int], object]) -> None:
         self.figure = plot = new_figure(title, name=f"{name}_plot")
-        self.points, self._lit = (
+        self.points, self.lit = (
             ColumnDataSource({column: [] for column in _COLUMNS}, name=label)
             for label in (name, f"{name}_lit")
         )
@@ -40,7 +40,7 @@ class _PickPlot:
         plot.scatter(
             "x",
             "y",
-            source=self._lit,
+            source=self.lit,
             size=7,
             fill_color=colours,
             line_color=theme.SELECTED,
@@ -85,7 +85,7 @@ class _PickPlot:
         self._event_of = result.network.event[rays]
 
     def light(self, result: Locations, event: int | None) -> None:
-        _, self._lit.data = self._rows(result, lambda rays: result.network.event[rays] == event)
+        _, self.lit.data = self._rows(result, lambda rays: result.network.event[rays] == event)
 
 
 class ResidualPlot(_PickPlot):

@@ -204,7 +204,8 @@ class EarthquakesPage(Page):
         if quantity.startswith("Checkerboard") and self.board is None:
             if not (self.run.running or self._board_runner.busy):
                 self._note("Inverting a checkerboard…")
-                self._board_runner.submit(partial(checkerboard, volume), self._show_board)
+                work = partial(checkerboard, replace(result, volume=volume))
+                self._board_runner.submit(work, self._show_board)
             return
         events = result.fit.hypocentres[slice(None) if self.selected is None else [self.selected]]
         through = np.r_[np.median(events[:, :2], axis=0), self.settings.depth.value]

@@ -49,6 +49,10 @@ def read_pick_table(document: Document, header: Header, date_order: str | None) 
     named = {found.column.name: found for found in header.headings if found}
     if header.separator == SPACES and "date" not in named:
         joined = [_DATE_THEN_CLOCK.sub(r"\1T", line) for line in document.lines]
+        if not any(":" in line for line in joined[header.line :]):
+            # Between spaces, three words and a number would pass for a remark under the table.
+            joined = ["\t".join(line.split()) for line in joined]
+            header = header._replace(separator="\t")
         document = replace(document, lines=joined)
     table = read_table(document, header)
     event = "id" if "id" in table and "event" not in table else "event"

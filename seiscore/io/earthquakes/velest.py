@@ -172,6 +172,7 @@ def format_cnv(picks: EarthquakePicks, events: Events) -> str:
     origins = pd.DatetimeIndex(events.time).round("10ms")
     lines = []
     for at, origin in enumerate(origins):
+        lines.append(_format_origin(events, at, origin))
         rows = np.array(rows_of.get(events.id[at], []), dtype=np.intp)
         rows = rows[wave[rows] != LATER_PHASE]
         times = seconds_between(np.array(origin.to_datetime64()), picks.time[rows])
@@ -181,7 +182,6 @@ def format_cnv(picks: EarthquakePicks, events: Events) -> str:
             for row, time in zip(rows, times, strict=True)
         ]
         starts = range(0, len(fields), _PICKS_PER_LINE)
-        lines += [_format_origin(events, at, origin)]
         lines += ["".join(fields[start : start + _PICKS_PER_LINE]) for start in starts] + [""]
     return "\n".join([*lines, "9999", ""])
 

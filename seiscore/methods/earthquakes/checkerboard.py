@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seiscore._arrays import Floats, require_positive
+from seiscore.errors import InputError
+from seiscore.methods.earthquakes.result import Locations
 from seiscore.methods.earthquakes.volume import Volume
 
 
@@ -24,18 +26,20 @@ class Checkerboard:
 
 
 def checkerboard(
-    volume: Volume,
+    result: Locations,
     width: float | None = None,
     *,
     percent: float = 5.0,
     executor: Executor | None = None,
 ) -> Checkerboard:
-    """Invert the delays of a smooth checkerboard, with noise, as the picks were inverted.
+    """Invert the delays of a smooth checkerboard, with the picks' noise, as they were inverted.
 
     Squares are `width` km wide (by default three nodes) and half as thick. Their delays come
     from the eikonal solver; hypocentres and corrections are free to absorb them.
     """
-    mesh, nodes = volume.mesh, volume.nodes
+    if (volume := result.volume) is None:
+        raise InputError("a checkerboard tests a 3-D model; find one first")
+    nodes = volume.nodes
     width = 3 * nodes.spacing[0] if width is None else width
     require_positive(width, "a square's width")
     # The offset of half a node keeps nodes off the pattern's zeros.
@@ -44,7 +48,7 @@ def checkerboard(
     pattern = np.array([squares, squares])
     changed = volume.log_slowness - np.log1p(pattern / 100)
     delay = _times(volume, changed, executor) - _times(volume, volume.log_slowness, executor)
-    sigma = np.where(mesh.medium.network.used, volume.errors.sigma, 0)
+    sigma = np.where(result.network.used, result.errors.sigma, 0)
     delay += sigma * np.random.default_rng(0).standard_normal(len(delay))
     blank = replace(volume, unknowns=np.zeros_like(volume.unknowns))
     recovered = replace(blank, unknowns=blank.step(volume.separation(), delay)).change

@@ -9,6 +9,7 @@ from seiscore.earth import Model
 from seiscore.errors import InputError
 from seiscore.methods.earthquakes.layered import Layered
 from seiscore.methods.earthquakes.network import Network, build_network
+from seiscore.methods.earthquakes.pick_errors import PickErrors, estimate_errors
 from seiscore.methods.earthquakes.relocation import Fit, relocate
 from seiscore.methods.earthquakes.result import Locations
 from seiscore.methods.earthquakes.search import (
@@ -18,7 +19,6 @@ from seiscore.methods.earthquakes.search import (
     with_origin_times,
 )
 from seiscore.methods.earthquakes.wadati import wadati
-from seiscore.methods.earthquakes.weights import PickErrors, estimate_errors
 from seiscore.observations.earthquake_picks import EarthquakePicks
 from seiscore.observations.stations import Stations
 
@@ -97,7 +97,7 @@ def _settle(medium: Layered, fit: Fit, corrections: Floats) -> tuple[Fit, PickEr
     """Estimate the errors and relocate with them, in turn, until they agree."""
     used, before = medium.network.used, None
     for _ in range(6):
-        errors = estimate_errors(medium.network, fit.residual, fit.travel_time)
+        errors = estimate_errors(medium.network, fit)
         fit = relocate(medium, fit.hypocentres, corrections, errors.sigma, tolerance=1e-4)
         if before is not None and np.allclose(errors.sigma[used], before, rtol=0.05):
             break

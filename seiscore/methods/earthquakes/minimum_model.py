@@ -13,10 +13,10 @@ from seiscore._arrays import Floats
 from seiscore.errors import InputError
 from seiscore.methods.earthquakes.layered import Layered
 from seiscore.methods.earthquakes.location import try_other_depths
+from seiscore.methods.earthquakes.pick_errors import estimate_errors
 from seiscore.methods.earthquakes.profile_system import Prior, ProfileSystem
 from seiscore.methods.earthquakes.relocation import relocate
 from seiscore.methods.earthquakes.result import Locations
-from seiscore.methods.earthquakes.weights import estimate_errors
 from seiscore.observations.stations import UNKNOWN
 from seiscore.parallel import run_each
 
@@ -64,7 +64,7 @@ def minimum_model_steps(
             fit = try_other_depths(system.medium, system.fit, corrections, system.errors)
             system = replace(system, fit=fit)
         settled = before - _objective(system) < 1e-3 * before + 1e-6
-        errors = estimate_errors(network, system.fit.residual, system.fit.travel_time)
+        errors = estimate_errors(network, system.fit)
         system = replace(system, errors=errors)
         yield Locations(
             system.medium, corrections, system.fit, errors, located.remarks, number, system
@@ -145,7 +145,7 @@ def _from_start(system: ProfileSystem, tilt: tuple[float, float]) -> Locations:
     corrections = np.column_stack([network.stations.p_correction, network.stations.s_correction])
     fit = system.fit
     for _ in range(2):
-        errors = estimate_errors(network, fit.residual, fit.travel_time)
+        errors = estimate_errors(network, fit)
         fit = relocate(medium, fit.hypocentres, corrections, errors.sigma, steps=8, convex=True)
     located = Locations(medium, corrections, fit, errors)
     reference = str(network.stations.code[prior.reference])

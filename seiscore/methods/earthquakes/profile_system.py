@@ -10,9 +10,9 @@ from scipy.linalg import block_diag
 
 from seiscore._arrays import Floats, Mask
 from seiscore.methods.earthquakes.layered import Layered
+from seiscore.methods.earthquakes.pick_errors import PickErrors
 from seiscore.methods.earthquakes.relocation import Fit
 from seiscore.methods.earthquakes.separation import Separation, correction_columns
-from seiscore.methods.earthquakes.weights import PickErrors
 from seiscore.observations.earthquake_picks import WAVES
 from seiscore.solvers.appraisal import LEAST_RESOLUTION, Appraisal
 

@@ -10,11 +10,12 @@ from seiscore._arrays import Floats, Mask
 from seiscore.earth import Model
 from seiscore.methods.earthquakes.layered import Layered
 from seiscore.methods.earthquakes.network import Network, listed, plural
+from seiscore.methods.earthquakes.pick_errors import PickErrors
 from seiscore.methods.earthquakes.profile_system import ProfileSystem
 from seiscore.methods.earthquakes.relocation import Fit, design_rows, normal_matrices
 from seiscore.methods.earthquakes.volume import Volume
 from seiscore.methods.earthquakes.wadati import Wadati, wadati
-from seiscore.methods.earthquakes.weights import BLUNDER, PickErrors, robust_weight
+from seiscore.methods.earthquakes.weights import BLUNDER, robust_weight
 from seiscore.observations.earthquake_picks import WAVES, EarthquakePicks
 from seiscore.observations.events import Events, after
 from seiscore.observations.stations import Stations

@@ -10,10 +10,11 @@ import numpy as np
 from seiscore.errors import InputError
 from seiscore.methods.earthquakes.fields import Fields, Mesh, Perturbed, choose_nodes
 from seiscore.methods.earthquakes.minimum_model import require_spare_picks
+from seiscore.methods.earthquakes.pick_errors import estimate_errors
 from seiscore.methods.earthquakes.relocation import relocate
 from seiscore.methods.earthquakes.result import Locations
 from seiscore.methods.earthquakes.volume import Volume
-from seiscore.methods.earthquakes.weights import estimate_errors, robust_loss
+from seiscore.methods.earthquakes.weights import robust_loss
 
 MOST_STEPS = 5
 # One over the change in ln v that is expected where no ray goes.
@@ -58,7 +59,7 @@ def local_tomography_steps(
     mesh = Mesh(located.medium, choose_nodes(located.medium, located.fit.hypocentres, spacing))
     flat = np.zeros((2, *mesh.nodes.shape))
     background, jacobian = mesh.linearise(flat, located.fit.hypocentres, executor, less={})
-    unknowns = np.r_[flat.ravel(), located.corrections.ravel()]
+    unknowns = np.r_[flat.ravel(), flat[:, 0, 0].ravel(), located.corrections.ravel()]
     first = _SMOOTHINGS[0] if smoothing is None else smoothing
     volume = Volume(mesh, unknowns, first, damping, jacobian, located.fit, located.errors)
     del jacobian
@@ -75,7 +76,7 @@ def local_tomography_steps(
 def _result(located: Locations, volume: Volume, steps: int) -> Locations:
     """The inversion keeps the 1-D errors, so that its objective is one; the ellipsoids do not."""
     fit = volume.fit
-    errors = estimate_errors(located.network, fit.residual, fit.travel_time)
+    errors = estimate_errors(located.network, fit)
     return replace(
         located, corrections=volume.corrections, fit=fit, errors=errors, steps=steps, volume=volume
     )
@@ -105,7 +106,7 @@ def _improve(volume: Volume, background: Fields, executor: Executor | None) -> V
     """One step, halved if the events, relocated in the new model, do not then fit better."""
     mesh, places = volume.mesh, volume.fit.hypocentres
     change = volume.step(volume.separation(), volume.fit.residual)
-    change *= _LONGEST_STEP / max(np.abs(change[: 2 * mesh.nodes.size]).max(), _LONGEST_STEP)
+    change *= _LONGEST_STEP / max(np.abs(change[: -volume.corrections.size]).max(), _LONGEST_STEP)
     for share in (1.0, 0.4):
         trial = replace(volume, unknowns=volume.unknowns + share * change)
         delays, jacobian = mesh.linearise(trial.log_slowness, places, executor, background)

@@ -12,22 +12,25 @@ from seiscore._arrays import Floats
 from seiscore.earth.grid import Grid
 from seiscore.errors import InputError
 from seiscore.methods.earthquakes.fields import Mesh
+from seiscore.methods.earthquakes.pick_errors import PickErrors
 from seiscore.methods.earthquakes.relocation import Fit
 from seiscore.methods.earthquakes.separation import Separation, correction_columns
-from seiscore.methods.earthquakes.weights import PickErrors
 from seiscore.solvers.sparse_step import regularised_step, roughness
 
 # A node counts as seen if rays spend as long near it as this many would in crossing its cell.
 FEWEST_CROSSINGS = 2.0
+_LEVEL_CHANGE, _LEVEL_UNEVENNESS = 0.1, 0.03
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Volume:
     """Velocities at the `nodes`: km east and north of the map's centre, and depth.
 
-    The `unknowns` are m = ln(slowness / background) for P and for S, then the corrections c. They
-    minimise the picks' loss plus (|λ D m|² + |μ m|² + |c / σ|²) / 2, where D takes differences
-    between neighbours, λ is `smoothing`, μ is `damping` and σ is a typical pick's error.
+    ln(slowness / 1-D slowness) is a value l for each depth plus a value m for each node. The
+    `unknowns` are m for P and for S, then l, then the corrections c. They minimise the picks' loss
+    plus (|λ D m|² + |μ m|² + |l / 0.1|² + |D l / 0.03|² + |c / σ|²) / 2, where D takes differences
+    between neighbours, λ is `smoothing`, μ is `damping` and σ is a typical pick's error. Without l,
+    the damping of many nodes would keep whatever bias lateral changes had left in the 1-D model.
     """
 
     mesh: Mesh
@@ -48,18 +51,29 @@ class Volume:
     def nodes(self) -> Grid:
         return self.mesh.nodes
 
+    def _parts(self, unknowns: Floats) -> tuple[Floats, Floats, Floats]:
+        """m, l and c, each in its own shape."""
+        count, depths = 2 * self.nodes.size, self.nodes.shape[2]
+        lateral, levels, corrections = np.split(unknowns, [count, count + 2 * depths])
+        return (
+            lateral.reshape(2, *self.nodes.shape),
+            levels.reshape(2, 1, 1, depths),
+            corrections.reshape(-1, 2),
+        )
+
     @property
     def log_slowness(self) -> Floats:
-        return self.unknowns[: 2 * self.nodes.size].reshape(2, *self.nodes.shape)
+        lateral, levels, _ = self._parts(self.unknowns)
+        return lateral + levels
 
     @property
     def corrections(self) -> Floats:
-        return self.unknowns[2 * self.nodes.size :].reshape(-1, 2)
+        return self._parts(self.unknowns)[2]
 
     @property
     def change(self) -> Floats:
-        """Vp and Vs in percent above the 1-D model, indexed by wave, x, y and depth."""
-        return 100 * np.expm1(-self.log_slowness)
+        """Vp and Vs in percent above the usual at their depth, indexed by wave, x, y and depth."""
+        return 100 * np.expm1(-self._parts(self.unknowns)[0])
 
     @property
     def velocity(self) -> Floats:
@@ -88,10 +102,12 @@ class Volume:
 
     def _penalties(self) -> tuple[sparse.csr_array, Floats]:
         rough = self.smoothing * roughness(self.nodes.shape)
-        others = sparse.csr_array((0, self.corrections.size))
+        uneven = sparse.csr_array(np.diff(np.eye(self.nodes.shape[2]), axis=0) / _LEVEL_UNEVENNESS)
+        blocks = [rough, rough, uneven, uneven, sparse.csr_array((0, self.corrections.size))]
         typical = np.median(self.errors.sigma[self.mesh.medium.network.used])
-        pull = np.repeat([self.damping, 1 / typical], [2 * self.nodes.size, self.corrections.size])
-        return sparse.csr_array(sparse.block_diag([rough, rough, others])), pull
+        sizes = [part.size for part in self._parts(self.unknowns)]
+        pull = np.repeat([self.damping, 1 / _LEVEL_CHANGE, 1 / typical], sizes)
+        return sparse.csr_array(sparse.block_diag(blocks)), pull
 
     def objective(self) -> float:
         rough, pull = self._penalties()
@@ -105,17 +121,22 @@ class Volume:
 
     def delays(self, change: Floats) -> Floats:
         """What a `change` in the unknowns adds to each ray's time (s), to first order."""
-        nodes, corrections = np.split(change, [2 * self.nodes.size])
-        return self.jacobian @ nodes + corrections[self.mesh.medium.network.channel]
+        lateral, levels, corrections = self._parts(change)
+        channel = self.mesh.medium.network.channel
+        return self.jacobian @ (lateral + levels).ravel() + corrections.ravel()[channel]
 
     def step(self, separation: Separation, residual: Floats, guess: Floats | None = None) -> Floats:
         """The change in the unknowns that best explains `residual` (s) along the present rays."""
         root, jacobian = separation.root, self.jacobian
         stations = correction_columns(self.mesh.medium.network)
 
+        def gathered(by_node: Floats, by_channel: Floats) -> Floats:
+            by_level = by_node.reshape(2, -1, self.nodes.shape[2]).sum(axis=1)
+            return np.concatenate([by_node, by_level.ravel(), by_channel])
+
         def adjoint(values: Floats) -> Floats:
             weighted = root * separation.project(values)
-            return np.concatenate([weighted @ jacobian, weighted @ stations])
+            return gathered(weighted @ jacobian, weighted @ stations)
 
         operator = LinearOperator(
             (len(root), len(self.unknowns)),
@@ -123,7 +144,7 @@ class Volume:
             adjoint,
             dtype=float,
         )
-        norms = np.sqrt(np.concatenate([root**2 @ jacobian.power(2), root**2 @ stations]))
+        norms = np.sqrt(gathered(root**2 @ jacobian.power(2), root**2 @ stations))
         target = separation.project(root * residual)
         penalties = self._penalties()
         return regularised_step(
