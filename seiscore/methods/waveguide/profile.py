@@ -46,7 +46,7 @@ class Profile:
         model, random = self.model, np.random.default_rng(seed)
         for top, bottom in self.zones:
             model = rearranged(model, top, bottom, random.permutation(_SHUFFLED_LAYERS))
-        return replace(self, model=replace(model, name="shuffled waveguide"))
+        return replace(self, model=replace(model, name="shuffled"))
 
     def to_dataframe(self) -> pd.DataFrame:
         names = ("distance", "predicted", "residual")

@@ -24,10 +24,15 @@ class Refractions:
         return cls(travel_times(model, distances), float(distances.max()))
 
     @property
-    def earliest(self) -> pd.DataFrame:
-        """The first at each distance outside the shadows, indexed as in `arrivals`."""
+    def every(self) -> pd.DataFrame:
+        """One row for each, indexed as in `arrivals`."""
         table = self.arrivals.to_dataframe()
-        return table[table["kind"] != "reflected"].drop_duplicates("index")
+        return table[table["kind"] != "reflected"]
+
+    @property
+    def earliest(self) -> pd.DataFrame:
+        """The first at each distance outside the shadows."""
+        return self.every.drop_duplicates("index")
 
     def paths(self) -> list[tuple[Floats, Floats]]:
         """Distance and depth (km) along the ray of each of the earliest."""
@@ -35,9 +40,17 @@ class Refractions:
         return [every[row] for row in self.earliest.index]
 
     def curves(self) -> list[Branch]:
-        return [each for each in self.arrivals.branches(self.reach) if each.kind != "reflected"]
+        """Every branch of turning rays, and the head waves that are somewhere the earliest."""
+        seen = self.earliest["ray_parameter"].to_numpy()
+        return [
+            branch
+            for branch in self.arrivals.branches(self.reach)
+            if branch.kind != "reflected"
+            and (branch.kind != "head" or np.isclose(seen, branch.ray_parameter[0]).any())
+        ]
 
     def largest_difference(self, other: Self) -> float:
-        """The greatest change in time (s) at any distance that both reach."""
-        both = self.earliest.merge(other.earliest, on="index")
-        return float(np.abs(both["time_x"] - both["time_y"]).to_numpy().max(initial=0.0))
+        """How far (s) any of the earliest lies from the nearest of `other` at its distance."""
+        both = self.earliest.merge(other.every, on="index")
+        nearest = (both["time_x"] - both["time_y"]).abs().groupby(both["index"]).min()
+        return float(nearest.to_numpy().max(initial=0.0))
