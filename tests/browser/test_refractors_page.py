@@ -4,10 +4,10 @@ from playwright.sync_api import expect
 def test_picks_in_a_box_are_given_to_another_layer(tab):
     tab.open("refractors")
     expect(tab.page.get_by_text("Finished.")).to_be_visible()
-    expect(tab.text("notes")).to_contain_text("suggest 3 layers")
+    expect(tab.page.get_by_text("suggest 3 layers")).to_be_visible()
     tab.drag("time", (1, 76), (20, 66))
     expect(tab.page.get_by_text("selected, 0 overruled")).to_be_visible()
     tab.choose("Selection arrives by", "Layer 2")
-    tab.page.get_by_role("button", name="Assign").click()
+    tab.press("Assign")
     tab.wait_for_source("picks", "data.label[192] == '2'")
-    expect(tab.text("notes")).to_contain_text("outside the picks' errors")
+    expect(tab.page.get_by_text("outside the picks' errors")).to_be_visible()

@@ -6,9 +6,10 @@ from dataclasses import replace
 import panel as pn
 import panel_material_ui as pmui
 
+from dashboard.components.damping import stepped_slider
 from dashboard.components.layout import folded, heading
 from dashboard.components.mute import Mute
-from dashboard.components.slider import SLIDER_STYLE, QuantitySlider
+from dashboard.components.slider import QuantitySlider
 from dashboard.pages.joint.race import SOLVERS, Trial
 from dashboard.theme import CONTROL
 from seiscore.examples.joint import JOINT_EXAMPLES, JointExample
@@ -110,14 +111,8 @@ class JointControls:
         self.per_km = _slider(
             "Error with offset", "Gives distant picks less weight.", (0, 0.02, 0), "ms/km", 1000
         )
-        self.damping = pmui.DiscreteSlider(
-            label="Damping",
-            description="The pull towards the start. At 1, each unknown may stray by its spread.",
-            options={f"{value:g}": value for value in _DAMPINGS},
-            value=1.0,
-            sx=SLIDER_STYLE,
-            **(CONTROL | {"margin": 0}),
-        )
+        self.damping = stepped_slider("Damping", _DAMPINGS, 1.0)
+        self.damping.description = "The pull to the start. At 1, unknowns stray by their spreads."
         about, usual = "How far it may stray from its start at a damping of 1.", Spreads()
         self.spreads = {
             "position": _slider("Position spread", about, (0.1, 5, usual.position), "km"),

@@ -26,6 +26,7 @@ from seiscore.examples.refractors import REFRACTION_EXAMPLES
 from seiscore.methods.refractors import LayerFit, advice
 from seiscore.reports import refractors as report
 
+_MOST_HEADLINES = 3
 _TRUTH_HINT = "Type over a number for new synthetic picks. Only the examples have a true model."
 _START_HINT = "Read from slopes and intercepts. Type over a number to start from your own."
 
@@ -53,6 +54,7 @@ class RefractorsPage(Page):
         )
         self._lay_out()
         self.data.param.watch(lambda _: self._load(), "picks")
+        self.settings.reduced.param.watch(self._redraw, "value")
         self._load()
 
     @property
@@ -67,7 +69,7 @@ class RefractorsPage(Page):
             pn.Row(settings.dipping, settings.topography, margin=0),
             *(heading("Inversion"), settings.error, settings.damping, self.run),
             *(heading("Branches"), self.branches.layout),
-            folded("More", settings.keep_blunders, settings.seed),
+            folded("More", settings.reduced, settings.keep_blunders, settings.seed),
         ]
         tabs = {
             "Values": lambda: self.parameters.table,
@@ -139,7 +141,7 @@ class RefractorsPage(Page):
 
     def _show(self, step: Step) -> None:
         self.step, fit, truth = step, step.fit, step.request.truth
-        self.line.show(fit, truth)
+        self.line.show(fit, truth, reduced=self.settings.reduced.value)
         self.resolution.show(fit.appraisal)
         self.parameters.show(report.parameter_table(fit, truth), fit.picks.units)
         self.start.offer(fit.search.rough_start)
@@ -148,11 +150,15 @@ class RefractorsPage(Page):
         self.answer.object = fit.sentence()
         hidden = advice.hidden_layer_notes(fit)
         remark = [self._example.remark] if self._example and not self.truth.typed else []
-        headlines = [*filter(None, remark), advice.count_note(fit), *fit.warnings, *hidden[-1:]]
-        self.messages.show_notes(headlines[:3])
+        headlines = [*filter(None, remark), *fit.warnings, advice.count_note(fit), *hidden[-1:]]
+        self.messages.show_notes(headlines[:_MOST_HEADLINES])
         notes = [*headlines, *hidden, *self.assumptions(), *fit.picks.notes, *fit.search.notes]
         self._details.object = "\n\n".join(dict.fromkeys(notes))
         self.downloads.enable(True)
+
+    def _redraw(self, _: object) -> None:
+        if self.step is not None:
+            self._show(self.step)
 
     def _keep(self, step: Step) -> None:
         """For other pages; but an example must not replace a result from the visitor's data."""

@@ -3,13 +3,15 @@
 from collections.abc import Callable
 
 import numpy as np
-from bokeh.models import BoxSelectTool
+from bokeh.models import BoxSelectTool, ColumnDataSource
 from numpy.typing import ArrayLike
 
+from dashboard import theme
 from dashboard.plots.cross_section import CrossSection
 from dashboard.plots.data_fit import DataFit, series_colours, spread_rows
 from seiscore._arrays import Floats, Ints
 from seiscore.earth.dipping import DippingLayers
+from seiscore.forward.head_waves import Spread
 from seiscore.methods.refractors import LayerFit
 
 MAX_GATHERS_DRAWN = 60
@@ -22,9 +24,13 @@ class LinePlots:
 
     def __init__(self, selected: Callable[[list[int]], object]) -> None:
         self.data = DataFit(["time", "residual"], selected)
-        self.time = self.data.curve_plot("Picks and predictions, by layer", "time", "top_right")
+        self.time = self.data.curve_plot(
+            "Picks and predictions, by layer (× is not used)", "time", legend=True
+        )
         self.time.toolbar.active_drag = self.time.select_one(BoxSelectTool)
         self.time.y_range.range_padding = 0.2
+        self._unused = ColumnDataSource({"x": [], "time": []}, name="unused")
+        self.time.scatter("x", "time", source=self._unused, marker="x", size=7, color=theme.PICKS)
         self.residual = self.data.residual_plot(["residual"])
         self.residual.update(min_border_top=30)
         self.residual.title.text = "Picks less predictions"
@@ -34,29 +40,33 @@ class LinePlots:
         self.data.light(rows)
         self.section.light(rows)
 
-    def show(self, fit: LayerFit, truth: DippingLayers | None) -> None:
-        self._show_times(fit)
+    def show(self, fit: LayerFit, truth: DippingLayers | None, *, reduced: bool) -> None:
+        self._show_times(fit, 1 / fit.layers.velocity.max() if reduced else 0.0)
         self._show_section(fit, truth)
 
-    def _show_times(self, fit: LayerFit) -> None:
+    def _show_times(self, fit: LayerFit, slowness: float) -> None:
         units, breaks, layer = fit.picks.units, fit.search.breaks, fit.waves.layer
-        x, predicted = breaks.spread.x * units.per_km, fit.state.predicted * units.per_second
-        gathers = np.unique(breaks.spread.gather)
+        spread, x = breaks.spread, breaks.spread.x * units.per_km
+        both = np.array([breaks.time, fit.state.predicted]) - slowness * spread.offset
+        time, predicted = both * units.per_second
+        gathers = np.unique(spread.gather)
         curves: list[tuple[int, dict[str, Floats]]] = []
         for gather in gathers[spread_rows(len(gathers), MAX_GATHERS_DRAWN)]:
-            rows = np.flatnonzero(breaks.spread.gather == gather)
-            rows = rows[np.argsort(breaks.spread.offset[rows])][
-                spread_rows(len(rows), _MOST_VERTICES)
-            ]
-            curves += _branches(
-                np.r_[x[rows[0], 0], x[rows, 1]], np.r_[0, predicted[rows]], layer[rows]
-            )
-        time = breaks.time * units.per_second
+            rows = np.flatnonzero(spread.gather == gather)
+            rows = rows[np.argsort(spread.offset[rows])][spread_rows(len(rows), _MOST_VERTICES)]
+            curves += _branches(x[rows[0], 0], x[rows, 1], predicted[rows], layer[rows])
+        unused = np.setdiff1d(np.flatnonzero(fit.picks.distance), breaks.rows)
+        unused = unused[spread_rows(len(unused), MAX_RAYS_DRAWN)]
+        self._unused.data = {
+            "x": Spread.of(fit.picks).x[unused, 1] * units.per_km,
+            "time": (fit.picks.time - slowness * fit.picks.distance)[unused] * units.per_second,
+        }
         labels = ["1 (direct)", *(str(k + 1) for k in range(1, len(fit.layers)))]
         picks = {"x": x[:, 1], "time": time, "residual": time - predicted}
         self.data.show(picks, layer, labels, curves, f"Distance ({units.length})")
         self.residual.legend.visible = False
-        self.time.left[0].axis_label = f"Time ({units.time})"
+        name = f"T − x / {units.format_velocity(1 / slowness)}" if slowness else "Time"
+        self.time.left[0].axis_label = f"{name} ({units.time})"
         self.residual.left[0].axis_label = f"Residual ({units.time})"
 
     def _show_section(self, fit: LayerFit, truth: DippingLayers | None) -> None:
@@ -95,8 +105,11 @@ class LinePlots:
         self.section.figure.title.text = f"Section with rays{level}"
 
 
-def _branches(x: Floats, time: Floats, layer: Ints) -> list[tuple[int, dict[str, Floats]]]:
-    """A curve that starts at its shot, cut wherever the layer of its picks changes."""
+def _branches(
+    shot: float, x: Floats, time: Floats, layer: Ints
+) -> list[tuple[int, dict[str, Floats]]]:
+    """A curve cut wherever the layer changes. Only a direct wave is drawn back to its shot."""
+    x, time = np.r_[x[0] if layer[0] else shot, x], np.r_[time[0] if layer[0] else 0, time]
     starts = np.flatnonzero(np.diff(layer, prepend=-1))
     stops = np.r_[starts[1:], len(layer)] + 1
     return [

@@ -44,6 +44,7 @@ class LayerControls:
         self.dipping = switch("Dipping", "Let the interfaces dip; otherwise they are horizontal.")
         self.topography = switch("Topography", "Use the stations' elevations.")
         self.keep_blunders = switch("Keep blunders", "Set no pick aside, however far off.")
+        self.reduced = switch("Reduced times", "Draw time less offset over the fastest velocity.")
         self.error = QuantitySlider(
             "Pick error",
             "The weight of the times is one over this. At 0, the file's errors are used, or else "

@@ -17,8 +17,10 @@ def sentence(fit: "LayerFit") -> str:
     def value(number: float, error: float, unit: str, scale: float = units.per_km) -> str:
         if not np.isfinite(error):
             return "an unresolved " + ("velocity" if unit == units.velocity else "depth")
-        spread = f" ± {format_number(error * scale, 2)}" if error > 1e-5 * abs(number) else ""
-        return f"{format_number(number * scale)}{spread} {unit}"
+        if error <= 1e-5 * abs(number):
+            return f"{format_number(number * scale, 4)} {unit}"
+        places = max(-int(np.floor(np.log10(error * scale / 2))), 0)
+        return f"{number * scale:,.{places}f} ± {error * scale:,.{places}f} {unit}"
 
     parts = []
     for index, layer in enumerate(table.to_dict("records")):
@@ -81,6 +83,11 @@ def _about_picks(fit: "LayerFit") -> list[str]:
             f"The misfit is outside the picks' errors (χ² {format_number(state.chi2)} for "
             f"{count_picks(len(search.breaks))}), so the error bars are too small."
         )
+    elif state.stop and _residuals_run_together(fit):
+        found.append(
+            "Neighbouring residuals run together: uniform layers between planes miss something, "
+            "and the error bars are too small."
+        )
     if len(search.rejected):
         first = fit.picks.describe(search.rejected[0])
         found.append(f"Set aside {count_picks(len(search.rejected))} as blunders, first {first}.")
@@ -91,6 +98,17 @@ def _about_picks(fit: "LayerFit") -> list[str]:
             "critical distance; check the labels."
         )
     return found
+
+
+def _residuals_run_together(fit: "LayerFit") -> bool:
+    """Whether each residual predicts the next from the same shot, far beyond chance."""
+    breaks = fit.search.breaks
+    order = np.lexsort((breaks.spread.offset, breaks.spread.gather))
+    residual, together = fit.state.residual[order], np.diff(breaks.spread.gather[order]) == 0
+    if fit.rms < 1e-4 * breaks.time.max() or not together.any():
+        return False
+    correlation = np.mean((residual[1:] * residual[:-1])[together]) / fit.rms**2
+    return bool(correlation > max(0.4, 3 / np.sqrt(together.sum())))
 
 
 def _about_layers(fit: "LayerFit") -> list[str]:

@@ -24,13 +24,15 @@ def test_a_dragged_event_is_found_again_and_survives_a_link(page):
     page.section.events.data = moved
     assert list(page.section.events.data["z"][3:]) == [3.0, 14.0]
     assert page.fit.model.depth[3] == pytest.approx(3, abs=0.3)
-    other = JointPage()
-    assert other.edits() == {}
-    other.restore_edits(page.edits())
-    assert other.settings.example == page.settings.example
+    edits, dragged = page.edits(), page.settings.example
+    page.settings.example = page.settings.chosen
+    assert page.edits() == {}
+    page.restore_edits(edits)
+    assert page.settings.example == dragged
 
 
-def test_impossible_changes_leave_a_message_and_the_last_result(page):
+def test_impossible_changes_leave_a_message_and_the_last_result():
+    page = JointPage()
     before = page.fit
     page.section.events.data = {"x": [1.0], "z": [2.0]}
     assert "not added or removed" in page.messages.error.object

@@ -21,6 +21,8 @@ def test_it_opens_solved_and_keeps_nothing_from_an_example(page):
     assert "suggest 3 layers" in page.messages.notes.object
     assert "hidden layer" in page.messages.notes.object
     assert len(page.run.history) > 2
+    page.settings.reduced.value = True
+    assert page.line.data.picks.data["time"].max() < 800 * page.picks.time.max()
     assert not page.workspace.tables and not page.edits()
     page.data.choice.widget.value = "COCRUST reversed profile (synthetic)"
     assert len(page.fit.layers) == 5

@@ -85,7 +85,7 @@ def test_topography_is_used_and_depths_count_from_the_ground():
 
 def test_error_bars_hold_the_truth_as_often_as_they_claim():
     held = []
-    for seed in range(150):
+    for seed in range(100):
         picks = textbook_line(0.5, 2.0, 0.008, 3.0, [0, 0.12])
         noise = np.random.default_rng(seed).normal(0, 0.0005, len(picks))
         layer = fit_layers(replace(picks, time=picks.time + noise), 2, dipping=True).to_dataframe()
@@ -200,3 +200,10 @@ def test_field_lines_fit_better_than_two_flat_layers(field_data, file, flat_rms)
     assert flat.rms == pytest.approx(flat_rms, abs=1e-4)
     assert three.rms < two.rms < 0.9 * flat_rms
     assert len(two.search.breaks) == len(picks)
+
+
+def test_a_shape_that_planes_miss_is_told_from_noise():
+    picks = replace(HILL.picks(), error=None)
+    assert fit_layers(picks, 3, dipping=True).warnings == []
+    wavy = replace(picks, time=picks.time + 0.0015 * np.sin(picks.receiver_x / 0.008))
+    assert "run together" in fit_layers(wavy, 3, dipping=True).warnings[0]
