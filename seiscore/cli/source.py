@@ -122,7 +122,7 @@ def source(
     if output is not None:
         write_folder(report.result_files(result), output)
     if as_json:
-        sizes = ("mean_slip", "greatest_slip", "stress_drop", "misfit")
+        sizes = ("mean_slip", "greatest_slip", "stress_drop", "top", "misfit")
         finite = fitted and vars(fitted.rupture) | {name: getattr(fitted, name) for name in sizes}
         print_json(report.as_json(result) | {"rupture": finite})
         return

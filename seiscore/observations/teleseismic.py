@@ -37,6 +37,7 @@ class Origin:
                 raise InputError(
                     f"the origin's {name} must be from {least:g} to {most:g} {unit}, not {value:g}"
                 )
+            object.__setattr__(self, name, float(value))
         time = self.time if self.time.tzinfo else self.time.replace(tzinfo=UTC)
         object.__setattr__(self, "time", time.astimezone(UTC))
 
@@ -55,7 +56,9 @@ class Origin:
         return cls(latitude, longitude, depth, time)
 
     def __str__(self) -> str:
-        time = self.time.replace(tzinfo=None).isoformat(timespec="milliseconds")
+        time = (
+            self.time.replace(tzinfo=None).isoformat(timespec="milliseconds").removesuffix(".000")
+        )
         return f"{self.latitude:.7g},{self.longitude:.7g},{self.depth:.6g},{time}"
 
 

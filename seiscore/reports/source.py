@@ -20,9 +20,13 @@ _POOR_MISFIT, _WIDE_GAP, _FEW_STATIONS = 0.3, 180, 6
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
+def format_power(power: int) -> str:
+    return "10" + str(power).translate(_SUPERSCRIPTS)
+
+
 def format_moment(moment: float) -> str:
     digits, _, power = f"{moment:.2e}".partition("e")
-    return f"{digits} × 10{str(int(power)).translate(_SUPERSCRIPTS)} N m"
+    return f"{digits} × {format_power(int(power))} N m"
 
 
 def sentence(result: SourceResult) -> str:
@@ -56,12 +60,16 @@ def about_rupture(fitted: RuptureFit) -> str:
     rupture = fitted.rupture
     size = f"a circle of radius {rupture.radius:.3g} km"
     if rupture.elongation > 1:
-        size = f"an ellipse {2 * rupture.radius * rupture.elongation:.3g} by {2 * rupture.radius:.3g} km"
+        width = 2 * rupture.radius
+        size = f"an ellipse {width * rupture.elongation:.3g} by {width:.3g} km"
     return (
         f"The largest subevent as {size}, breaking at {rupture.speed:.2g} km/s: mean slip "
         f"{fitted.mean_slip:.3g} m, greatest {fitted.greatest_slip:.3g} m, stress drop "
         f"{fitted.stress_drop / 1e6:.3g} MPa. Misfit {fitted.misfit:.4f} on "
-        f"{fitted.main.mechanism.tidy()}, and {fitted.other_misfit:.4f} on the other plane."
+        f"{fitted.main.mechanism.tidy()}, {fitted.other_misfit:.4f} on the other plane and "
+        f"{fitted.point_misfit:.4f} as a point."
+        + " It would reach above the ground, so the true fault is narrower."
+        * (fitted.top < 0)
     )
 
 
@@ -90,12 +98,13 @@ def warnings(result: SourceResult) -> list[str]:
 def choices(result: SourceResult) -> list[str]:
     """What was used, whether given or chosen."""
     waves, settings = result.waves, result.settings
-    assert waves.selection.window is not None and settings.max_lag is not None
+    window = waves.selection.window
+    assert window is not None and settings.max_lag is not None
     shear, moments = int(waves.paths.is_sh.sum()), result.record_moments
     shared = [str(k + 1) for k, tied in enumerate(result.fit.trial.shared) if tied]
     return [
-        f"{len(waves) - shear} P and {shear} SH records, {waves.band.low:g}-{waves.band.high:g} Hz, "
-        "from {:g} to {:g} s about the onsets".format(*waves.selection.window)
+        f"{len(waves) - shear} P and {shear} SH records, "
+        + "{:g}-{:g} Hz, from {:g} to {:g} s about the onsets".format(*waves.band, *window)
         + f" that {waves.model.name} predicts for the origin {waves.origin}.",
         f"The source lies in {describe_earth(waves, settings)}. "
         "t* is {:g} s for P and {:g} s for S, ".format(*settings.t_star)

@@ -107,7 +107,7 @@ def deconvolve_station(recordings: Recordings, result: SourceResult, row: int) -
         if each.station == waves.stations[row] and each.is_vertical and each.response is not None
     ]
     long = next(each for each in verticals if f"{each.sensor.strip('.')} P" == waves.names[row])
-    short = next((c for c in verticals if c.code.split(".")[3].startswith(_SHORT_PERIOD)), long)
+    short = next((c for c in verticals if _is_short_period(c)), long)
     if short.interval > 0.5 / _STATION_HIGH_CUT:
         raise InputError(f"{short.code} is sampled too coarsely to hold short periods")
     wide, times = _wide_band(result)
@@ -131,6 +131,17 @@ def deconvolve_station(recordings: Recordings, result: SourceResult, row: int) -
         high_cut=_STATION_HIGH_CUT,
     )
     return replace(found, channels=tuple(dict.fromkeys((long.code, short.code))))
+
+
+def clearest_pulse(recordings: Recordings, result: SourceResult) -> int:
+    """The row of the P record best suited to deconvolution: the clearest with a short period."""
+    waves = result.waves
+    paired = [each.station for each in recordings.channels if _is_short_period(each)]
+    return int(np.lexsort((waves.snr, np.isin(waves.stations, paired), ~waves.paths.is_sh))[-1])
+
+
+def _is_short_period(channel: Channel) -> bool:
+    return channel.code.split(".")[3].startswith(_SHORT_PERIOD)
 
 
 def _wide_band(result: SourceResult) -> tuple[Band, Floats]:

@@ -35,19 +35,24 @@ def with_defaults(waves: BodyWaves, settings: SourceSettings) -> SourceSettings:
     )
 
 
-def other_earths(
+def other_crusts(
     waves: BodyWaves, asked: SourceSettings, now: SourceSettings
-) -> list[list[SourceSettings]]:
-    """The choices that the user left open, in groups of which only the best need be refined."""
-    groups = []
-    if asked.crust == "auto" and waves.origin.depth < LID:
-        other = "layered" if now.crust == "half-space" else "half-space"
-        groups.append([replace(now, crust=other)])
-    if asked.water is None and isinstance(asked.crust, str):
-        assert now.depths is not None
-        depths = [0.0, *_OCEANS[now.depths[1] - 2 * _COVER > _OCEANS].tolist()]
-        groups.append([replace(now, water=depth) for depth in depths if depth != now.water])
-    return [group for group in groups if group]
+) -> list[SourceSettings]:
+    """What else to try, if the user left the crust open."""
+    if asked.crust != "auto" or waves.origin.depth >= LID:
+        return []
+    return [replace(now, crust="layered" if now.crust == "half-space" else "half-space")]
+
+
+def other_oceans(
+    waves: BodyWaves, asked: SourceSettings, now: SourceSettings
+) -> list[SourceSettings]:
+    """What else to try, if the user left the water open."""
+    assert now.depths is not None
+    if asked.water is not None or isinstance(asked.crust, Model) or waves.origin.depth >= LID:
+        return []
+    depths = [0.0, *_OCEANS[now.depths[1] - 2 * _COVER > _OCEANS].tolist()]
+    return [replace(now, water=depth) for depth in depths if depth != now.water]
 
 
 def structure_of(waves: BodyWaves, settings: SourceSettings) -> Structure:

@@ -18,7 +18,8 @@ SPEED_RATIO = 0.8
 class RuptureFit:
     """`subevents` are the result's, with the largest (`main`) made finite on the better plane.
 
-    `other_misfit` is the least misfit on the auxiliary plane. `rigidity` is in Pa.
+    `other_misfit` is the least misfit on the auxiliary plane, and `point_misfit` that of the
+    point source. `rigidity` is in Pa.
     """
 
     subevents: tuple[Subevent, ...]
@@ -26,7 +27,13 @@ class RuptureFit:
     rupture: Rupture
     misfit: float
     other_misfit: float
+    point_misfit: float
     rigidity: float
+
+    @property
+    def top(self) -> float:
+        """The depth (km) of the rupture's upper edge; if negative, it cannot be so wide."""
+        return self.main.depth - self.rupture.radius * float(np.sin(np.radians(self.main.dip)))
 
     @property
     def mean_slip(self) -> float:
@@ -92,4 +99,5 @@ def fit_rupture(
     planes = (point.mechanism, point.mechanism.other_plane())
     (least, size, plane), other = sorted(min(map(best_on, directions(each))) for each in planes)
     fitted, rupture = with_rupture(plane, size), Rupture(size, speed, elongation)
-    return RuptureFit(fitted, fitted[k], rupture, least, other[0], crust.rigidity(point.depth))
+    rigidity = crust.rigidity(point.depth)
+    return RuptureFit(fitted, fitted[k], rupture, least, other[0], result.misfit, rigidity)

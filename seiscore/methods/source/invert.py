@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from seiscore.errors import InputError
 from seiscore.forward.teleseismic.subevent import Subevent, centroid
 from seiscore.methods.source import earths, uncertainty
 from seiscore.methods.source.body_waves import BodyWaves
+from seiscore.methods.source.misfit import Comparison
 from seiscore.methods.source.refine import Fit, refine
 from seiscore.methods.source.result import SourceResult, Variant
 from seiscore.methods.source.scan import next_subevents, scan_depths
@@ -21,10 +23,10 @@ MOST_CHOSEN = 5
 # The factors by which a subevent, a mechanism of its own and another crust must cut the misfit.
 PRICE_OF_SUBEVENT, PRICE_OF_MECHANISM, PRICE_OF_EARTH = 1.15, 1.2, 1.3
 # No earth model is good enough for a smaller misfit than this to mean anything.
-_FLOOR = 0.005
+_FLOOR = 0.01
 # A subevent that gains less than this ends the search; one that gains more may lead to a better.
-_PROMISING = 1.04
-_QUICK_STEPS = 8
+_PROMISING, _POOR = 1.04, 0.1
+_QUICK_STEPS, _ROUNDS = 8, 3
 _MOST_SAMPLES = 16
 
 
@@ -64,7 +66,7 @@ def source_iterates(
         yield replace(last, tried=tried, stage=_count_words(last), progress=min(count / 8, 0.55))
         if start or not _worth_another(stages, asked):
             break
-        stages.append(_in_best_earth(replace(last, fit=_add(last.fit, asked)), asked))
+        stages[-1:] = _grow(last, asked)
     chosen = last if asked.subevents else min(stages, key=_priced)
     result = replace(_finish(chosen), tried=tried, stage="Final fit", progress=0.6)
     yield result
@@ -104,8 +106,35 @@ def _worth_another(stages: Sequence[SourceResult], asked: SourceSettings) -> boo
     scores = [each.fit.held_out + _FLOOR for each in stages]
     since_best = len(stages) - 1 - int(np.argmin([_priced(each) for each in stages]))
     gaining = len(stages) == 1 or scores[-2] > _PROMISING * scores[-1]
+    # While the fit is poor, a first-order test on other stations says little.
+    gaining = gaining or stages[-2].fit.cost > PRICE_OF_SUBEVENT * stages[-1].fit.cost > _POOR
     room = scores[-1] > PRICE_OF_SUBEVENT * _FLOOR
     return gaining and room and since_best < 2 and len(stages) < MOST_CHOSEN
+
+
+def _grow(last: SourceResult, asked: SourceSettings) -> list[SourceResult]:
+    """The stage `last` and the next. Dropping or merging subevents may better the first of them."""
+    more = _in_best_earth(replace(last, fit=_add(last.fit, asked)), asked)
+    for _ in range(_ROUNDS):
+        pruned = _prune(more.fit)
+        if pruned.cost * PRICE_OF_SUBEVENT > last.fit.cost:
+            break
+        last = replace(more, fit=refine(pruned.comparison, pruned.trial, pruned.freedom))
+        more = _in_best_earth(replace(more, fit=_best([more.fit, _add(last.fit, asked)])), asked)
+    return [last, more]
+
+
+def _prune(fit: Fit) -> Fit:
+    trial, count = fit.trial.in_order(), len(fit.subevents)
+    fewer = [*map(trial.without, range(count)), *map(trial.merging, range(count - 1))]
+    fewer.sort(key=partial(_cost, fit.comparison))
+    return _best(
+        [refine(fit.comparison, each, fit.freedom, _QUICK_STEPS, 0.01) for each in fewer[:2]]
+    )
+
+
+def _cost(comparison: Comparison, trial: Trial) -> float:
+    return comparison.cost(comparison.match(comparison.radiator.spectra(trial.subevents)))
 
 
 def _add(fit: Fit, asked: SourceSettings) -> Fit:
@@ -125,19 +154,18 @@ def _add(fit: Fit, asked: SourceSettings) -> Fit:
 
 def _in_best_earth(result: SourceResult, asked: SourceSettings) -> SourceResult:
     """Change the crust or the water, where the user left them open and the records insist."""
-    for group in earths.other_earths(result.waves, asked, result.settings):
-        fit, now = result.fit, result.settings
-        options = []
-        for other in group:
-            other = replace(other, crust=other.crust if len(group) == 1 else now.crust)
+    for choices in (earths.other_crusts, earths.other_oceans):
+        fit, options = result.fit, []
+        for other in choices(result.waves, asked, result.settings):
             comparison, freedom = earths.set_up(result.waves, other)
             trial = fit.trial.deepened(freedom.depths[0] - fit.freedom.depths[0])
-            cost = comparison.cost(comparison.match(comparison.radiator.spectra(trial.subevents)))
-            options.append((cost, other, trial))
+            options.append((_cost(comparison, trial), other, trial))
+        if not options:
+            continue
         _, other, trial = min(options, key=lambda option: option[0])
         comparison, freedom = earths.set_up(result.waves, other)
         rival = refine(comparison, trial, freedom, _QUICK_STEPS, 0.01)
-        if (rival.cost + _FLOOR / 5) * PRICE_OF_EARTH < fit.cost + _FLOOR / 5:
+        if (rival.cost + _FLOOR / 4) * PRICE_OF_EARTH < fit.cost + _FLOOR / 4:
             result = SourceResult(rival, other, scan_depths(comparison, freedom))
     return result
 

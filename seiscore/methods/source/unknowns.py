@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seiscore._arrays import Floats
+from seiscore.earth.mechanism import Mechanism, scalar_moment
 from seiscore.forward.signals import Complexes
-from seiscore.forward.teleseismic.subevent import Subevent
+from seiscore.forward.teleseismic.subevent import Subevent, centroid, total_tensor
 from seiscore.methods.source.misfit import Comparison, Match
 
 ANGLES = ("strike", "dip", "rake")
@@ -34,6 +35,21 @@ class Trial:
     def deepened(self, km: float) -> "Trial":
         moved = (replace(each, depth=max(each.depth + km, 0)) for each in self.subevents)
         return Trial(tuple(moved), self.shared)
+
+    def without(self, k: int) -> "Trial":
+        """Less one subevent. If that is the first, the next takes its place at the origin."""
+        first, *later = (each for j, each in enumerate(self.subevents) if j != k)
+        shared = [each and k > 0 for j, each in enumerate(self.shared) if j != k]
+        return Trial((replace(first, time=0.0, north=0.0, east=0.0), *later), tuple(shared))
+
+    def merging(self, k: int) -> "Trial":
+        """With subevents k and k + 1 as one, of their summed tensor."""
+        pair, shared = self.subevents[k : k + 2], list(self.shared)
+        tensor = total_tensor(pair)
+        values = Mechanism.from_tensor(tensor)._asdict() | {"moment": scalar_moment(tensor)}
+        shared[k : k + 2] = [shared[k] and shared[k + 1]]
+        one = changed(pair[0], values | {"depth": centroid(pair, "depth")})
+        return Trial((*self.subevents[:k], one, *self.subevents[k + 2 :]), tuple(shared))
 
     def in_order(self) -> "Trial":
         pairs = sorted(zip(self.subevents, self.shared, strict=True), key=lambda pair: pair[0].time)
