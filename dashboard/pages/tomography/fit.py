@@ -53,6 +53,11 @@ class FitPlots:
         tap = TapTool(renderers=[dots], visible=False, mode="replace")
         plot.add_tools(tap, BoxSelectTool(renderers=[dots]), self._hovers[-1])
 
+    def clear(self) -> None:
+        self.picks.selected.indices = []
+        self.picks.data = {name: [] for name in _COLUMNS}
+        self._curves.show([], {"x": [], "y": []}, {"colour": []})
+
     def show(self, tomogram: Tomogram) -> None:
         line, units = tomogram.problem.mesh.line, tomogram.picks.units
         shot_x, x = line.shots[:, 0], line.receivers[:, 0]

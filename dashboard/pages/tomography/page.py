@@ -114,7 +114,7 @@ class TomographyPage(Page):
         self.downloads.enable(False)
         self.section.clear("Velocity", "Drawn once these picks have been inverted.")
         self.section.show_lines(self.section.rays, [])
-        self.fit.picks.selected.indices = []
+        self.fit.clear()
         self._solve()
 
     def _solve(self) -> None:

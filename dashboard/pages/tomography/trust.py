@@ -24,6 +24,7 @@ MEMBERS = 8
 COVERAGE, START, TRUTH = "Ray coverage", "The starting model", "The true model"
 SQUARES, STARTS, RESAMPLED = "A checkerboard", "The spread over starts", "The spread from noise"
 _TESTS = (SQUARES, STARTS, RESAMPLED)
+_WAITING = "Drawn once the inversion, and any test of it, has run."
 
 Test = Checkerboard | Spread
 
@@ -54,7 +55,8 @@ class TrustView:
 
     def begin(self, example: ExampleLine | None) -> None:
         """Begin afresh on new picks, whose truth is known if they are an `example`."""
-        self._example, self._spanned = example, False
+        self._example, self._spanned, self._shown = example, False, None
+        self.section.clear(self.choice.value, _WAITING)
         options = [COVERAGE, *_TESTS, START, *([TRUTH] if example else [])]
         kept = self.choice.value if self.choice.value in options else COVERAGE
         with self._mute():
@@ -71,7 +73,13 @@ class TrustView:
             units, least = tomogram.picks.units, 1.05 * least_square(tomogram)
             usual = round_figures(usual_square(tomogram), 2)
             with self._mute():
-                self.width.span(least, 3 * usual, usual, unit=units.length, scale=units.per_km)
+                self.width.span(
+                    least,
+                    min(3 * usual, 0.95 * np.ptp(tomogram.x)),
+                    usual,
+                    unit=units.length,
+                    scale=units.per_km,
+                )
             self._spanned = True
         if tomogram.stopped and tomogram is not self._solved:
             self.tests, self._solved = {}, tomogram
@@ -119,7 +127,7 @@ class TrustView:
             section.show(test.tomogram, layers.spread(test))
         elif chosen in _TESTS:
             section.show_survey(tomogram)
-            section.clear(chosen, "Drawn once the inversion and its test have run.")
+            section.clear(chosen, _WAITING)
         elif chosen == COVERAGE:
             section.show(tomogram, layers.coverage(tomogram))
         else:

@@ -76,7 +76,8 @@ def checkerboards(
     Times through the tomogram plus the pattern are made on a finer grid, given the picks' noise,
     and inverted from the tomogram with its smoothing. This tests the rays, not the start.
     """
-    widths = [usual_square(tomogram) * k for k in (0.5, 1, 2)] if widths is None else widths
+    if widths is None:
+        widths = [min(k * usual_square(tomogram), np.ptp(tomogram.x)) for k in (0.5, 1, 2)]
     limits.check_count(len(widths), MAX_MEMBERS, "checkerboards")
     if not 0 < amplitude <= 0.5:
         raise InputError(f"the amplitude must be above 0 and at most 0.5, not {amplitude:g}")
@@ -86,6 +87,8 @@ def checkerboards(
         if width < 0.999 * least:
             shown = tomogram.picks.units.format_length(least)
             raise InputError(f"these nodes cannot draw squares narrower than {shown}")
+        if width > np.ptp(tomogram.x):
+            raise InputError(f"a square of {width:g} km is wider than the line; give it in km")
     _require_solved(tomogram)
     return list(run_each(partial(_checkerboard, tomogram, amplitude, seed), widths, executor))
 
@@ -106,7 +109,7 @@ def _require_solved(tomogram: Tomogram) -> None:
 
 def _checkerboard(tomogram: Tomogram, amplitude: float, seed: int, width: float) -> Checkerboard:
     problem, mesh, base = tomogram.problem, tomogram.problem.mesh, tomogram.log_velocity
-    along, down = (mesh.x - mesh.x[0]) / width, 2 * mesh.depth / width
+    along, down = (mesh.nodes.x - mesh.nodes.x[0]) / width, 2 * mesh.nodes.depth / width
     pattern = amplitude * np.outer(np.sin(np.pi * along), np.sin(np.pi * down))
     finer = mesh.refined(2)
     # As a difference, so that the two grids' disagreement about the tomogram itself cancels.

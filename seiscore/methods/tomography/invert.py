@@ -50,6 +50,7 @@ def iterate_tomography(
     """As `refraction_tomography`, yielding the start and then each iteration."""
     chosen = TomographySettings(**settings)
     line = build_line(picks, chosen.phases)
+    chosen.check_scale(np.ptp(line.ends), float(line.picks.time.max()))
     gradient, offset = fit_gradient(line), line.separation.max()
     # Even in a steady gradient, no ray goes deeper than half its offset.
     depth = chosen.depth or float(np.clip(1.3 * gradient.thickness, 0.35 * offset, 0.55 * offset))

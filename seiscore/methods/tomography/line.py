@@ -17,6 +17,8 @@ MIN_PICKS = 4
 # A point under a steeper slope than this from its neighbours is in a hole, not on the ground.
 _STEEPEST_GROUND = 2.0
 
+Gather = tuple[Floats, Ints, Floats]
+
 
 @dataclass(frozen=True, eq=False)
 class Line:
@@ -50,7 +52,7 @@ class Line:
         # A shot beside a geophone is no new place.
         return float(np.median(gaps[gaps > gaps.mean() / 3]))
 
-    def gathers(self) -> list[tuple[Floats, Ints, Floats]]:
+    def gathers(self) -> list[Gather]:
         """Each source, the rows of its picks, and their far ends.
 
         By reciprocity either end may be the source, so it is the end with fewer places.
@@ -84,7 +86,7 @@ def build_line(picks: Picks, phases: Sequence[str] | None = None) -> Line:
             f"from their shots; there {'is' if used.sum() == 1 else 'are'} {used.sum()}"
         )
     if repeats := used.sum() - traces:
-        notes.append(f"Kept {count_picks(repeats)} that repeat a shot and receiver.")
+        notes.append(f"Kept {count_picks(repeats)} with the shot and receiver of another.")
     if len(np.unique(shots[used, 0])) == 1:
         notes.append("With one shot, a change along the line cannot be told from one with depth.")
     line = Line(picks.select(used), shots[used], receivers[used], surface, tuple(notes))

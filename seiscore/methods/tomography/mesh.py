@@ -1,9 +1,9 @@
-"""The unknowns, on rows that follow the ground, and the finer grid on which times are solved."""
+"""From ln v on the nodes to times, rays and derivatives, by way of a level grid."""
 
 import math
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -12,7 +12,8 @@ from scipy import sparse
 from seiscore import limits
 from seiscore._arrays import Floats, Ints, Mask
 from seiscore.forward.eikonal import Grid, Paths, check_memory, time_field
-from seiscore.methods.tomography.line import Line
+from seiscore.methods.tomography.line import Gather, Line
+from seiscore.methods.tomography.nodes import Nodes
 from seiscore.methods.tomography.settings import TomographySettings
 from seiscore.parallel import run_each, usable_cores
 
@@ -20,7 +21,7 @@ MAX_NODES = 100_000
 MAX_COLUMNS = 4_000
 
 _ROW_GROWTH = 1.1
-_FEWEST_COLUMNS, _MOST_COLUMNS = 30, 400
+_FEWEST_COLUMNS, _MOST_COLUMNS, _MOST_UNDER_A_RAY = 30, 1000, 140
 _USUAL_GRID_NODES = 300_000
 SKETCH_POINTS = 32
 
@@ -37,36 +38,22 @@ class Prediction:
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """ln v is bilinear between nodes at `x` and at `depth` below the ground (both km)."""
+    """The `nodes` that carry ln v under a `line`, and the level `grid` that times are solved on."""
 
     line: Line
-    x: Floats
-    depth: Floats
+    nodes: Nodes
     grid: Grid
 
     @property
     def shape(self) -> tuple[int, int]:
-        return len(self.x), len(self.depth)
-
-    @cached_property
-    def _nodes(self) -> Grid:
-        return Grid(self.shape, (self.x[1] - self.x[0], 1.0), (self.x[0], 0.0))
-
-    def _on_nodes(self, points: Floats) -> Floats:
-        """Points (x, z) as (x, fractional row), in which the nodes are evenly spaced."""
-        below = points[:, 1] - self.line.ground(points[:, 0])
-        return np.column_stack([points[:, 0], np.interp(below, self.depth, range(len(self.depth)))])
-
-    def interpolate(self, values: Floats, points: Floats) -> Floats:
-        """Node `values` at points (x, z). Above the ground they continue as at the ground."""
-        return self._nodes.interpolate(values, self._on_nodes(points))
+        return len(self.nodes.x), len(self.nodes.depth)
 
     @cached_property
     def _to_grid(self) -> sparse.csr_array:
-        return self._nodes.weights(self._on_nodes(self.grid.nodes()))
+        return self.nodes.weights(self.grid.nodes())
 
     @cached_property
-    def _gathers(self) -> list[tuple[Floats, Ints, Floats]]:
+    def _gathers(self) -> list[Gather]:
         return self.line.gathers()
 
     @cached_property
@@ -85,56 +72,72 @@ class Mesh:
         spacing = np.divide(self.grid.spacing, factor)
         return replace(self, grid=Grid.covering(self.grid.origin, self.grid.end, spacing))
 
-    def _velocity(self, log_velocity: Floats) -> Floats:
+    def _medium(self, log_velocity: Floats) -> "_Medium":
         velocity = np.exp(self._to_grid @ log_velocity.ravel()).reshape(self.grid.shape)
-        return velocity.clip(limits.MIN_VELOCITY, limits.MAX_VELOCITY)
+        velocity = velocity.clip(limits.MIN_VELOCITY, limits.MAX_VELOCITY)
+        return _Medium(self.nodes, log_velocity, self.grid, velocity, self._ground)
 
-    def trace(self, log_velocity: Floats, executor: Executor | None = None) -> tuple[Paths, Ints]:
-        """The rays, gather after gather, and the place among them of each pick's own."""
-        work = partial(_trace_gather, self.grid, self._velocity(log_velocity), self._ground)
-        parts = list(run_each(work, self._gathers, executor))
-        counts = np.concatenate([np.diff(part.starts) for part in parts])
-        points = np.concatenate([part.points for part in parts])
-        points[:, 1] = np.maximum(points[:, 1], self.line.ground(points[:, 0]))
-        reached = np.concatenate([part.reached for part in parts])
-        order = np.argsort(np.concatenate([rows for _, rows, _ in self._gathers]))
-        return Paths(points, np.append(0, np.cumsum(counts)), reached), order
+    @cached_property
+    def _order(self) -> Ints:
+        """Each pick's place when the gathers are laid end to end."""
+        return np.argsort(np.concatenate([rows for _, rows, _ in self._gathers]))
+
+    def rays(self, log_velocity: Floats) -> list[Floats]:
+        """Each pick's ray, as rows of (x, z)."""
+        gathers = map(self._medium(log_velocity).trace, self._gathers)
+        rays = [paths[ray] for paths in gathers for ray in range(len(paths))]
+        return [rays[place] for place in self._order]
 
     def predict(self, log_velocity: Floats, executor: Executor | None = None) -> Prediction:
-        """Times as ∫ ds / v along the rays.
+        """Times as ∫ dl / v along the rays.
 
         By Fermat's principle an error in a path enters its time only at second order, so these
         are closer than the grid's own times, and the derivatives are exactly theirs.
         """
-        paths, order = self.trace(log_velocity, executor)
-        middles, lengths, starts = paths.segments()
-        places = self._on_nodes(middles)
-        delays = lengths * np.exp(-self._nodes.interpolate(log_velocity, places))
-        jacobian = self._nodes.weights(places, delays, starts)[order]
-        first, last = paths.starts[order], paths.starts[order + 1] - 1
-        kept = np.linspace(first, last, SKETCH_POINTS, axis=1).round().astype(np.intp)
-        return Prediction(jacobian.sum(axis=1), jacobian, paths.points[kept], paths.reached[order])
+        parts = run_each(self._medium(log_velocity).predict, self._gathers, executor)
+        rows, sketches, reached = zip(*parts, strict=True)
+        jacobian = sparse.vstack(rows, format="csr")[self._order]
+        per_ray = (np.concatenate(each)[self._order] for each in (sketches, reached))
+        return Prediction(jacobian.sum(axis=1), jacobian, *per_ray)
 
 
-def _trace_gather(
-    grid: Grid, velocity: Floats, ground: Floats, gather: tuple[Floats, Ints, Floats]
-) -> Paths:
-    """Solve only under the gather's own spread, which on a long line is a small part."""
-    source, _, ends = gather
-    columns = grid.in_cells(np.vstack([source, ends]))[:, 0]
-    margin = 3 + 0.1 * np.ptp(columns)
-    part = slice(max(int(columns.min() - margin), 0), int(columns.max() + margin))
-    corner = grid.axes[0][part.start], grid.origin[1]
-    under = Grid(velocity[part].shape, grid.spacing, corner)
-    field = time_field(under, velocity[part], source, ground=ground[part])
-    return field.rays(ends, step=min(grid.spacing))
+@dataclass(frozen=True, eq=False)
+class _Medium:
+    """All that one gather's work needs, and so all that is sent to a cluster."""
+
+    nodes: Nodes
+    log_velocity: Floats
+    grid: Grid
+    velocity: Floats
+    ground: Floats
+
+    def trace(self, gather: Gather) -> Paths:
+        """Solve only under the gather's own spread, which on a long line is a small part."""
+        (source, _, ends), grid = gather, self.grid
+        columns = grid.in_cells(np.vstack([source, ends]))[:, 0]
+        margin = 3 + 0.1 * np.ptp(columns)
+        part = slice(max(int(columns.min() - margin), 0), int(columns.max() + margin))
+        corner = grid.axes[0][part.start], grid.origin[1]
+        under = Grid(self.velocity[part].shape, grid.spacing, corner)
+        field = time_field(under, self.velocity[part], source, ground=self.ground[part])
+        paths = field.rays(ends, step=min(grid.spacing))
+        x, z = paths.points.T
+        np.maximum(z, self.nodes.ground(x), out=z)
+        return paths
+
+    def predict(self, gather: Gather) -> tuple[sparse.csr_array, Floats, Mask]:
+        paths = self.trace(gather)
+        kept = np.linspace(paths.starts[:-1], paths.starts[1:] - 1, SKETCH_POINTS, axis=1)
+        sketch = paths.points[kept.round().astype(np.intp)]
+        return self.nodes.derivatives(self.log_velocity, paths), sketch, paths.reached
 
 
 def build_mesh(line: Line, bottom: float, settings: TomographySettings) -> Mesh:
     """Two columns to a station, and rows that start half as thick and thicken down to `bottom`."""
     (left, right), given = line.ends, settings.node_spacings
     length = right - left
-    usual = np.clip(line.station_spacing / 2, length / _MOST_COLUMNS, length / _FEWEST_COLUMNS)
+    finest = max(length / _MOST_COLUMNS, line.picks.distance.max() / _MOST_UNDER_A_RAY)
+    usual = np.clip(line.station_spacing / 2, finest, length / _FEWEST_COLUMNS)
     along = given[0] if given else float(usual)
     top, growth = (given[1], 1.0) if len(given) == 2 else (along / 2, _ROW_GROWTH)
     places = np.vstack([line.shots, line.receivers])
@@ -149,7 +152,9 @@ def build_mesh(line: Line, bottom: float, settings: TomographySettings) -> Mesh:
     depth = np.append(0, np.cumsum(growth ** np.arange(max(shape[1] - 1, 1))))
     x = np.linspace(left, right, max(shape[0], 2))
     depth *= bottom / depth[-1]
-    return Mesh(line, x, depth, _build_grid(line, x, depth, settings.grid_spacing))
+    return Mesh(
+        line, Nodes(x, depth, line.surface), _build_grid(line, x, depth, settings.grid_spacing)
+    )
 
 
 def _build_grid(line: Line, x: Floats, depth: Floats, spacing: float | None) -> Grid:

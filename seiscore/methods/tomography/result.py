@@ -67,11 +67,11 @@ class Tomogram:
 
     @property
     def x(self) -> Floats:
-        return self.problem.mesh.x
+        return self.problem.mesh.nodes.x
 
     @property
     def depth(self) -> Floats:
-        return self.problem.mesh.depth
+        return self.problem.mesh.nodes.depth
 
     @property
     def elevation(self) -> Floats:
@@ -130,8 +130,8 @@ class Tomogram:
         shown = (below >= -1e-9) & (below <= self.depth[-1] + 1e-9)
         shown &= (points[:, 0] >= self.x[0] - 1e-9) & (points[:, 0] <= self.x[-1] + 1e-9)
         if not everywhere:
-            shown &= mesh.interpolate(self.covered.astype(float), points) >= 0.5
-        return np.where(shown, mesh.interpolate(values, points), np.nan).reshape(along.shape)
+            shown &= mesh.nodes.interpolate(self.covered.astype(float), points) >= 0.5
+        return np.where(shown, mesh.nodes.interpolate(values, points), np.nan).reshape(along.shape)
 
     def velocity_at(self, x: ArrayLike, elevation: ArrayLike) -> Floats:
         """km/s at points (km); NaN in the air, outside the model and away from rays."""
@@ -146,8 +146,7 @@ class Tomogram:
 
     def rays(self) -> list[Floats]:
         """Each pick's whole ray, as rows of (x, elevation) in km."""
-        paths, order = self.problem.mesh.trace(self.log_velocity)
-        return [paths[ray] * (1, -1) for ray in order]
+        return [ray * (1, -1) for ray in self.problem.mesh.rays(self.log_velocity)]
 
     @property
     def notes(self) -> list[str]:
@@ -156,7 +155,7 @@ class Tomogram:
         if count := int(self.outliers.sum()):
             worst = self.picks.describe(int(self.weight.argmin()))
             notes.append(
-                f"Gave less weight to {count_picks(count)} far from the fit, worst {worst}."
+                f"Gave less weight to {count_picks(count)} far from the fit: worst, {worst}."
             )
         if self.trapped:
             notes.append(

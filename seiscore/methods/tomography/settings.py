@@ -49,3 +49,17 @@ class TomographySettings:
     def node_spacings(self) -> tuple[float, ...]:
         given = self.node_spacing
         return () if given is None else tuple(given) if isinstance(given, Sequence) else (given,)
+
+    def check_scale(self, length: float, latest: float) -> None:
+        """Refuse metres or milliseconds, on a line `length` km long with times to `latest` s."""
+        sizes = {"depth": self.depth, "grid spacing": self.grid_spacing}
+        for name, size in (sizes | {"node spacing": max(self.node_spacings, default=0)}).items():
+            if size and size > 2 * length:
+                raise InputError(
+                    f"a {name} of {size:g} km is too great for a line {length:.3g} km long; "
+                    "give it in km"
+                )
+        if self.error and self.error > latest:
+            raise InputError(
+                f"an error of {self.error:g} s is longer than any travel time; give it in s"
+            )

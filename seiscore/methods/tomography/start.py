@@ -30,11 +30,13 @@ class Gradient(NamedTuple):
 def starting_model(mesh: Mesh, start: Gradient | Model | pd.DataFrame) -> tuple[Floats, str]:
     # A node takes the mean over three rows. An interface keeps its depth, but loses the sharp
     # edge that would stay behind as a false layer wherever the picks move it.
-    rows = np.arange(len(mesh.depth))[:, None]
+    rows = np.arange(len(mesh.nodes.depth))[:, None]
     reach = np.minimum(1.5, np.minimum(rows, rows[::-1]))
-    below = np.interp(rows + reach * np.linspace(-1, 1, _SAMPLES_PER_NODE), rows[:, 0], mesh.depth)
+    below = np.interp(
+        rows + reach * np.linspace(-1, 1, _SAMPLES_PER_NODE), rows[:, 0], mesh.nodes.depth
+    )
     if isinstance(start, Gradient):
-        profile = np.interp(mesh.depth, [0, start.thickness], [start.top, start.base])
+        profile = np.interp(mesh.nodes.depth, [0, start.thickness], [start.top, start.base])
         velocity, units = (profile * _gentle_rise(mesh))[:, None], mesh.line.picks.units
         words = (
             f"a gradient fitted to the picks, from {units.format_velocity(start.top, 2)} at the "
@@ -46,8 +48,8 @@ def starting_model(mesh: Mesh, start: Gradient | Model | pd.DataFrame) -> tuple[
         words = f"the model “{start.name}”, hung from the ground"
     elif isinstance(start, pd.DataFrame):
         layers = _layers(start, float(mesh.line.ground(0.0)))
-        z = mesh.line.ground(mesh.x)[:, None, None] + below
-        layer = (z >= layers.depth_at(mesh.x)[..., None, None]).sum(axis=0)
+        z = mesh.line.ground(mesh.nodes.x)[:, None, None] + below
+        layer = (z >= layers.depth_at(mesh.nodes.x)[..., None, None]).sum(axis=0)
         velocity = layers.velocity[layer] * _gentle_rise(mesh)[:, None]
         words = f"{len(layers)} fitted layers"
     else:
@@ -56,7 +58,7 @@ def starting_model(mesh: Mesh, start: Gradient | Model | pd.DataFrame) -> tuple[
 
 
 def _gentle_rise(mesh: Mesh) -> Floats:
-    return 1 + _RISE_TO_BOTTOM * mesh.depth / mesh.depth[-1]
+    return 1 + _RISE_TO_BOTTOM * mesh.nodes.depth / mesh.nodes.depth[-1]
 
 
 def _layers(table: pd.DataFrame, ground_at_zero: float) -> DippingLayers:
