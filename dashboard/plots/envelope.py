@@ -26,7 +26,7 @@ class EnvelopePlot:
         self._legend = add_legend(self.figure, "center")
         self.figure.center.remove(self._legend)
         self.figure.add_layout(self._legend, "below")
-        self._legend.update(ncols=2, spacing=0, margin=0, glyph_height=16, label_height=16)
+        self._legend.update(ncols=2, spacing=0, margin=3, glyph_height=16, label_height=16)
         self._sources: dict[str, ColumnDataSource] = {}
         self._items: dict[str, LegendItem] = {}
         self.units = Units()

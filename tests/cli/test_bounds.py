@@ -1,5 +1,6 @@
 import json
 
+import highspy
 import numpy as np
 import pytest
 
@@ -60,3 +61,33 @@ def test_a_warning_comes_once_and_before_the_table(cli, curve):
     above, below = cli("bounds", curve, "--error", 50).out.split("least depth")
     assert "Check its unit" in above
     assert "Check its unit" not in below
+
+
+def test_further_results_are_in_the_json_and_the_summary(cli, curve, tmp_path):
+    flags = (*KNOWN, "--velocity", "5,7", "--cells", 30, "--known-depth", "4.5,4,6", "--plan")
+    flags += ("--confidence", 0.95, "--ensemble", 3, "--sharpen", 0.001)
+    result = json.loads(cli("bounds", curve, *flags, "--json", "--output", tmp_path).out)
+    names = [each["assumes"] for each in result["nested"]]
+    assert names == ["first arrivals", "+ borehole", "sharpened"]
+    assert result["nested"][-1]["depth_min"] == result["depth_min"]
+    assert result["confidence"]["depth_min"][0] < 10 < result["confidence"]["depth_max"][0]
+    assert result["sharpened"][0]["bound"] <= result["sharpened"][0]["reached"]
+    assert len(result["ensemble"]) == 3
+    assert "unbounded" in result["notes"][0]
+    assert (tmp_path / "nested.csv").exists()
+    printed = cli("bounds", curve, *flags).out
+    assert all(words in printed for words in ("95% confidence", "Sharpened", "forecast"))
+
+
+def test_infeasible_unbounded_and_solver_failure_read_differently(cli, curve, monkeypatch):
+    flags = ("bounds", curve, *KNOWN, "--cells", 20)
+    infeasible = cli(*flags, "--known-depth", "5,0,1")
+    assert infeasible.code == 2
+    assert "no model fits them once this is added: borehole" in " ".join(infeasible.err.split())
+    unbounded = cli(*flags, "--velocity", 7)
+    assert unbounded.code == 0
+    assert "greatest depth of 7,000 m/s is unbounded" in unbounded.out
+    monkeypatch.setattr(highspy.Highs, "run", lambda self: None)
+    failed = cli(*flags)
+    assert failed.code == 2
+    assert "says nothing about the data" in " ".join(failed.err.split())

@@ -1,7 +1,8 @@
 """T(x), residuals and p(x). They draw one table of picks, so a selection lights all three."""
 
 import numpy as np
-from bokeh.models import BoxSelectTool, ColumnDataSource, HoverTool, Range1d, TapTool
+from bokeh.core.property.vectorization import value
+from bokeh.models import BoxSelectTool, ColumnDataSource, HoverTool, LegendItem, Range1d, TapTool
 from bokeh.plotting import figure
 
 from dashboard import theme
@@ -50,6 +51,21 @@ class CurvePlots:
         self.slope = self._plot(
             "Slope p(x) and its brackets", "slope", "least_slope", "greatest_slope"
         )
+        self._keys = self._add_keys(self.time)
+
+    @staticmethod
+    def _add_keys(plot: figure) -> dict[str, LegendItem]:
+        """A legend with marks of its own: one read from the picks can outlive their rows."""
+        legend = add_legend(plot)
+        legend.items = [
+            LegendItem(
+                label=value(label),
+                renderers=[plot.scatter([np.nan], [np.nan], color=colour, marker=marker)],
+                visible=False,
+            )
+            for label, colour, marker in _STATUS.values()
+        ]
+        return dict(zip(_STATUS, legend.items, strict=True))
 
     def _plot(self, title: str, y: str, low: str, high: str) -> figure:
         plot = new_figure(title, name=y, x_range=self._distances)
@@ -65,8 +81,6 @@ class CurvePlots:
             selection_line_width=3,
             **marks,
         )
-        if y == "time":
-            add_legend(plot)
         dots = plot.scatter(
             "distance",
             y,
@@ -76,7 +90,6 @@ class CurvePlots:
             nonselection_alpha=0.7,
             selection_line_width=5,
             **marks,
-            **({"legend_field": "status"} if y == "time" else {}),
         )
         styles = {"best": theme.BEST_FIT, "spline": theme.SMOOTH, "extremal": theme.SELECTED}
         for name, colour in styles.items():
@@ -127,6 +140,8 @@ class CurvePlots:
         status = solution.picks["status"].to_numpy()
         # Thinned by status, so that a few blunders among many picks still show.
         groups = [_thinned(np.flatnonzero(status == name), MAX_PICKS_DRAWN) for name in _STATUS]
+        for key, group in zip(self._keys.values(), groups, strict=True):
+            key.visible = bool(len(group))
         rows = np.sort(np.concatenate(groups))
         if not np.array_equal(rows, self.rows):
             self.picks.selected.indices = []

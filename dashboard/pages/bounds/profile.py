@@ -77,7 +77,10 @@ class BoundsProfile(EnvelopePlot):
         self.show_profiles("ensemble", [fitted.model for fitted in solution.ensemble])
         self.show_profile("truth", truth)
         self.show_profiles("herglotz", [solution.herglotz], open_ended=True)
-        self.show_profile("best", solution.best_fit.model)
+        # Past a shadow the picks see rock that the fit to the first branch knows nothing of.
+        shadowed = bounds.settings.min_velocity and (solution.picks["status"] == "later").any()
+        label = "best fit to first arrivals" if shadowed or len(solution.nested) > 1 else "best fit"
+        self.show_profiles("best", [solution.best_fit.model], label, open_ended=bool(shadowed))
 
     def show_envelopes(self, solution: Solution) -> None:
         nested = list(solution.nested.items())

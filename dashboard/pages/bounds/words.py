@@ -35,7 +35,9 @@ def about_velocity(solution: Solution, velocity: float) -> list[str]:
     if len(solution.nested) > 1 + (solution.sharpened is not None):
         here = next(iter(solution.nested.values())).at(velocity)
         depths = depth_range(here.depth_min[0], here.depth_max[0], units, digits)
-        said.append(f"First arrivals alone allow {depths}.")
+        now = bounds.at(velocity)
+        if depths != depth_range(now.depth_min[0], now.depth_max[0], units, digits):
+            said.append(f"First arrivals alone allow {depths}.")
     return [*said, *filter(None, [bounds.why_unbounded(velocity)]), *solution.notes]
 
 

@@ -60,7 +60,7 @@ def confidence_bounds(curve: Curve, assembly: Assembly, level: float) -> Confide
             "stated or systematic, or the ground is not 1-D"
         ) from None
     size = curve.picks.units.format_time(float(np.median(curve.gaussian.sigma[assembly.first])))
-    origin = "as the file says" if np.isinf(curve.gaussian.freedom) else "as their scatter suggests"
+    origin = f"from {curve.gaussian.origin}"
     return ConfidenceBounds(
         level,
         f"For the {100 * level:g}% confidence bounds, the errors of the first arrivals in use are "

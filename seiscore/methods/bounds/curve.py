@@ -24,6 +24,7 @@ class Gaussian(NamedTuple):
 
     sigma: Floats
     freedom: float
+    origin: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +108,10 @@ def _standard_errors(
     picks: Picks, rows: Ints, scatter: Scatter, settings: BoundsSettings
 ) -> Gaussian:
     """The file's, unless they are one placeholder so large that the picks would say nothing."""
-    estimate = Gaussian(np.full(len(picks), scatter.sigma), scatter.freedom)
+    estimate = Gaussian(np.full(len(picks), scatter.sigma), scatter.freedom, "their scatter")
+    largest = scatter.sigma if picks.error is None else picks.error[rows].max()
+    if settings.error is not None and settings.error < largest:
+        return Gaussian(np.full(len(picks), settings.error), np.inf, "the error limit")
     if picks.error is None:
         return estimate
     least = picks.error[rows].min()
@@ -117,7 +121,9 @@ def _standard_errors(
         and least > 2.5 * scatter.sigma
         and scatter.freedom > 10
     )
-    return estimate if placeholder and settings.sigmas is None else Gaussian(picks.error, np.inf)
+    if placeholder and settings.sigmas is None:
+        return estimate
+    return Gaussian(picks.error, np.inf, "the file")
 
 
 def _error_limits(
@@ -128,7 +134,7 @@ def _error_limits(
     if settings.error is not None:
         limit = np.full(len(picks), settings.error)
         return limit / math.sqrt(3), limit, f"No pick is wrong by more than {show(limit[0])}."
-    sigma, freedom = gaussian
+    sigma, freedom, _ = gaussian
     needed = estimates.covering_multiple(len(rows), freedom)
     multiple = settings.sigmas or max(3.0, math.ceil(10 * needed) / 10)
     limit = multiple * sigma

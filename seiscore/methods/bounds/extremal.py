@@ -137,14 +137,16 @@ class LayerSearch:
             best = trial
         return best
 
-    def optimise(self, cost: Floats, starts: Iterable[Ints], tries: int = 60) -> Floats | None:
+    def optimise(
+        self, cost: Floats, starts: Iterable[Ints], tries: int = 60, seed: int = 0
+    ) -> Floats | None:
         """The best point from several starting ties, then from nudging the ties of that one."""
         value, point = min(
             (self.descend(cost, ties) for ties in starts), key=lambda found: found[0]
         )
         if point is None:
             return None
-        random = np.random.default_rng(0)
+        random = np.random.default_rng(seed)
         for _ in range(tries):
             trial, moved = self.descend(cost, self.nudged(self.tie_to_point(point), random))
             if moved is not None and trial < value:

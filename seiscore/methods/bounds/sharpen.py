@@ -22,8 +22,11 @@ from seiscore.methods.curves.concavity import TimeLimits
 from seiscore.solvers.linear_program import Optimum, Rows
 
 MOST_SPLITS = 2_000
-_SPLITS_PER_STEP = 12
+_SPLITS_PER_STEP = 16
 _MOST_CUTS = 150
+
+# A least cost, a tie-breaker, the brackets, and the cell thicknesses that cost so little.
+_Piece = tuple[float, int, TimeLimits, Floats | None]
 
 
 class _Relaxation:
@@ -64,8 +67,8 @@ class _Relaxation:
             self._greatest = np.append(self._greatest, greatest[worst])
         return optimum
 
-    def halves(self, curve: TimeLimits, thickness: Floats) -> list[TimeLimits]:
-        """Split the bracket of the pick that `thickness` misses most; none if it misses none."""
+    def lateness(self, curve: TimeLimits, thickness: Floats) -> Floats:
+        """How far `thickness` misses each pick that can be split, as a share of its limits."""
         p, x = self._cells.slow, curve.offset
         least, greatest = curve.least_slope, curve.greatest_slope
         inside = (least[:, None] < p) & (p < greatest[:, None])
@@ -73,12 +76,13 @@ class _Relaxation:
         for end in (least, greatest):
             time = np.minimum(time, self._cells.least_delay(end) @ thickness + end * x)
         late = (time - curve.latest) / np.maximum(curve.latest - curve.earliest, 1e-4 * time)
-        pick = int(np.argmax(np.where(greatest - least > 1e-5 * greatest, late, 0.0)))
-        if late[pick] < 1e-3:
-            return []
-        nodes = p[inside[pick]]
+        return np.where((greatest - least > 1e-5 * greatest) & (late > 1e-3), late, 0.0)
+
+    def halves(self, curve: TimeLimits, pick: int) -> list[TimeLimits]:
+        least, greatest, p = curve.least_slope, curve.greatest_slope, self._cells.slow
+        nodes = p[(least[pick] < p) & (p < greatest[pick])]
         middle = nodes[len(nodes) // 2] if len(nodes) else (least[pick] + greatest[pick]) / 2
-        here = np.arange(len(x)) == pick
+        here = np.arange(len(least)) == pick
         return [
             arrivals.with_slopes(curve, np.where(here, middle, least), greatest),
             arrivals.with_slopes(curve, least, np.where(here, middle, greatest)),
@@ -110,29 +114,24 @@ class _Search:
         self.sign = 1.0 if reach.edge == "shallowest" else -1.0
         self.cost = self.sign * problem.cells.above(node)
         self.outer, self.inner = self.sign * depth, np.inf
-        self.pieces: list[tuple[float, int, TimeLimits, Floats | None]] = []
+        self.pieces: list[_Piece] = []
         self._order = itertools.count()
         self._splits = 0
+        self._best: Floats | None = None
 
     def split(self, relaxation: _Relaxation) -> bool:
         """Split the worst piece. False once that cannot raise the bound any further."""
         if not self.pieces:
-            parts = [relaxation.curve]
+            parts = self._solved(relaxation, [relaxation.curve])
         else:
             _, _, curve, thickness = self.pieces[0]
-            parts = [] if thickness is None else relaxation.halves(curve, thickness)
-            if not parts:
+            late = np.zeros(1) if thickness is None else relaxation.lateness(curve, thickness)
+            if not late.any():
                 return False
+            parts = self._solved(relaxation, relaxation.halves(curve, int(np.argmax(late))))
             heapq.heappop(self.pieces)
-        for part in parts:
-            try:
-                value, thickness = relaxation.minimise(self.cost, part)
-            except InfeasibleError:
-                continue
-            except SolverError:
-                # An undecided piece keeps its parent's bound, which is still valid.
-                value, thickness = self.outer, None
-            heapq.heappush(self.pieces, (value, next(self._order), part, thickness))
+        for piece in parts:
+            heapq.heappush(self.pieces, piece)
         if not self.pieces:
             raise InfeasibleError(
                 "no model fits the picks together with all that is assumed or known besides, "
@@ -141,11 +140,29 @@ class _Search:
         self.outer, self._splits = max(self.outer, self.pieces[0][0]), self._splits + 1
         return self._splits < MOST_SPLITS
 
+    def _solved(self, relaxation: _Relaxation, parts: list[TimeLimits]) -> list[_Piece]:
+        """The parts in which some model may lie, each with its optimum."""
+        pieces = []
+        for part in parts:
+            try:
+                value, thickness = relaxation.minimise(self.cost, part)
+            except InfeasibleError:
+                continue
+            except SolverError:
+                # An undecided piece keeps its parent's bound, which is still valid.
+                value, thickness = self.outer, None
+            pieces.append((value, next(self._order), part, thickness))
+        return pieces
+
     def seek_model(self, fitter: Fitter, layers: LayerSearch) -> None:
         """Start from the worst pieces, whose optima come ever nearer to fitting."""
-        worst = heapq.nsmallest(2, self.pieces)
-        starts = [layers.tie_to_point(x) for *_, x in worst if x is not None]
-        point = layers.optimise(self.cost, [*starts, fitter.best_ties(layers)], tries=4)
+        worst = [x for *_, x in heapq.nsmallest(3, self.pieces) if x is not None]
+        starts = [layers.tie_to_point(x) for x in worst]
+        if self._best is None:
+            starts.append(fitter.best_ties(layers))
+        elif self._splits // _SPLITS_PER_STEP % 2 or not starts:
+            starts = [layers.tie_to_point(self._best)]
+        point = layers.optimise(self.cost, starts, tries=12, seed=self._splits)
         if point is None:
             return
         value = float(np.tile(self.cost, len(point) // len(self.cost)) @ point)
@@ -153,7 +170,8 @@ class _Search:
             speed = fitter.curve.picks.units.format_velocity(self.reach.velocity, 4)
             fitted = fitter.checked(layers.stack(point), f"{self.reach.edge} for {speed}")
             if fitted.fits:
-                self.inner, self.reach = value, replace(self.reach, model=fitted)
+                self.inner, self._best = value, point
+                self.reach = replace(self.reach, model=fitted)
 
 
 def sharpen_nodes(

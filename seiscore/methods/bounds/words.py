@@ -47,7 +47,8 @@ def conditions(settings: BoundsSettings, units: Units, surface: float, error: fl
         "amplitudes" if settings.amplitude_factor else "",
         known_label(settings),
     )
-    given = f", given also the {', '.join(filter(None, extras))}" if any(extras) else ""
+    listed = " and ".join(", ".join(filter(None, extras)).rsplit(", ", 1))
+    given = f", given also the {listed}" if listed else ""
     return (
         f"the earth is 1-D, {trend}, the surface is no slower than "
         f"{units.format_velocity(surface)}, and no pick is wrong by more than "

@@ -27,7 +27,8 @@ class Polyline:
         return np.diff(self.times) / np.diff(self.knots)
 
     def time_at(self, x: Floats) -> Floats:
-        return _interpolation(self.knots, x) @ self.times
+        segment = np.searchsorted(self.knots[1:-1], x)
+        return self.times[segment] + self.slopes[segment] * (x - self.knots[segment])
 
     def slope_at(self, x: Floats) -> Floats:
         return self.slopes[np.searchsorted(self.knots[1:-1], x)]

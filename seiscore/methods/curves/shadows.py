@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from seiscore._arrays import Floats, Ints
+from seiscore.methods.curves.concavity import TimeLimits, from_source
 from seiscore.methods.curves.conflicts import screen
 
 _WIDE_GAP = 3.0
@@ -23,22 +24,30 @@ def split_at_shadows(
     order = np.argsort(offset, kind="stable")
     x, low, high = offset[order], earliest[order], latest[order]
 
-    def conflicts(start: int, stop: int) -> int:
-        part = slice(start, stop)
-        found = screen(
-            x[part], low[part], high[part], steepest, anchored=not start, seek_ties=False
-        )
-        return int((~found.kept).sum())
+    def conflicts(start: int, stop: int, cap: float = steepest) -> tuple[int, float]:
+        """How many of these picks must go, and the steepest that the rest can end."""
+        part = (values[start:stop] for values in (x, low, high))
+        kept = screen(*part, cap, anchored=not start, seek_ties=False).kept
+        if not kept.any():
+            return len(kept), cap
+        bracket = TimeLimits.bracket if start else from_source
+        rest = bracket(x[start:stop][kept], low[start:stop][kept], high[start:stop][kept], cap)
+        return int((~kept).sum()), float(rest.greatest_slope[-1])
+
+    def conflicts_if_cut(start: int, jump: int, stop: int) -> int:
+        # Rays past a shadow are flatter than those before it. Those past an early blunder are not.
+        before, slope = conflicts(start, jump)
+        return before + conflicts(jump, stop, slope)[0]
 
     cuts = [0, *_gaps(x)[: _MOST_BRANCHES - 1], len(x)]
     pending = list(pairwise(cuts))
     while pending and len(cuts) <= _MOST_BRANCHES:
         start, stop = pending.pop()
-        whole = conflicts(start, stop)
+        whole = conflicts(start, stop)[0]
         if whole < saving:
             continue
         jumps = start + _jumps(x[start:stop], (low + high)[start:stop] / 2, saving)
-        costs = [conflicts(start, jump) + conflicts(jump, stop) for jump in jumps]
+        costs = [conflicts_if_cut(start, jump, stop) for jump in jumps]
         if costs and min(costs) <= whole - saving:
             jump = int(jumps[np.argmin(costs)])
             cuts.append(jump)

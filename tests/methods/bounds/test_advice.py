@@ -60,3 +60,19 @@ def test_a_datum_elevation_needs_elevations():
 def test_one_repeated_offset_is_named_as_the_fault():
     with pytest.raises(InputError, match="48 picks at one offset"):
         depth_bounds(Picks(0 * X + 0.01, 0.02 + NOISE))
+
+
+@pytest.mark.parametrize("offsets", [[20, 30, 40, 50], [18, 25, 60, 100], [30, 32, 34, 36]])
+def test_a_few_refractions_do_not_make_the_surface_too_fast(offsets):
+    x = np.array(offsets) / 1000
+    bounds = depth_bounds(Picks(x, two_layers(x) + NOISE[:4]), cells=20)
+    assert bounds.surface_velocity <= 0.5
+    assert "already be a refraction" in " ".join(bounds.warnings)
+
+
+def test_a_placeholder_that_would_void_the_picks_gives_way_to_their_scatter():
+    picks = Picks(X, two_layers(X) + NOISE, error=np.full(len(X), 0.02))
+    bounds = depth_bounds(picks, cells=20)
+    assert bounds.error < 0.002
+    assert "placeholder" in bounds.assumptions[1]
+    assert depth_bounds(picks, cells=20, sigmas=3).error == pytest.approx(0.06)

@@ -92,12 +92,13 @@ def coverage(family, trials=200, **settings):
     return inside
 
 
-@pytest.mark.parametrize("family", ["linear", "steep", "layers"])
+@pytest.mark.parametrize("family", ["steep", "layers"])
 def test_truth_is_always_inside(family):
     assert coverage(family) == 200
 
 
 def test_no_triplication_holds_for_gradients_and_fails_for_layers():
+    # These lie inside the plain bounds, which therefore hold for gradients too.
     assert coverage("linear", no_triplication=True) == 200
     assert coverage("layers", 30, no_triplication=True) < 10
 
