@@ -9,11 +9,11 @@ import panel_material_ui as pmui
 
 from dashboard.components.layout import stack
 from dashboard.components.mute import Mute
+from dashboard.components.slider import LABEL_STYLE
 from dashboard.components.switch import switch
 from dashboard.theme import CONTROL
 from seiscore.solvers.problem import Settings
 
-_SLIDER_STYLE = {"& .MuiFormLabel-root": {"fontSize": "13px"}}
 _FIXED = "Fixed by the slider"
 _RULES: dict[str, Any] = {
     "Adaptive": "adaptive",
@@ -40,7 +40,7 @@ def stepped_slider(label: str, values: Sequence[float], value: float) -> pmui.Di
         label=label,
         options=options,
         value=value,
-        sx=_SLIDER_STYLE,
+        sx=LABEL_STYLE,
         **(CONTROL | {"margin": (4, 0, 0, 0)}),
     )
 

@@ -10,16 +10,23 @@ from dashboard.theme import asset
 from seiscore.reports.parameters import shown_unit
 from seiscore.units import Units
 
+_EMPTY_STYLE = (
+    ".tabulator-placeholder-contents { font: inherit !important; color: #8b949e !important }"
+)
+
 
 class NumberTable(pn.viewable.Viewer):
     """`columns` gives each column's title and the library's unit for it; a blank cell is NaN.
 
     `edited` gets the whole table, in the library's units. The owner answers with `show`, whether
-    it accepts the edit or puts the old numbers back.
+    it accepts the edit or puts the old numbers back. `empty` is markup for a table without rows.
     """
 
     def __init__(
-        self, columns: Mapping[str, tuple[str, str]], edited: Callable[[pd.DataFrame], object]
+        self,
+        columns: Mapping[str, tuple[str, str]],
+        edited: Callable[[pd.DataFrame], object],
+        empty: str = "",
     ) -> None:
         super().__init__()
         self._columns, self._edited = columns, edited
@@ -32,12 +39,15 @@ class NumberTable(pn.viewable.Viewer):
             layout="fit_columns",
             row_height=25,
             widths={"row": 26},
-            configuration={"columnDefaults": {"headerSort": False, "minWidth": 20}},
+            configuration={
+                "columnDefaults": {"headerSort": False, "minWidth": 20},
+                "placeholder": empty,
+            },
             show_index=False,
             sortable=False,
             selectable=False,
             theme="simple",
-            stylesheets=[asset("table.css")],
+            stylesheets=[asset("table.css"), _EMPTY_STYLE],
             sizing_mode="stretch_both",
             margin=0,
         )
@@ -50,7 +60,7 @@ class NumberTable(pn.viewable.Viewer):
             unit, factor = shown_unit(unit, units)
             titles[name] = f"{title}<br>({unit})" if unit else title
             cells[name] = ["" if pd.isna(x) else f"{x * factor:.6g}" for x in frame[name]]
-        self.table.param.update(titles=titles, value=pd.DataFrame(cells))
+        self.table.param.update(titles=titles, value=pd.DataFrame(cells, dtype=object))
 
     def edit(self, row: int, column: str, value: object) -> None:
         """Set one cell, in the units that the table shows."""

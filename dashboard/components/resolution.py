@@ -110,7 +110,8 @@ class ResolutionView(pn.viewable.Viewer):
             self._pane.object = plot.figure
         self.caption.object = caption
         resolved = np.count_nonzero(~appraisal.unresolved)
-        self.summary.object = f"{resolved} of {count} resolved, β = {appraisal.damping:.3g}"
+        damped = f", β = {appraisal.damping:.3g}" if appraisal.damping else ""
+        self.summary.object = f"{resolved} of {count} resolved{damped}"
 
     def _matrix(self, appraisal: Appraisal, aspect: str) -> tuple[list[str], Floats, Floats]:
         """The names of the rows, the values and their shades."""

@@ -11,6 +11,7 @@ from bokeh.models import (
     FixedTicker,
     HoverTool,
     LinearColorMapper,
+    NoOverlap,
     Range1d,
     Span,
 )
@@ -20,7 +21,11 @@ from dashboard.plots.figure import add_hint, add_legend, new_figure, set_range
 from seiscore._arrays import Floats
 from seiscore.solvers.appraisal import Appraisal
 
-MAX_LABELS = 16
+MAX_LABELS = 24
+_MARKS = {
+    "corner": {"color": theme.BOUNDS, "size": 13},
+    "now": {"color": theme.BEST_FIT, "size": 8},
+}
 # Zero is transparent, so that one palette serves the light page and the dark.
 _OPACITY = [f"{level:02x}" for level in range(0, 256, 5)]
 _PALETTE = [theme.VS + a for a in _OPACITY[:0:-1]] + [theme.VP + a for a in _OPACITY]
@@ -44,7 +49,9 @@ class HeatMap:
         plot.toolbar.update(active_drag=None, active_scroll=None)
         plot.grid.visible = False
         for axis in plot.axis:
-            axis.update(ticker=FixedTicker(), major_label_text_font_size="11px", major_tick_out=2)
+            axis.update(
+                ticker=FixedTicker(), major_label_policy=NoOverlap(min_distance=0), major_tick_out=2
+            )
         plot.below[0].major_label_orientation = 0.9
         colours = LinearColorMapper(palette=_PALETTE, low=-1, high=1)
         cells = plot.image(
@@ -84,6 +91,7 @@ class HeatMap:
             ticks = list(range(0, count, -(-count // MAX_LABELS)))
             for axis in self.figure.axis:
                 axis.ticker.ticks = ticks
+                axis.major_label_text_font_size = "11px" if len(ticks) <= 14 else "9px"
                 axis.major_label_overrides = {k: names[k][:18].translate(_NO_TEX) for k in ticks}
             set_range(self.figure.x_range, -0.5, count - 0.5)
             set_range(self.figure.y_range, count - 0.5, -0.5)
@@ -129,9 +137,7 @@ class LCurvePlot:
 
     def __init__(self, name: str) -> None:
         self.source = ColumnDataSource({"misfit": [], "size": [], "damping": []}, name=name)
-        self._marks = ColumnDataSource(
-            {"misfit": [], "size": [], "what": [], "colour": [], "px": []}
-        )
+        self._marks = {name: ColumnDataSource({"misfit": [], "size": []}) for name in _MARKS}
         self.figure = plot = new_figure("", name=f"{name}_plot")
         plot.update(min_border_top=4, toolbar_location=None)
         plot.below[0].axis_label = "log₁₀ weighted misfit"
@@ -139,9 +145,8 @@ class LCurvePlot:
         add_legend(plot, "bottom_left")
         self._hint = add_hint(plot)
         line = plot.line("misfit", "size", source=self.source, color=theme.VP, line_width=2)
-        plot.scatter(
-            "misfit", "size", size="px", source=self._marks, color="colour", legend_field="what"
-        )
+        for label, look in _MARKS.items():
+            plot.scatter("misfit", "size", source=self._marks[label], legend_label=label, **look)
         plot.add_tools(HoverTool(renderers=[line], tooltips=[("damping", "@damping")], limit=1))
 
     def show(self, appraisal: Appraisal) -> None:
@@ -152,13 +157,6 @@ class LCurvePlot:
         misfit, size = np.log10(curve.misfit[:count]), np.log10(curve.size[:count])
         self.source.data = {"misfit": misfit, "size": size, "damping": curve.damping[:count]}
         now = min(int(np.searchsorted(curve.damping, appraisal.damping)), count - 1)
-        rows = [int(np.argmax(curve.curvature)), now] if curve.curvature.max() > 0 else [now]
-        rows = rows if usable else []
-        first = 2 - len(rows)
-        self._marks.data = {
-            "misfit": misfit[rows],
-            "size": size[rows],
-            "what": ["corner", "now"][first:],
-            "colour": [theme.BOUNDS, theme.BEST_FIT][first:],
-            "px": [13, 8][first:],
-        }
+        corner = [int(np.argmax(curve.curvature))] if curve.curvature.max() > 0 else []
+        for label, rows in {"corner": corner, "now": [now]}.items():
+            self._marks[label].data = {"misfit": misfit[rows * usable], "size": size[rows * usable]}

@@ -6,7 +6,8 @@ import numpy as np
 from bokeh.models import ColumnDataSource, DataRange1d, LogAxis, LogScale, Span
 
 from dashboard import theme
-from dashboard.plots.figure import add_legend, new_figure
+from dashboard.plots.figure import new_figure
+from dashboard.plots.series import SeriesLegend, series_colours
 
 
 class ConvergencePlot:
@@ -15,7 +16,7 @@ class ConvergencePlot:
     def __init__(
         self, title: str = "Convergence", quantity: str = "Misfit", name: str = "convergence"
     ) -> None:
-        self._lines = ColumnDataSource({"step": [], "misfit": [], "colour": [], "label": []})
+        self._lines = ColumnDataSource({"step": [], "misfit": [], "colour": []})
         self.source = ColumnDataSource({"step": [], "misfit": [], "colour": []}, name=name)
         misfits = DataRange1d(range_padding=0.15)
         self.figure = plot = new_figure(title, name=f"{name}_plot", y_range=misfits)
@@ -24,15 +25,8 @@ class ConvergencePlot:
         plot.ygrid[0].axis = plot.left[0]
         plot.below[0].axis_label = "Iteration"
         plot.below[0].ticker.min_interval = 1
-        self._legend = add_legend(plot, "top_right")
-        plot.multi_line(
-            "step",
-            "misfit",
-            source=self._lines,
-            color="colour",
-            line_width=1.8,
-            legend_field="label",
-        )
+        self._legend = SeriesLegend(plot)
+        plot.multi_line("step", "misfit", source=self._lines, color="colour", line_width=1.8)
         plot.scatter("step", "misfit", source=self.source, color="colour", size=5)
         self._target = Span(dimension="width", line_color=theme.GUIDE, line_dash="dashed")
         plot.add_layout(self._target)
@@ -49,19 +43,14 @@ class ConvergencePlot:
         # An exact fit would stretch the axis down to rounding error.
         misfits = [np.maximum(h, 1e-9 * max(h, default=0) or 1e-9).tolist() for h in named.values()]
         steps = [list(range(len(misfit))) for misfit in misfits]
-        colours = [theme.SERIES[k % len(theme.SERIES)] for k in range(len(named))]
-        self._lines.data = {
-            "step": steps,
-            "misfit": misfits,
-            "colour": colours,
-            "label": list(named),
-        }
+        colours = series_colours(range(len(named)))
+        self._lines.data = {"step": steps, "misfit": misfits, "colour": colours}
         self.source.data = {
             "step": [step for line in steps for step in line],
             "misfit": [misfit for line in misfits for misfit in line],
             "colour": [colour for colour, line in zip(colours, steps, strict=True) for _ in line],
         }
-        self._legend.visible = len(named) > 1
+        self._legend.show(list(named))
         self._target.update(visible=bool(target), location=target or 1.0)
         if quantity is not None:
             self.figure.left[0].axis_label = quantity

@@ -8,7 +8,6 @@ from bokeh.models import (
     ColumnDataSource,
     DataRange1d,
     HoverTool,
-    Legend,
     Span,
     TapTool,
 )
@@ -18,14 +17,12 @@ from numpy.typing import ArrayLike
 from dashboard import theme
 from dashboard.plots.figure import add_legend, new_figure
 from dashboard.plots.polylines import Polylines
+from dashboard.plots.series import SeriesLegend, series_colours
 from seiscore._arrays import Floats, Ints
 
 MAX_PICKS_DRAWN = 2_000
-_MOST_IN_LEGEND = 5
-
-
-def series_colours(groups: ArrayLike) -> list[str]:
-    return [theme.SERIES[group % len(theme.SERIES)] for group in np.asarray(groups)]
+# Room along the top, so that a legend hides no pick.
+_LEGEND_PADDING = 0.26
 
 
 def spread_rows(count: int, most: int) -> Ints:
@@ -47,6 +44,7 @@ class DataFit:
         self._lit: list[int] = []
         self._clicked, self._across = clicked, DataRange1d(range_padding=0.06)
         self._figures: list[figure] = []
+        self._legends: list[SeriesLegend] = []
         self.picks.selected.on_change("indices", lambda attr, old, new: self._on_select(new))
 
     def curve_plot(self, title: str, column: str, legend: bool = False) -> figure:
@@ -55,8 +53,9 @@ class DataFit:
         cut = self.curves.cut
         plot.multi_line(xs=cut("x"), ys=cut(column), source=self.curves.lines, color="colour")
         if legend:
-            self._add_legend(plot)
-        self._add_picks(plot, column, "circle", **({"legend_field": "label"} if legend else {}))
+            plot.y_range.range_padding = _LEGEND_PADDING
+            self._legends.append(SeriesLegend(plot))
+        self._add_picks(plot, column, "circle")
         return plot
 
     def residual_plot(self, columns: Sequence[str]) -> figure:
@@ -65,7 +64,8 @@ class DataFit:
         plot.update(min_border_top=4, toolbar_location=None)
         plot.left[0].axis_label = "Residual (σ)"
         plot.add_layout(Span(location=0, dimension="width", line_color=theme.GUIDE))
-        self._add_legend(plot).visible = len(columns) > 1
+        plot.y_range.range_padding = _LEGEND_PADDING
+        add_legend(plot, "top_right").update(visible=len(columns) > 1, margin=0)
         for column, marker in zip(columns, ("circle", "x"), strict=False):
             self._add_picks(plot, column, marker, legend_label=column.split("_")[0])
         return plot
@@ -90,8 +90,8 @@ class DataFit:
         self.curves.show([len(line["x"]) for _, line in curves], points, {"colour": colours})
         for plot in self._figures:
             plot.below[0].axis_label = x_label
-            if plot.title.text and plot.legend:
-                plot.legend.visible = 1 < len(labels) <= _MOST_IN_LEGEND
+        for legend in self._legends:
+            legend.show(labels)
 
     def light(self, rows: ArrayLike) -> None:
         """Select these picks. No callback."""
@@ -101,13 +101,6 @@ class DataFit:
     def _figure(self, title: str, name: str) -> figure:
         self._figures.append(new_figure(title, name=name, x_range=self._across))
         return self._figures[-1]
-
-    def _add_legend(self, plot: figure) -> Legend:
-        """Along the top, with room made so that it hides no pick."""
-        plot.y_range.range_padding = 0.26
-        legend = add_legend(plot, "top_right")
-        legend.update(glyph_width=8, label_standoff=1, spacing=2, margin=0)
-        return legend
 
     def _add_picks(self, plot: figure, column: str, marker: str, **legend: str) -> None:
         look = {

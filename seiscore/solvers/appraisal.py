@@ -88,7 +88,7 @@ class Appraisal:
     def __post_init__(self) -> None:
         if not len(self.names) == len(self.units) == len(self.scale):
             raise InputError(f"{len(self.scale)} unknowns need as many names and units")
-        if not (np.isfinite(self.damping) and self.damping >= 0):
+        if not 0 <= self.damping < np.inf:
             raise InputError(f"the damping must be zero or more, not {self.damping:g}")
 
     def with_damping(self, damping: float) -> "Appraisal":

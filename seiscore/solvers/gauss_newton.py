@@ -1,5 +1,6 @@
 """Iterated, linearised least squares by damped and truncated SVD (Shahriar, 1987, chapter 2)."""
 
+import math
 from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import issparse
 
-from seiscore._arrays import Floats, reject_rows
+from seiscore._arrays import Floats, Mask, reject_rows
 from seiscore.errors import InputError
 from seiscore.solvers.appraisal import Appraisal, estimate_variance
 from seiscore.solvers.iterate import Iterate
@@ -45,8 +46,8 @@ def iterates(problem: Problem, settings: Settings | None = None) -> Iterator[Ite
         here = _Linearised(problem, settings, step.point, scale, number)
         scale, arrived = here.scale, step
         residual = problem.data - arrived.point.predicted
-        rms += (float(np.sqrt(np.mean(residual**2))),)
-        chi2 += (float(np.sum((residual / problem.sigma) ** 2)),)
+        rms += (math.sqrt(_square(residual) / len(residual)),)
+        chi2 += (_square(residual / problem.sigma),)
         if here.settled() or arrived.gain < settings.tolerance:
             stop = _SETTLED
         elif number == settings.max_iterations:
@@ -85,6 +86,11 @@ def robust_weights(deviates: Floats, settings: Settings, sigma_known: bool) -> F
     return 1 / np.maximum(size, 1) if settings.robust == "huber" else 1 / (1 + size**2)
 
 
+def _square(vector: Floats) -> float:
+    """|vector|². On short arrays, NumPy's own norms and sums cost several times as much."""
+    return float(vector.dot(vector))
+
+
 class _Point(NamedTuple):
     x: Floats
     predicted: Floats
@@ -117,7 +123,7 @@ class _Linearised:
         given = point.jacobian
         jacobian = problem.jacobian(point.x, point.predicted) if given is None else given
         dense = jacobian.toarray() if issparse(jacobian) else jacobian  # type: ignore[attr-defined]
-        self.matrix = np.vstack([dense * self.row_weight[:, None], problem.penalty])[:, free]
+        self.matrix = np.concatenate([dense * self.row_weight[:, None], problem.penalty])[:, free]
         if scale is None:
             size = np.linalg.norm(self.matrix, axis=0)
             scale = 1 / np.where(size > _ROUNDING * size.max(), size, size.max() or 1.0)
@@ -127,20 +133,22 @@ class _Linearised:
         self.rows = self._rows(point)
         self.y = self._distance(point.x)
         self.pull, self.least_damping = self._choose_damping(number)
-        self.misfit = self._misfit(point)
+        self.misfit = _square(self.rows) + self.pull**2 * _square(self.y)
         self._aim()
 
     def _rows(self, point: _Point) -> Floats:
         problem = self.problem
         weighted = (problem.data - point.predicted) * self.row_weight
-        return np.append(weighted, problem.penalty_target - problem.penalty @ point.x)
+        if not len(problem.penalty):
+            return weighted
+        return np.concatenate([weighted, problem.penalty_target - problem.penalty @ point.x])
 
     def _distance(self, x: Floats) -> Floats:
         return (x - self.problem.start)[self.problem.free] / self.scale
 
     def _misfit(self, point: _Point) -> float:
-        rows, y = self._rows(point), self._distance(point.x)
-        return float(rows @ rows + self.pull**2 * (y @ y))
+        held_back = self.pull and self.pull**2 * _square(self._distance(point.x))
+        return _square(self._rows(point)) + held_back
 
     def _choose_damping(self, number: int) -> tuple[float, float]:
         """The pull towards the start, and the least damping of the step."""
@@ -162,43 +170,52 @@ class _Linearised:
 
     def _aim(self) -> None:
         """Split the downhill direction into eigenvectors, holding unknowns that a limit stops."""
-        problem, free = self.problem, self.problem.free
-        downhill = self.rows @ self.matrix - self.pull**2 * self.y
-        at_lower, at_upper = (self.x <= problem.lower)[free], (self.x >= problem.upper)[free]
-        moving = ~((at_lower & (downhill < 0)) | (at_upper & (downhill > 0)))
-        spectrum = self.spectrum
-        if not moving.all():
+        spectrum, y, basis = self.spectrum, self.y, self.spectrum.right
+        if (moving := self._moving()) is not None:
             spectrum = Spectrum.of(self.matrix * moving, self.settings.truncation)
-        y = self.y * moving
-        self.basis = spectrum.right * moving[:, None]
-        along = y @ self.basis
-        self.slope = spectrum.values * (self.rows @ spectrum.left) - self.pull**2 * along
+            y, basis = y * moving, spectrum.right * moving[:, None]
+        self.basis = basis
+        self.slope = spectrum.values * (self.rows @ spectrum.left)
         self.stiffness = spectrum.values**2 + self.pull**2
-        unseen = y - self.basis @ along
-        length = np.linalg.norm(unseen)
-        if self.pull > 0 and length > _ROUNDING * np.linalg.norm(y):
-            self.basis = np.column_stack([self.basis, unseen / length])
-            self.slope = np.append(self.slope, -(self.pull**2) * length)
-            self.stiffness = np.append(self.stiffness, self.pull**2)
+        if self.pull > 0:
+            self.slope -= self.pull**2 * (y @ basis)
+            # The pull also acts where the data see nothing.
+            unseen = y - basis @ (y @ basis)
+            if (length := np.linalg.norm(unseen)) > _ROUNDING * np.linalg.norm(y):
+                self.basis = np.column_stack([basis, unseen / length])
+                self.slope = np.append(self.slope, -(self.pull**2) * length)
+                self.stiffness = np.append(self.stiffness, self.pull**2)
+
+    def _moving(self) -> Mask | None:
+        """The free unknowns that are not pressing against a limit; None if that is all of them."""
+        problem = self.problem
+        at_lower, at_upper = self.x <= problem.lower, self.x >= problem.upper
+        if not (at_lower | at_upper).any():
+            return None
+        downhill = self.rows @ self.matrix - self.pull**2 * self.y
+        held = (at_lower[problem.free] & (downhill < 0)) | (at_upper[problem.free] & (downhill > 0))
+        return ~held if held.any() else None
 
     def settled(self) -> bool:
         """Whether even a full step promises next to nothing."""
-        promise = np.sum(self.slope**2 / self.stiffness)
-        noise = np.sum((0.01 * _ROUNDING * self.problem.data * self.row_weight) ** 2)
+        promise = self.slope.dot(self.slope / self.stiffness)
+        noise = (0.01 * _ROUNDING) ** 2 * _square(self.problem.data * self.row_weight)
         return bool(promise <= self.settings.tolerance * self.misfit + noise)
 
     def _damping_for(self, radius: float) -> float:
         """The least damping that keeps the step within `radius`: Newton on 1/|dy| (Moré, 1978)."""
+        if radius == math.inf:
+            return self.least_damping
         square = self.least_damping**2
         for _ in range(20):
             parts = self.slope / (self.stiffness + square)
-            length = np.linalg.norm(parts)
+            length = math.sqrt(_square(parts))
             if length <= 1.001 * radius:
                 break
             square += (
                 (length / radius - 1) * length**2 / np.sum(parts**2 / (self.stiffness + square))
             )
-        return float(np.sqrt(square))
+        return math.sqrt(square)
 
     def search(self, radius: float) -> _Step | None:
         """Shorten the step, by damping it more, until it lowers the misfit."""
@@ -206,33 +223,32 @@ class _Linearised:
         for _ in range(_TRIALS):
             damping = self._damping_for(radius)
             parts = self.slope / (self.stiffness + damping**2)
-            length = float(np.linalg.norm(parts))
+            length = math.sqrt(_square(parts))
             x = self.x.copy()
             x[problem.free] += self.basis @ parts * self.scale
-            x = np.clip(x, problem.lower, problem.upper)
-            if np.allclose(x, self.x, rtol=_ROUNDING, atol=0):
+            x = np.minimum(np.maximum(x, problem.lower), problem.upper)
+            if (abs(x - self.x) <= _ROUNDING * abs(self.x)).all():
                 break
             if (result := problem.try_evaluate(x)) is not None:
                 point = _Point(x, *result)
                 won = self.misfit - self._misfit(point)
                 if won > 0:
-                    kept = won / np.sum(parts * (2 * self.slope - self.stiffness * parts))
+                    kept = won / parts.dot(2 * self.slope - self.stiffness * parts)
                     radius = length / 2 if kept < 0.25 else max(radius, 3 * length * (kept > 0.7))
                     radius = min(radius, self.settings.max_step)
                     # A step that was cut short says nothing about how much is left to win.
                     gain = won / self.misfit if kept < 0.7 else np.inf
-                    return _Step(point, float(np.hypot(damping, self.pull)), radius, gain)
+                    return _Step(point, math.hypot(damping, self.pull), radius, gain)
             radius = length / 3
         return None
 
     def appraise(self) -> Appraisal:
         problem, count = self.problem, len(self.weights)
-        free = np.flatnonzero(problem.free)
         known = problem.sigma_known
         return Appraisal(
             self.spectrum,
-            tuple(problem.names[k] for k in free),
-            tuple(problem.units[k] for k in free),
+            problem.free_names,
+            problem.free_units,
             self.scale,
             count,
             self.rows + self.matrix @ self.y,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
+from itertools import compress
 from typing import Literal, get_args
 
 import numpy as np
@@ -62,6 +63,8 @@ class Problem:
         centre = self.start if prior is None else column(prior, "prior", count)
         spread = column(prior_sigma, "prior_sigma", count)
         self._check(spread)
+        self.free_names = tuple(compress(self.names, self.free.tolist()))
+        self.free_units = tuple(compress(self.units, self.free.tolist()))
 
         held = np.flatnonzero(np.isfinite(spread) & self.free)
         rough = np.empty((0, count)) if smoothing is None else np.atleast_2d(smoothing)

@@ -49,8 +49,9 @@ class Spectrum:
             left, values, right = np.linalg.svd(matrix, full_matrices=False)
         except np.linalg.LinAlgError:
             left, values, right = svd(matrix, full_matrices=False, lapack_driver="gesvd")
-        rank = np.count_nonzero(values > truncation * values.max(initial=0))
-        padded = np.append(values, np.zeros(matrix.shape[1] - len(values)))
+        rank = np.count_nonzero(values > truncation * values[:1])
+        padded = np.zeros(matrix.shape[1])
+        padded[: len(values)] = values
         return cls(left[:, :rank], values[:rank], right[:rank].T, padded)
 
     def filter_factors(self, damping: ArrayLike) -> Floats:

@@ -14,28 +14,32 @@ from seiscore.solvers.iterate import Iterate
 class Carried:
     """How the estimate depends, to first order, on the noise and on the error of the start.
 
-    `noise` has a column for each datum, then one for each unknown's prior. `bias` is I − R, and
-    `hidden` what it would be without damping. Fixed unknowns are taken as known.
+    `noise` has a column for each datum, then one for each unknown's prior. `bias` is I − R.
+    `pulled` is the part of it that priors do not explain, and `hidden` what would be left of that
+    without damping. Fixed unknowns are taken as known.
     """
 
     noise: Floats
     bias: Floats
+    pulled: Floats
     hidden: Floats
     scale: Floats
 
     @classmethod
     def at_start(cls, unknown: Mask, scale: Floats, data_count: int) -> Self:
         untouched = np.diag(unknown.astype(float))
-        return cls(np.zeros((len(scale), data_count + len(scale))), untouched, untouched, scale)
+        noise = np.zeros((len(scale), data_count + len(scale)))
+        return cls(noise, untouched, untouched, untouched, scale)
 
     def extending(self, earlier: "Carried") -> "Carried":
         """This start, with what `earlier` knows of its first unknowns and its first data."""
         count, data = len(earlier.scale), earlier.noise.shape[1] - len(earlier.scale)
-        noise, bias, hidden = self.noise.copy(), self.bias.copy(), self.hidden.copy()
+        noise = self.noise.copy()
         noise[:count, :data] = earlier.noise[:, :data]
         noise[:count, -len(noise) :][:, :count] = earlier.noise[:, data:]
-        bias[:count, :count], hidden[:count, :count] = earlier.bias, earlier.hidden
-        return Carried(noise, bias, hidden, self.scale)
+        bias, pulled, hidden = squares = np.array([self.bias, self.pulled, self.hidden])
+        squares[:, :count, :count] = earlier.bias, earlier.pulled, earlier.hidden
+        return Carried(noise, bias, pulled, hidden, self.scale)
 
     def after(self, step: Iterate, jacobian: Floats, rows: Ints, sigma: Floats) -> "Carried":
         """Add a fit to the data `rows`, whose true errors are `sigma` however they were weighted.
@@ -58,8 +62,8 @@ class Carried:
         size = np.append(weight * sigma, np.ones(len(priors)))
         noise[np.ix_(problem.free, np.append(rows, priors))] += inverse * size
         undamped = step.appraisal.with_damping(0).generalised_inverse
-        bias = update(self.bias, inverse, len(rows))
-        return Carried(noise, bias, update(self.hidden, undamped), self.scale)
+        bias, pulled = update(self.bias, inverse, len(rows)), update(self.pulled, inverse)
+        return Carried(noise, bias, pulled, update(self.hidden, undamped), self.scale)
 
     @property
     def covariance(self) -> Floats:
@@ -74,5 +78,5 @@ class Carried:
     def errors(self) -> Floats:
         """One standard deviation: 0 if fixed, infinite if unresolved."""
         hidden = np.linalg.norm(self.hidden * self.scale, axis=1) / self.scale
-        unresolved = (hidden > 0.01) | (self.resolution < LEAST_RESOLUTION)
+        unresolved = (hidden > 0.01) | (1 - np.diag(self.pulled) < LEAST_RESOLUTION)
         return np.where(unresolved, np.inf, np.sqrt(np.diag(self.covariance)))

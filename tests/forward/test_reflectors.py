@@ -44,11 +44,11 @@ def test_rays_are_reciprocal_and_their_derivatives_match_differences(dip, bend, 
 
 
 def test_a_tight_syncline_has_later_branches():
-    bowl = Segment.circle(0, 30, 10, convex=False)
-    assert reflect(bowl, -40, [40], nearest=0).length == pytest.approx([2 * np.hypot(40, 40)])
-    shallow = Segment.circle(0, 5, 25, convex=False)
-    earliest, latest = (reflect(shallow, -15, [15], nearest).length[0] for nearest in (0, 999))
-    assert latest == pytest.approx(2 * np.hypot(15, 30)) and earliest < latest - 0.1
+    bowl, x = Segment.circle(0, -15, 45, convex=False), np.linspace(-40, 40, 40001)
+    every_path = np.hypot(x + 25, bowl.depth_at(x)) + np.hypot(x - 25, bowl.depth_at(x))
+    earliest, latest = (reflect(bowl, -25, [25], nearest).length[0] for nearest in (0, 999))
+    assert (earliest, latest) == pytest.approx((every_path.min(), 2 * np.hypot(25, 30)))
+    assert earliest < latest - 0.1
 
 
 def test_no_ray_reaches_past_an_outcrop():

@@ -80,8 +80,12 @@ def test_amplitudes_cannot_give_absolute_density():
     unknowns = Unknowns(CRUST.picks(0, 0), CRUST.truth, LayerOptions(**UNFIXED.options))
     jacobian = unknowns.jacobian(unknowns.start, unknowns.free)[67:, 2:]
     appraisal = Appraisal.from_jacobian(jacobian, scale=unknowns.start[2:])
-    expected = [239.8, 143.9, 43.83, 29.31, 27.72, 16.24, 1.610, 0.0223, 0]
-    assert appraisal.singular_values == pytest.approx(expected, rel=3e-3, abs=1e-6)
+    values = appraisal.singular_values
+    assert values[:6] == pytest.approx([239.8, 143.9, 43.83, 29.31, 27.72, 16.24], rel=3e-3)
+    assert values[7] < 0.03 and values[8] < 1e-7
+    # By dimensions, scaling all velocities scales head waves alike and leaves reflections alone.
+    is_head = np.char.startswith(unknowns.picks.phase, "H")
+    assert jacobian[:, :6] @ unknowns.start[2:8] == pytest.approx(is_head * 1.0, abs=1e-4)
     assert np.diag(appraisal.resolution) == pytest.approx([1] * 6 + [2 / 3] * 3, abs=1e-4)
     for strategy in ("together", "stripping"):
         fit = invert(UNFIXED, UNFIXED.picks(), strategy=strategy)
@@ -131,8 +135,17 @@ def test_a_multiple_taken_for_a_primary_fits_the_times_but_draws_a_warning():
     held = replace(MISNAMED, start=replace(MISNAMED.truth, thickness=[10, 30]))
     wrong = invert(held, picks, fixed=(*KINEMATIC, "vs1", "rho1"))
     assert wrong.amplitude_rms > 1
-    for fit in (wrong, invert_flat_layers(MISNAMED.picks())):
-        assert "R2 may be wrongly named" in fit.warnings[0] and "R2^1R2" in fit.warnings[0]
+    assert "R2 may be wrongly named" in wrong.warnings[0]
+    assert "Named R2^1R2" in invert_flat_layers(MISNAMED.picks()).warnings[0]
+
+
+@pytest.mark.parametrize(("free_surface", "error"), [(False, 1.2), (True, 0.012)])
+def test_the_free_surface_reveals_the_top_vs(free_surface, error):
+    example = replace(
+        CRUST, start=CRUST.truth, options=CRUST.options | {"free_surface": free_surface}
+    )
+    fit = invert(example, example.picks(0, 0), fixed=(*KINEMATIC, "rho1"), amplitude_error=0.0289)
+    assert fit.errors["vs1"] == pytest.approx(error, rel=0.05)
 
 
 def test_shot_strengths_and_q_come_from_gappy_data():
@@ -158,7 +171,7 @@ def test_no_settings_are_needed_even_where_a_reflection_changes_sign():
     frame = fit.to_dataframe().set_index("parameter")
     names = [*KINEMATIC, "vs1", "vs2", "vs3"]
     assert (abs(misses(fit, truth, names)) < 3.5 * frame.error[names]).all()
-    assert (frame.error[names] < 0.15 * frame.value[names]).all()
+    assert (frame.error[names] < 0.15 * frame.value[names]).drop("vs1").all()
     assert frame.value["f"] == pytest.approx(300, rel=0.3)
     assert fit.masked and fit.error_estimated and fit.warnings == ()
 

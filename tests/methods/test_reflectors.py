@@ -109,7 +109,7 @@ def test_the_picks_decide_whether_segments_share_a_velocity():
 
 
 def test_later_arrivals_of_a_bow_tie_can_be_fitted():
-    offsets, bowl = np.linspace(14, 17, 7), Segment.circle(0, 5, 25, convex=False)
+    offsets, bowl = np.linspace(24, 28, 7), Segment.circle(0, -15, 45, convex=False)
     picks = Picks.from_line(-offsets, offsets, 2 * np.hypot(offsets, 30) / 5, error=0.001)
     start = Reflector(5, [bowl])
     assert (

@@ -1,14 +1,13 @@
 """A page that fits a few named unknowns, again after every change."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-import panel as pn
 from numpy.typing import ArrayLike
 
 from dashboard.components.downloads import Downloads
@@ -20,12 +19,12 @@ from dashboard.components.resolution import ResolutionView
 from dashboard.components.run_control import RunControl
 from dashboard.components.runner import Runner
 from dashboard.pages.base import Page
+from dashboard.pages.fitting.method import Method, Shown
 from dashboard.pages.fitting.settings import FitControls
+from dashboard.pages.fitting.side import SidePlots
 from dashboard.pages.fitting.source import PhasePicksSource
-from dashboard.plots.convergence import ConvergencePlot
 from dashboard.plots.cross_section import CrossSection
 from dashboard.plots.data_fit import DataFit
-from dashboard.plots.error_bars import ErrorBars
 from dashboard.workspace import Workspace
 from seiscore import Picks
 from seiscore._arrays import Ints
@@ -33,35 +32,7 @@ from seiscore._arrays import Ints
 OPENING_PATIENCE = 0.2
 # More picks than this are fitted with progress and Cancel, instead of at one go.
 QUICK_PICKS = 2_000
-_SIDE_TABS = ("Residuals", "Error bars", "Convergence")
-
-
-class Shown(NamedTuple):
-    """An iterate, with the true model if it is known, and the start and options that led to it."""
-
-    fit: Any
-    truth: Any
-    start: Any
-    options: dict[str, Any]
-
-
-class Method(NamedTuple):
-    """What differs between the pages, apart from their controls and plots.
-
-    `to_frame` and `from_frame` turn a model into the editable table of `columns`, and back.
-    `found_start` is the start that an automatic fit chose.
-    """
-
-    examples: Mapping[str, Any]
-    suit: Callable[[Picks], bool]
-    iterates: Callable[..., Iterator[Any]]
-    found_start: Callable[[Any], Any]
-    columns: Mapping[str, tuple[str, str]]
-    to_frame: Callable[[Any], pd.DataFrame]
-    from_frame: Callable[[pd.DataFrame], Any]
-    tables: Callable[[Any], dict[str, pd.DataFrame]]
-    files: Callable[[Any], dict[str, str]]
-    script: Callable[[Shown], str]
+_EMPTY = {"truth": "Only examples have a known truth.", "start": "No start has been found yet."}
 
 
 class _Replay(RunControl[Shown]):
@@ -104,11 +75,9 @@ class FitPage(Page):
         self.resolution = ResolutionView(lambda rows: self.light(self.picks_of(rows)))
         self.parameters = ParameterTable(self.resolution.select)
         self.editors = {
-            role: NumberTable(method.columns, partial(self._on_edit, role))
-            for role in ("truth", "start")
+            role: NumberTable(method.columns, partial(self._on_edit, role), empty)
+            for role, empty in _EMPTY.items()
         }
-        self.error_bars, self.convergence = ErrorBars(), ConvergencePlot("", "χ² per datum")
-        self.convergence.figure.update(min_border_top=4, toolbar_location=None)
         self.lay_out()
         files = {
             "Result": (f"{self.route}.zip", lambda: method.files(self.fit) if self.fit else {}),
@@ -127,7 +96,7 @@ class FitPage(Page):
         raise NotImplementedError
 
     def draw(self, shown: Shown) -> None:
-        """The section, the data and the convergence."""
+        """The section and the data."""
         raise NotImplementedError
 
     def picks_of(self, rows: Ints) -> Ints:
@@ -141,11 +110,12 @@ class FitPage(Page):
             "Start": self.editors["start"],
             "Truth": self.editors["truth"],
         }
-        self._tables = lazy_tabs({title: table.__panel__ for title, table in tables.items()})
-        figures = (residuals, self.error_bars.figure, self.convergence.figure)
-        pane = partial(pn.pane.Bokeh, sizing_mode="stretch_both", margin=0)
-        side = lazy_tabs({t: partial(pane, f) for t, f in zip(_SIDE_TABS, figures, strict=True)})
-        return {"tables": self._tables, "side": side, "resolution": self.resolution.layout}
+        self.side = SidePlots(residuals)
+        return {
+            "tables": lazy_tabs({title: table.__panel__ for title, table in tables.items()}),
+            "side": self.side.tabs,
+            "resolution": self.resolution.layout,
+        }
 
     def light(self, rows: ArrayLike) -> None:
         self.data_fit.light(rows)
@@ -154,7 +124,7 @@ class FitPage(Page):
     def solve(self, patience: float = 0.0, *, new_start: bool = True) -> None:
         """Fit again. Without `new_start`, an automatic start is not searched for again."""
         self._found = None if new_start else self._found
-        self.run.reset()
+        self.run.cancel()
         if len(self._loaded) > QUICK_PICKS:
             self._quick.cancel()
             self.run.start()
@@ -179,7 +149,6 @@ class FitPage(Page):
         self.example = self.method.examples.get(self.data.choice.shown)
         self.start, self._edits = self.example and self.example.start, {}
         self.settings.start(self._loaded, self.example)
-        self._tables.param.update(active=0, disabled=[] if self.example else [2])
         self.resolution.select(None)
         self._show_models()
         self.solve(patience)
@@ -209,7 +178,7 @@ class FitPage(Page):
         truth = None if shown.truth is None else fit.values_in(shown.truth)
         self.draw(shown)
         self.parameters.show(frame, fit.picks.units, truth)
-        self.error_bars.show(frame, self.full_sizes(fit), truth)
+        self.side.show(frame, self.full_sizes(fit), truth, self.history(fit))
         self.resolution.show(fit.appraisal)
         self.settings.follow(fit)
         self.answer.object = fit.sentence()
@@ -221,11 +190,16 @@ class FitPage(Page):
         """What counts as 100% of each unknown."""
         return 10 * fit.step.problem.scale
 
+    def history(self, fit: Any) -> dict[str, list[float]]:
+        """χ² per datum at each iterate, by stage."""
+        return {"": [chi2 / len(fit.picks) for chi2 in fit.step.chi2_history]}
+
     def remarks(self, fit: Any) -> list[str]:
         """What to say under the answer when there is nothing to warn of."""
         return fit.assumptions[1:]
 
     def _mark_stale(self) -> None:
+        self.run.reset()
         self.answer.object = "No fit for these picks and settings." + (
             " The plots show the last that worked." if self.shown else ""
         )

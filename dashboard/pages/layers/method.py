@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from dashboard.pages.fitting.page import Method, Shown
-from dashboard.pages.fitting.script import fit_script
+from dashboard.pages.fitting.method import Method, Shown, fit_script
 from seiscore import Picks, SeiscoreError
 from seiscore.examples.flat_layers import LAYER_EXAMPLES
 from seiscore.forward.flat_layers import FlatLayers

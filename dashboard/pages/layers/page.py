@@ -3,13 +3,15 @@
 import numpy as np
 
 from dashboard.components.layout import folded, heading, plot_grid
-from dashboard.pages.fitting.page import FitPage, Shown
+from dashboard.pages.fitting.method import Shown
+from dashboard.pages.fitting.page import FitPage
 from dashboard.pages.fitting.settings import side_by_side
 from dashboard.pages.layers.method import FLAT_LAYERS
 from dashboard.pages.layers.settings import LayerControls
 from dashboard.plots.cross_section import CrossSection
-from dashboard.plots.data_fit import DataFit, series_colours, spread_rows
+from dashboard.plots.data_fit import DataFit, spread_rows
 from dashboard.plots.figure import add_hint
+from dashboard.plots.series import series_colours
 from seiscore._arrays import Floats, Ints
 from seiscore.forward.flat_layers import FlatLayers, Survey
 from seiscore.methods.flat_layers import LayerFit
@@ -60,6 +62,9 @@ class LayersPage(FitPage):
     def _progress(self, shown: Shown) -> tuple[float | None, str]:
         return None, f"{shown.fit.stage.title.capitalize()}, {super()._progress(shown)[1].lower()}"
 
+    def history(self, fit: LayerFit) -> dict[str, list[float]]:
+        return fit.history
+
     def remarks(self, fit: LayerFit) -> list[str]:
         return [
             note
@@ -71,7 +76,6 @@ class LayersPage(FitPage):
         fit: LayerFit = shown.fit
         self._draw_section(fit, shown.truth)
         self._draw_data(fit)
-        self.convergence.show(fit.history, target=1.0)
         if fit.finished and shown.truth is None:
             model = fit.layers.to_model(name="flat layers", units=fit.picks.units)
             self.workspace.profiles["Layers and amplitudes"] = model

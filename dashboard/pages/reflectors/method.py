@@ -5,8 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from dashboard.pages.fitting.page import Method, Shown
-from dashboard.pages.fitting.script import fit_script
+from dashboard.pages.fitting.method import Method, Shown, fit_script
 from seiscore import Picks
 from seiscore.examples.reflectors import REFLECTOR_EXAMPLES
 from seiscore.methods.reflectors import Reflector, Segment, reflector_iterates

@@ -3,12 +3,14 @@
 import numpy as np
 
 from dashboard.components.layout import folded, heading, plot_grid
-from dashboard.pages.fitting.page import FitPage, Shown
+from dashboard.pages.fitting.method import Shown
+from dashboard.pages.fitting.page import FitPage
 from dashboard.pages.fitting.settings import side_by_side
 from dashboard.pages.reflectors.method import REFLECTORS
 from dashboard.pages.reflectors.settings import ReflectorControls
 from dashboard.plots.cross_section import CrossSection, Line
-from dashboard.plots.data_fit import DataFit, series_colours, spread_rows
+from dashboard.plots.data_fit import DataFit, spread_rows
+from dashboard.plots.series import series_colours
 from seiscore._arrays import Floats
 from seiscore.methods.reflectors import Reflector, ReflectorFit, Segment
 from seiscore.methods.reflectors.gathers import positions
@@ -63,7 +65,6 @@ class ReflectorsPage(FitPage):
             columns, fit.segment_of_pick, labels, curves, f"Receiver ({units.length})"
         )
         self._times.left[0].axis_label = f"Time ({units.time})"
-        self.convergence.show([chi2 / len(picks) for chi2 in fit.step.chi2_history], target=1.0)
 
     def _draw_section(self, fit: ReflectorFit, truth: Reflector | None) -> None:
         section, (x, z), (shot, receiver) = self.section, fit.points.T, positions(fit.picks)

@@ -12,7 +12,7 @@ from seiscore import Picks
 
 _SHAPES = {"Automatic": "auto", "Planes": "plane", "Arcs": "arc"}
 _SHARING = {"Automatic": None, "One for all": True, "One each": False}
-_AUTOMATIC = "Automatic: as in the start, or as the picks suggest if the start is automatic."
+_AUTOMATIC = "Automatic: as in the start, or as the data suggest if the start is automatic."
 
 
 class ReflectorControls(FitControls):

@@ -12,6 +12,9 @@ from seiscore._jit import kernel
 @kernel
 def _cosine(sine: float) -> complex:
     square = 1.0 - sine * sine
+    # At the critical angle the root would magnify rounding to 1e-8, and spoil derivatives.
+    if abs(square) < 1e-15:
+        return 0j
     return complex(math.sqrt(square), 0.0) if square >= 0 else complex(0.0, math.sqrt(-square))
 
 

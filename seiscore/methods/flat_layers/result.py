@@ -18,6 +18,9 @@ from seiscore.solvers.appraisal import Appraisal
 from seiscore.solvers.iterate import Iterate
 from seiscore.solvers.stages import Carried
 
+# Past this relative error, the problem is no longer near linear.
+_ROUGH = 0.05
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LayerFit:
@@ -189,7 +192,7 @@ class LayerFit:
         ]
         if undecided := list(frame.parameter[frame.status == "unresolved"]):
             parts.append(f"Unresolved: {', '.join(undecided[:8])}{', …' * (len(undecided) > 8)}.")
-        elif self.amplitude_rms is not None:
+        elif self.amplitude_rms is not None and not self.options.priors:
             parts.append("Densities are only relative.")
         return " ".join(parts)
 
@@ -220,6 +223,14 @@ class LayerFit:
             )
         if fixed := [n for n, free in zip(unknowns.names, unknowns.free, strict=True) if not free]:
             notes.append(f"Held fixed, and taken as exact in the error bars: {', '.join(fixed)}.")
+        errors, x = self.carried.errors, self.step.parameters
+        loose = np.isfinite(errors) & (errors > _ROUGH * x) & (unknowns.kind != "source")
+        if rough := np.array(unknowns.names)[loose].tolist():
+            notes.append(
+                f"The error bars of {', '.join(rough)} are too long to be more than rough."
+            )
+        if options.priors:
+            notes.append(f"The error bars rest on the priors for {', '.join(options.priors)}.")
         if damping := self.appraisal.damping:
             notes.append(
                 f"The damping is {damping:.3g} for a change of 10% in each property; error bars "
