@@ -1,0 +1,1 @@
+"""Accuracy against closed forms, peers and field references."""

@@ -1,0 +1,43 @@
+"""Synthetic shot gathers, with ground roll, noise and a dead geophone to pick through."""
+
+from functools import cache
+
+import numpy as np
+
+from seiscore._arrays import Floats
+from seiscore.examples.models import EXAMPLE_MODELS
+from seiscore.forward import travel_times
+from seiscore.observations import Seismograms
+
+_INTERVAL = 0.00025
+_GROUND_ROLL_VELOCITY = 0.22
+
+
+def _pulse(delay: Floats, frequency: float) -> Floats:
+    cycles = np.maximum(delay, 0) * frequency
+    return -np.sin(2 * np.pi * cycles) * np.sqrt(cycles) * np.exp(-2 * cycles)
+
+
+@cache
+def hammer_line() -> Seismograms:
+    """Five shots into 24 geophones 4 m apart, over the example of soil on bedrock."""
+    model = EXAMPLE_MODELS["Soil over bedrock"].build()
+    shot = np.repeat([-0.002, 0.022, 0.046, 0.070, 0.094], 24)
+    receiver = np.tile(np.arange(24) * 0.004, 5).round(9)
+    offset = np.abs(receiver - shot).round(9)
+    first = travel_times(model, offset, "first").first().time[:, None]
+    time, metres = _INTERVAL * np.arange(800), 1e3 * offset[:, None]
+    roll = np.maximum(offset[:, None] / _GROUND_ROLL_VELOCITY, first + 0.006)
+    samples = _pulse(time - first, 70) / metres + 2 * _pulse(time - roll, 30) / np.sqrt(metres)
+    samples[receiver == 0.06] = 0
+    samples += np.random.default_rng(1).normal(0, 2e-4, samples.shape)
+    return Seismograms(
+        samples,
+        _INTERVAL,
+        np.zeros(len(shot)),
+        offset,
+        shot_x=shot,
+        receiver_x=receiver,
+        name="synthetic hammer line",
+        units=model.units,
+    )
