@@ -187,14 +187,9 @@ def route_named(name: str) -> Route:
     return {route.name: route for route in ROUTES}[name]
 
 
-def served_routes() -> list[Route]:
-    """The routes whose script exists."""
-    return [route for route in ROUTES if (APPS / f"{route.name}.py").exists()]
-
-
 def route_groups() -> dict[str, list[Route]]:
-    """The served routes by group, in the order listed."""
+    """The routes by group, in the order listed."""
     groups: dict[str, list[Route]] = {}
-    for route in served_routes():
+    for route in ROUTES:
         groups.setdefault(route.group, []).append(route)
     return groups

@@ -1,6 +1,7 @@
 """What the server does once, at its start."""
 
 import argparse
+import os
 import pkgutil
 import threading
 from collections.abc import Callable, Sequence
@@ -8,7 +9,7 @@ from collections.abc import Callable, Sequence
 from bokeh.resources import DEFAULT_SERVER_PORT
 from bokeh.settings import settings
 
-from dashboard.routes import served_routes
+from dashboard.routes import ROUTES
 
 
 def own_origins(arguments: Sequence[str] | None = None) -> list[str]:
@@ -29,12 +30,17 @@ def allow_own_origins() -> None:
 
 
 def start_warm_up() -> None:
-    """Compile the pages' kernels in the background, so that the server answers meanwhile."""
+    """Compile the pages' kernels: while the server answers, unless SEISCORE_PREPARE says otherwise."""
+    when = os.environ.get("SEISCORE_PREPARE")
+    if when == "never":
+        return
     # Imported here: two threads importing the same packages can deadlock.
-    steps = [
-        pkgutil.resolve_name(f"dashboard.pages.{route.name}:warm_up") for route in served_routes()
-    ]
-    threading.Thread(target=_run_all, args=(steps,), name="warm-up", daemon=True).start()
+    steps = [pkgutil.resolve_name(f"dashboard.pages.{route.name}:warm_up") for route in ROUTES]
+    if when == "first":
+        print("Compiling; the first time this takes a few minutes.", flush=True)
+        _run_all(steps)
+    else:
+        threading.Thread(target=_run_all, args=(steps,), name="warm-up", daemon=True).start()
 
 
 def _run_all(steps: Sequence[Callable[[], object]]) -> None:

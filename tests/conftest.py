@@ -11,6 +11,14 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def workspaces_kept_apart(tmp_path_factory):
+    """No test writes to the user's own workspaces."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SEISCORE_WORKSPACES", str(tmp_path_factory.mktemp("workspaces")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def field_data():
     """A function from a name under SEISCORE_DATA to its path."""

@@ -2,10 +2,12 @@
 
 import glob
 import os
+import secrets
 import socket
 import subprocess
 import sys
 from collections.abc import Sequence
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -17,7 +19,13 @@ from seiscore.errors import InputError
 DASHBOARD = Path(__file__).parents[2] / "dashboard"
 
 
-def panel_command(port: int, address: str, origins: Sequence[str]) -> list[str]:
+class Prepare(StrEnum):
+    meanwhile = "meanwhile"
+    first = "first"
+    never = "never"
+
+
+def panel_command(port: int, address: str, origins: Sequence[str], prefix: str = "") -> list[str]:
     """The command that serves every page."""
     scripts = Path(glob.escape(str(DASHBOARD))) / "apps" / "[a-z]*.py"
     # -P keeps a folder named "dashboard" in the working directory from hiding ours.
@@ -26,6 +34,8 @@ def panel_command(port: int, address: str, origins: Sequence[str]) -> list[str]:
         *("--index", "home", "--setup", str(DASHBOARD / "startup.py")),
         *("--address", address, "--port", str(port)),
         *(f"--allow-websocket-origin={origin}" for origin in origins),
+        *("--basic-login-template", str(DASHBOARD / "assets" / "login.html")),
+        *(("--prefix", prefix, "--use-xheaders") if prefix else ()),
     ]
 
 
@@ -49,11 +59,20 @@ def serve(
         list[str] | None,
         typer.Option(metavar="HOST:PORT", help="A name that visitors type. May be repeated."),
     ] = None,
+    prefix: Annotated[str, typer.Option(help="Serve under this path, behind a proxy.")] = "",
+    prepare: Annotated[
+        Prepare, typer.Option(help="When to compile the pages' kernels. A class wants 'first'.")
+    ] = Prepare.meanwhile,
 ) -> None:
-    """Start the dashboard."""
+    """Start the dashboard. If SEISCORE_PASSWORD is set, visitors must give it."""
     _require_free(address, port)
-    command = panel_command(port, address, allow_origin or ())
-    print(f"Starting seiscore at http://{address}:{port}/ (Ctrl+C stops it)", flush=True)
+    command = panel_command(port, address, allow_origin or (), prefix := prefix.strip("/"))
+    os.environ["SEISCORE_PREPARE"] = prepare.value
+    if password := os.environ.get("SEISCORE_PASSWORD"):
+        # In the environment, where other users of the computer cannot list it.
+        os.environ["PANEL_BASIC_AUTH"] = password
+        os.environ.setdefault("PANEL_COOKIE_SECRET", secrets.token_urlsafe(32))
+    print(f"Starting seiscore at http://{address}:{port}/{prefix} (Ctrl+C stops it)", flush=True)
     if os.name == "nt":  # Windows cannot replace a process.
         raise typer.Exit(subprocess.call(command))
     # Becoming the server leaves no child to outlive a signal.

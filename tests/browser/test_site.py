@@ -1,13 +1,13 @@
 from playwright.sync_api import expect
 
-from dashboard.routes import served_routes
+from dashboard.routes import ROUTES
 from tests.browser.driver import Tab
 
 PICKS = "offset_m,time_ms\n5,12\n10,22\n20,31\n40,40\n"
 
 
 def test_home_leads_to_every_page_by_its_question(tab):
-    for route in served_routes():
+    for route in ROUTES:
         tab.open().page.locator("a.card", has_text=route.question).click()
         expect(tab.text("question")).to_have_text(route.question)
         tab.wait_until_drawn()

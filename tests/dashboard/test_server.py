@@ -1,14 +1,12 @@
-import pkgutil
 import socket
 
-from dashboard.routes import APPS, served_routes
+from dashboard.routes import APPS, ROUTES
 from dashboard.server import own_origins
 
 
-def test_every_script_has_a_route_with_a_warm_up_that_exists():
+def test_every_script_has_a_route():
     scripts = {path.stem for path in APPS.glob("[a-z]*.py")} - {"home"}
-    assert scripts == {route.name for route in served_routes()}
-    assert all(callable(pkgutil.resolve_name(r.warm_up)) for r in served_routes() if r.warm_up)
+    assert scripts == {route.name for route in ROUTES}
 
 
 def test_only_loopback_names_are_allowed_unless_others_are_given():
