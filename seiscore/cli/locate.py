@@ -1,5 +1,6 @@
 """`seiscore locate`: a network's earthquakes, and if asked its 1-D or 3-D velocities."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -80,14 +81,18 @@ def locate(
     """Locate earthquakes, with error ellipsoids, and fit 1-D or 3-D velocities with them."""
     if grid is None and (smoothing, damping, checkerboard) != (None, None, None):
         raise InputError("--smoothing, --damping and --checkerboard are for 3-D; add --grid KM")
-    result = earthquakes.locate(
-        read_earthquake_picks(picks, date_order=date_order),
-        read_stations(stations, elevation_unit=elevation_unit),
-        read_model(model, length_unit=length_unit),
-        error=error,
-        max_distance=max_distance,
-        vp_vs=vp_vs,
-    )
+
+    def located() -> Iterator[earthquakes.Locations]:
+        yield earthquakes.locate(
+            read_earthquake_picks(picks, date_order=date_order),
+            read_stations(stations, elevation_unit=elevation_unit),
+            read_model(model, length_unit=length_unit),
+            error=error,
+            max_distance=max_distance,
+            vp_vs=vp_vs,
+        )
+
+    result = with_progress(located(), _describe)
     if grid is not None:  # Refuses a grid that is too large before any time is spent.
         choose_nodes(result.medium, result.fit.hypocentres, grid)
     findings = locate_report.Findings([result])

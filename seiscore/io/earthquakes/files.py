@@ -127,7 +127,7 @@ def kind_of_file(content: bytes | str, name: str) -> str | None:
     for kind, columns, needed in (
         ("picks", PICK_COLUMNS, {"station", "phase"}),
         ("stations", STATION_COLUMNS, {"latitude", "longitude", "station"}),
-        ("stations", STATION_COLUMNS, {"latitude", "longitude", "label", "elevation"}),
+        ("stations", STATION_COLUMNS, {"latitude", "longitude", "elevation"}),
         ("model", MODEL_COLUMNS, {"vp"}),
     ):
         header = _header(document, columns)

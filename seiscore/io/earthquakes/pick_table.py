@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from seiscore._arrays import Floats
 from seiscore.io.columns import TIME, Column
 from seiscore.io.dates import parse_instants
 from seiscore.io.document import Document
 from seiscore.io.earthquakes.station_table import NETWORK, STATION, station_codes
+from seiscore.io.earthquakes.velest import UNUSED_CLASS
 from seiscore.io.header import Header
 from seiscore.io.lines import label
 from seiscore.io.numbers import is_number, parse_columns
@@ -29,7 +31,7 @@ PICK_COLUMNS = (
     Column("phase", "pha ph wave type phase_type phase_name phase_hint", is_text=True),
     Column(
         "time",
-        "t arrival arrival_time pick pick_time phase_time date_time timestamp utc onset",
+        "t arrival arrival_time pick pick_time phase_time date_time timestamp utc",
         TIME | {"utc": 1.0, "gmt": 1.0, "iso": 1.0, "iso/8601": 1.0},
         is_text=True,
     ),
@@ -38,6 +40,7 @@ PICK_COLUMNS = (
         "error", "err sigma σ uncertainty std sd time_error pick_error", TIME, may_be_blank=True
     ),
     Column("weight", "wt wgt", may_be_blank=True),
+    Column("weight_class", "quality_class", may_be_blank=True),
     Column("residual", "res", TIME, may_be_blank=True),
 )
 _DATE_THEN_CLOCK = re.compile(r"(\d[-/.]\d{1,4}) (?=\d\d?:\d\d)")
@@ -72,11 +75,23 @@ def read_pick_table(document: Document, header: Header, date_order: str | None) 
             table.text["phase"],
             times,
             seconds("error"),
-            weight=np.nan_to_num(table.numbers.get("weight", np.array(1.0)), nan=1.0),
+            weight=_weights(table),
             residual=seconds("residual"),
             name=label(document),
             notes=tuple(document.notes),
         )
+
+
+def _weights(table: Table) -> Floats:
+    weight = np.nan_to_num(table.numbers.get("weight", np.array(1.0)), nan=1.0)
+    if weight.max() > 1 and np.isin(weight, range(UNUSED_CLASS + 1)).all():
+        raise table.document.error(
+            "weights from 0 to 4 may be classes, of which 0 is the best; if so name the column "
+            "weight_class, and if not scale them to at most 1",
+            table.header_line,
+        )
+    rank = np.nan_to_num(table.numbers.get("weight_class", np.array(0.0)))
+    return weight * 0.5**rank * (rank < UNUSED_CLASS)
 
 
 def _times(table: Table, separator: str, unit: str | None, order: str | None) -> Instants:

@@ -15,9 +15,7 @@ from seiscore.io.lines import number
 from seiscore.io.table import Table
 from seiscore.observations.stations import Stations
 
-STATION = Column(
-    "station", "sta stn stat station_code station_name station_id sta_code", is_text=True
-)
+STATION = Column("station", "sta stn stat station_code station_id sta_code", is_text=True)
 NETWORK = Column("network", "net network_code", is_text=True)
 # A heading such as "Longitude (°W)" gives the sign.
 _NORTH = ANGLE | {"n": 1.0, "deg/n": 1.0, "s": -1.0, "deg/s": -1.0, "dd": 1.0}
@@ -25,7 +23,9 @@ _EAST = ANGLE | {"e": 1.0, "deg/e": 1.0, "w": -1.0, "deg/w": -1.0, "dd": 1.0}
 STATION_COLUMNS = (
     STATION,
     NETWORK,
-    Column("label", "code name id site", is_text=True),
+    Column("code", is_text=True),
+    Column("name", "station_name", is_text=True),
+    Column("id", is_text=True),
     Column("latitude", "lat stla station_latitude", _NORTH, is_text=True),
     Column("longitude", "lon long lng stlo station_longitude", _EAST, is_text=True),
     Column("elevation", "elev ele elv alt altitude height stel", LENGTH),
@@ -33,6 +33,8 @@ STATION_COLUMNS = (
     Column("p_correction", "p_delay p_corr", TIME, may_be_blank=True),
     Column("s_correction", "s_delay s_corr", TIME, may_be_blank=True),
 )
+# The columns that may name a station, the likeliest first.
+NAMES = ("station", "code", "name", "id")
 _SEXAGESIMAL = re.compile(
     r"([+-]?)(\d+)[°º:d ] ?(\d+(?:[.,]\d+)?)(?:['′’:m ] ?(?:(\d+(?:[.,]\d+)?)(?:[\"″”]|'')?)?)?"
 )
@@ -70,7 +72,7 @@ def station_codes(table: Table, name: str = "station") -> list[str]:
 def stations_from_table(table: Table, signs: dict[str, float], unit: str | None) -> Stations:
     """`signs` turns each coordinate column into degrees north or east."""
     document, count = table.document, len(table.lines)
-    name = "label" if "label" in table and "station" not in table else "station"
+    name = next((name for name in NAMES if name in table), "station")
     for needed in (name, "latitude", "longitude"):
         if needed not in table:
             raise document.error(f"there is no column for {needed}", table.header_line)

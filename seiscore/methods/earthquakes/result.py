@@ -237,7 +237,9 @@ class Locations:
         )
         if blunders := int(self.is_blunder.sum()):
             words += f" ({self.rms_without_blunders:.3f} s without {plural(blunders, 'blunder')})"
-        return f"{words}. Median 95% error: {_extent(across)} across, {_extent(down)} in depth."
+        return (
+            f"{words}. Median formal 95% error: {_extent(across)} across, {_extent(down)} in depth."
+        )
 
     def __repr__(self) -> str:
         events = plural(len(self.network.event_id), "event")

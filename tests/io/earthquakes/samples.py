@@ -5,6 +5,10 @@ PICKS = {
 7,ALFA,P,2020-03-14T23:59:59.50Z,0.05
 7,BETA,S,2020-03-15T00:00:02.25Z,0.1
 """,
+    "table of classes": """evid sta pha date time weight_class
+7 ALFA P 14.03.2020 23:59:59,50 0
+7 BETA S 15.03.2020 00:00:02,25 1
+""",
     "cnv": """20 314 2359 58.00 17.5000S 179.8000W  10.00   2.10     79      0.03  EVID: 7
 ALFAP0  1.50BETAS1  4.25
 

@@ -103,6 +103,7 @@ def test_day_or_month_first_is_asked_unless_another_row_settles_it():
         (table("2020-03-14T01:02:03", "", "2020-03-14T01:02:03"), "line 3"),
         (table("43904.99999"), "count of days"),
         (PICKS["table"].replace("0.1", "-1"), "line 3: an error of -1"),
+        ("event,sta,phase,time,weight\ne,A,P,1.5,0\ne,B,P,2.5,3", "weight_class"),
         (PICKS["cnv"].replace("  4.25", "******"), "line 2: expected"),
         (PICKS["cnv"].replace("20 314", "201314"), "line 1: expected"),
         (PICKS["pha"] * 2, "line 4: two events are called 7"),
