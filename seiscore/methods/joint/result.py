@@ -125,17 +125,18 @@ class JointFit:
     @property
     def warnings(self) -> list[str]:
         found, table, problem = [], self.to_dataframe(), self.problem
+        counts = []
         for kind, what in (("depth", "depths"), ("velocity", "velocity terms")):
             errors = table["error"][(problem.kinds == kind) & problem.free]
             if unresolved := int(np.isinf(errors).sum()):
-                found.append(
-                    f"{unresolved} of {len(errors)} {what} are unresolved: they come more from "
-                    "the start than from the picks."
-                )
+                counts.append(f"{unresolved} of {len(errors)} {what}")
+        if counts:
+            found.append(f"More from the start than from the picks: {' and '.join(counts)}.")
         error = self.undamped_errors()[problem.kinds == "depth"]
         if (error > self.model.depth / 4).any():
             worst = error.max()
-            size = f"uncertain by up to {format_number(worst, 2)} km" if worst < np.inf else "open"
+            size = f"uncertain by up to {format_number(worst, 2)} km"
+            size = size if worst < self.model.depth.max() else "open"
             found.append(f"The picks alone leave the depths {size}, however small the misfit.")
         if self.stop and self._linearised.fits_errors is False:
             found.append(
