@@ -89,7 +89,8 @@ def trace_paths(
                 "the whole earth, such as ak135"
             )
         for row in np.flatnonzero(rows):
-            near = known[np.argsort(np.abs(grid[known] - distances[row]))[: int(4 * _HALF_SPAN)]]
-            slope[row] = np.polyfit(grid[near], parameters[near], 1)[0]
+            centre = np.clip(distances[row], grid[known[0]] + 2, grid[known[-1]] - 2)
+            share = np.clip(_HALF_SPAN + 0.5 - np.abs(grid[known] - centre), 0, 1)
+            slope[row] = np.polyfit(grid[known], parameters[known], 1, w=np.sqrt(share))[0]
     azimuths = column(azimuth, "azimuth", len(distances))
     return Paths(shear, distances, azimuths, time, parameter, slope, depth)

@@ -92,7 +92,8 @@ class Comparison:
         norms = np.linalg.norm(windows, axis=1) + _TINY
         shapes = windows / norms[:, None]
         slide = rate - shapes * np.vecdot(shapes, rate)[:, None]
-        slide *= ((np.abs(lags) < self.max_lag) / (np.linalg.norm(slide, axis=1) + _TINY))[:, None]
+        speed = np.linalg.norm(slide, axis=1) + _TINY
+        slide *= ((np.abs(lags) < self.max_lag) / speed)[:, None]
         misfits = np.sum((self.shapes - shapes) ** 2, axis=1) / 2
         return Match(lags, shapes, norms, self.sizes / norms, slide, misfits)
 

@@ -44,10 +44,10 @@ def rivals(result: SourceResult, single: Fit) -> tuple[Variant, ...]:
     """One source under each crust, as a rival to subevents, and the result under other t*."""
     settings, waves = result.settings, result.waves
     crusts = [settings.crust, "layered"] + ["half-space"] * (waves.origin.depth < earths.LID)
-    cases = []
+    cases, one = [], Trial(single.trial.subevents[:1])
     for crust in dict.fromkeys(crusts):
         other = replace(settings, crust=crust)
-        cases.append((f"1 subevent in {earths.describe_earth(waves, other)}", other, single.trial))
+        cases.append((f"1 subevent in {earths.describe_earth(waves, other)}", other, one))
     for factor in _T_STAR_FACTORS if any(settings.t_star) else ():
         p, s = (min(factor * each, 20) for each in settings.t_star)
         other = replace(settings, t_star=(p, s))
