@@ -30,7 +30,7 @@ def allow_own_origins() -> None:
 
 
 def start_warm_up() -> None:
-    """Compile the pages' kernels: while the server answers, unless SEISCORE_PREPARE says otherwise."""
+    """Compile the pages' kernels while the server answers, or when SEISCORE_PREPARE says."""
     when = os.environ.get("SEISCORE_PREPARE")
     if when == "never":
         return
