@@ -8,6 +8,7 @@ from scipy.optimize import linprog
 
 from benchmarks.timing import median_seconds, report
 from seiscore import Picks, depth_bounds
+from seiscore.examples.picks import EXAMPLE_PICKS
 from seiscore.methods.bounds.cells import Cells
 from seiscore.methods.bounds.problem import Problem
 from seiscore.methods.curves.concavity import from_source
@@ -60,6 +61,25 @@ def many_picks() -> None:
     )
 
 
-if __name__ == "__main__":
+def further_results() -> None:
+    example = EXAMPLE_PICKS["Soil over bedrock (synthetic)"]()
+    bounds = depth_bounds(example.picks)
+    cases = {
+        "95% confidence bounds": bounds.confidence,
+        "30 models that fit": bounds.ensemble,
+        "A survey plan": lambda: bounds.plan(1.5),
+        "The first step of sharpening": lambda: next(bounds.sharpen()),
+    }
+    for case, work in cases.items():
+        seconds = median_seconds(work, 3)
+        report(f"{case}, 48 picks on 200 cells", f"{seconds:.2f} s", "1 s", seconds < 1)
+
+
+def main() -> None:
     many_picks()
     envelope()
+    further_results()
+
+
+if __name__ == "__main__":
+    main()

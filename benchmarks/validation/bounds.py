@@ -13,7 +13,7 @@ from seiscore.io.rayinvr_model import read_rayinvr_model
 from seiscore.methods.bounds import Envelope
 
 OFFSETS = np.arange(5.0, 101.0, 5.0)
-INSTRUMENTS = (84.86, 222.699, 357.449)
+INSTRUMENTS = (84.86, 222.699, 387.558)
 
 
 def inside(envelope: Envelope, model: Model) -> np.ndarray:
@@ -109,29 +109,31 @@ def jeffreys_bullen(data: Path) -> None:
 
 
 def ocean_bottom(data: Path) -> None:
-    """Each side of three instruments, to short and to full range, against the 2-D model."""
+    """Under three instruments, each side alone and then both pooled, against the 2-D model."""
     folder = data / "obs-line410"
     picks, section = read_picks(folder / "tx.in"), read_rayinvr_model(folder / "v.in")
-    chosen = {"phases": ["10", "5", "13"], "water_depth": read_bathymetry(folder / "bathy.txt")}
     velocities = [3, 4, 5, 5.5, 6, 6.5, 7, 7.5]
+    chosen = {"phases": ["10", "5", "13"], "reflections": ["8"], "velocities": velocities}
+    chosen |= {"water_depth": read_bathymetry(folder / "bathy.txt"), "cells": 100}
     for shot in INSTRUMENTS:
-        under = section.profile(shot, top_layer=2)
-        for side in ("left", "right"):
-            here = {"shot": shot, "side": side, "velocities": velocities, "cells": 100} | chosen
-            bounds = depth_bounds(picks, **here)
-            held = inside(bounds.at(velocities), under)
-            x = bounds.best_fit.distance.max()
-            tight = depth_bounds(picks, sigmas=3, reflections=["8"], **here)
-            still = inside(tight.at(velocities), under)
-            report(
-                f"Ocean-bottom instrument at {shot:.0f} km, to {x:.0f} km on its {side}",
-                f"the 2-D model is inside at {held.sum()} of {len(held)} velocities; 6 km/s at "
-                f"{bounds.depth_min[4]:.1f} to {bounds.depth_max[4]:.1f} km against "
-                f"{under.depth_reaching(6)[0]:.1f}; 1-D RMS {bounds.best_fit.rms:.2f} s; with the "
-                f"Moho reflection {still.sum()} inside, {len(tight.picks_rejected)} set aside",
-                "first arrivals hold it",
-                held.all(),
+        under, said, held = section.profile(shot, top_layer=2), [], []
+        for side in ("left", "right", None):
+            bounds = depth_bounds(picks, shot=shot, side=side, **chosen)
+            held.append(inside(bounds.at(velocities), under))
+            said.append(
+                f"{side or 'pooled'} {held[-1].sum()} of {len(velocities)} inside, 6 km/s at "
+                f"{bounds.depth_min[4]:.1f} to {bounds.depth_max[4]:.1f} km, "
+                f"{len(bounds.picks_rejected)} picks set aside"
+                + ", found not 1-D"
+                * (not bounds.one_dimensional)
             )
+        report(
+            f"The 2-D model under the ocean-bottom instrument at {shot:.0f} km, with 6 km/s at "
+            f"{under.depth_reaching(6)[0]:.1f} km",
+            "; ".join(said),
+            "inside for each side alone",
+            bool(np.all(held[:2])),
+        )
 
 
 def main() -> None:

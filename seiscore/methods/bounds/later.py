@@ -10,7 +10,7 @@ from seiscore.methods.bounds.cells import Cells
 from seiscore.methods.bounds.curve import Curve
 from seiscore.methods.bounds.problem import Constraint
 from seiscore.methods.bounds.selection import count_picks
-from seiscore.methods.curves.concavity import TimeLimits
+from seiscore.methods.curves.concavity import TimeLimits, highest_intercept
 from seiscore.methods.curves.conflicts import screen
 from seiscore.solvers.linear_program import Rows
 
@@ -44,6 +44,33 @@ class Reflection:
                 Rows.between(cells.least_delay(p) * surely_above, upper=allowed),
             ]
         )
+
+
+@dataclass(frozen=True, eq=False)
+class UnbrokenBranch(LaterBranch):
+    """A branch known to bend one way, which therefore has a ray of every slope that it spans.
+
+    On a forward branch tau(p) = max over x of [T(x) - p x], and `concave` is the curve itself. On
+    a reverse one tau is the min, and `concave` is `mirror` x - T(x).
+    """
+
+    concave: TimeLimits = field(kw_only=True)
+    mirror: float | None = field(default=None, kw_only=True)
+
+    def rows(self, cells: Cells) -> Rows:
+        concave = self.concave
+        slope = cells.slow if self.mirror is None else self.mirror - cells.slow
+        spanned = (concave.greatest_slope[-1] < slope) & (slope < concave.least_slope[0])
+        p, slope, corners = cells.slow[spanned], slope[spanned], concave.ceiling_corners()
+        low = highest_intercept(concave.offset, concave.earliest, slope)
+        high = highest_intercept(corners, concave.ceiling(corners), slope)
+        if self.mirror is not None:
+            low, high = -high, -low
+        delays = [
+            Rows.between(cells.greatest_delay(p), lower=low),
+            Rows.between(cells.least_delay(p), upper=high),
+        ]
+        return Rows.stack([super().rows(cells), *delays])
 
 
 @dataclass
@@ -115,8 +142,8 @@ def _branch(curve: Curve, rows: Ints, steepest: float) -> tuple[Mask, LaterBranc
         greatest = np.maximum(concave.greatest_slope, convex.greatest_slope)
         return forward, LaterBranch(TimeLimits(*times, least, greatest))
     if forward.sum() >= reverse.sum():
-        return forward, LaterBranch(concave)
-    return reverse, LaterBranch(convex)
+        return forward, UnbrokenBranch(concave, concave=concave)
+    return reverse, UnbrokenBranch(convex, concave=mirror, mirror=steepest)
 
 
 def _reflection(curve: Curve, rows: Ints, steepest: float) -> tuple[Mask, Reflection | None]:

@@ -81,6 +81,18 @@ def test_the_later_branches_of_a_triplication_narrow_the_bounds(with_slopes):
 
 
 @few
+@given(seeds)
+def test_labelled_branches_of_any_triplication_keep_the_truth(seed):
+    random = np.random.default_rng(seed)
+    model = Model(*random_profile("steep", random))
+    rays = travel_times(model, np.arange(2.0, 120.0, 2.0))
+    branch = np.array(["P1", "P2", "P3"])[np.digitize(1 / rays.ray_parameter, model.vp[1:3])]
+    picks = Picks(rays.distance, rays.time + random.uniform(-0.01, 0.01, len(rays)), phase=branch)
+    bounds = depth_bounds(picks, later_arrivals=True, **KNOWN | {"error": 0.01, "cells": 60})
+    assert_nested_around(bounds, model)
+
+
+@few
 @given(seeds, st.sampled_from(["linear", "steep"]))
 def test_amplitudes_and_what_is_known_keep_the_truth(seed, family):
     random = np.random.default_rng(seed)
