@@ -16,8 +16,8 @@ _RESULT = re.compile(r"(.+?): (.+) \(target (.+): (met|MISSED)\)")
 _PAGES = {
     "benchmarks": (
         HERE,
-        "# Benchmarks\n\nSpeed and memory, each beside its peer in one run and on one thread unless "
-        "it says otherwise.\nPeers come with the `benchmark` extra.",
+        "# Benchmarks\n\nSpeed and memory, each beside its peer in one run and on one thread "
+        "unless it says otherwise.\nPeers come with the `benchmark` extra.",
     ),
     "validation": (
         HERE / "validation",

@@ -29,7 +29,7 @@ class Messages:
 
     def __init__(self) -> None:
         self.error = text(role="error", visible=False, margin=(4, 0))
-        self.notice = text(role="notes", visible=False, margin=(2, 0))
+        self.notice = text(role="asking", visible=False, margin=(0, 0, 4, 0))
         self.notes = text(role="notes", visible=False, margin=(2, 0, 0, 0))
         self.on_result: Callable[[], object] = lambda: None
         self.runners: list[Any] = []

@@ -25,7 +25,7 @@ class Section(ABC):
         self.pane = pn.pane.Bokeh(plot, sizing_mode="stretch_both", margin=0)
         self._shells = ColumnDataSource({column: [] for column in _SHELL_COLUMNS})
         self._labels = ColumnDataSource({"x": [], "y": [], "text": []})
-        self._source = ColumnDataSource({"x": [], "y": []})
+        self._source = ColumnDataSource({"x": [], "y": []}, name=f"{plot.name}_source")
         self._drawn: object = None
         plot.grid.visible = False
         star = plot.scatter(source=self._source, marker="star", size=15, color=theme.VS)
