@@ -78,6 +78,7 @@ class ShadowPlots:
             np.array([(found.start, found.end) for found in result.breaks]).reshape(-1, 2)
             * units.per_km
         )
+        ends[:, 1] = ends.max(axis=1)
         self._shadows.data = {"start": ends[:, 0], "end": ends[:, 1]}
         names = [
             {"waveguide": "shadow", "gap": "gap"}.get(found.kind, "corner")

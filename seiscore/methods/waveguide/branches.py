@@ -133,14 +133,26 @@ def _is_no_break(curve: FlatCurve, near: Ints, far: Ints) -> bool:
     return kept[0] + 1 >= kept[1] + kept[2]
 
 
+def _by_phase(curve: FlatCurve, rows: Ints) -> list[Ints]:
+    """Runs of one label, unless the labels alternate or some run is too short to be a branch."""
+    if (phase := curve.picks.phase) is None:
+        return [rows]
+    runs = np.split(rows, np.flatnonzero(phase[rows[1:]] != phase[rows[:-1]]) + 1)
+    orderly = len(runs) == len(set(phase[rows])) <= MAX_BREAKS
+    return (
+        runs if orderly and min(_offsets(curve, run) for run in runs) >= _FEWEST_OFFSETS else [rows]
+    )
+
+
 def _detected(curve: FlatCurve, rows: Ints) -> list[Ints]:
-    """Cut at shadows and gaps, then at corners."""
+    """Cut at shadows and gaps, then where the phase label changes, then at corners."""
     groups: list[Ints] = []
     for part in split_at_shadows(*curve.limits(rows), curve.surface):
         if groups and _is_no_break(curve, groups[-1], rows[part]):
             groups[-1] = np.append(groups[-1], rows[part])
         else:
             groups.append(rows[part])
+    groups = [run for group in groups for run in _by_phase(curve, group)]
     done: list[Ints] = []
     while groups:
         group = groups.pop(0)

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from seiscore.forward.delay import vertical_slowness
 from seiscore.methods.curves.concavity import TimeLimits, from_source
 from seiscore.methods.flat_curve import FlatCurve
 from seiscore.methods.waveguide.branches import WIDE_GAP, Branch
@@ -55,7 +56,7 @@ def classify(
     if before is not None:
         if _jumps_in_time(curve, before, branch) or _surely_slow(before, branch, above):
             kind = "waveguide"
-        elif first.delay[0] <= before.limit + branch.limit:
+        elif first.delay[0] <= branch.limit + _stripping_error(before, above, p[0]):
             kind = "velocity jump"
         elif end - start < WIDE_GAP * (1 - 1e-9) * min(before.spacing, branch.spacing):
             kind = "constant layer"
@@ -63,6 +64,14 @@ def classify(
         layer = None
     velocities = float(1 / lid), float(1 / p[0])
     return Break(kind, start, end, *velocities, float(first.delay[0]), *(layer or (None, None)))
+
+
+def _stripping_error(before: Branch, above: Slabs, p: float) -> float:
+    """The delay (s) of ray `p` that the errors of the branch above and its last slope allow."""
+    top, lid = above.slow[0], above.fast[-1]
+    doubt = abs(before.allowed.greatest_slope[-1] - lid)
+    depth = above.thickness.sum() * doubt / max(top - lid, doubt)
+    return before.limit + 2 * depth * float(vertical_slowness(lid, p))
 
 
 def _jumps_in_time(curve: FlatCurve, before: Branch, branch: Branch) -> bool:

@@ -1,6 +1,6 @@
 """Non-negative least squares for the rock hidden in a break and the rock below it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +17,8 @@ from seiscore.methods.waveguide.slabs import Slabs
 from seiscore.solvers.least_squares import non_negative_least_squares
 
 _MOST_TRIMS = 8
+# As shares of the fullest cell, and of the error limit.
+_EMPTY, _NEGLIGIBLE = 0.02, 0.05
 # Misfit, in error limits, that is worth doubling the gradient below a break; that is worth
 # gathering a whole waveguide into one cell; and that equals starting a branch's length late.
 _BENDING, _GATHERING, _LATE_START = 0.3, 0.02, 5.0
@@ -38,13 +40,15 @@ class Fitter:
     """Many solutions fit equally well.
 
     At a cost well within `limit` (s), this prefers one near the equivalent constant layer, over a
-    steady gradient.
+    steady gradient. `floor` gives, for each ray parameter, the least reduced delay (s) that keeps
+    rays turning in the hidden rock from arriving ahead of the picks.
     """
 
     branch: Reduced
     limit: float
     method: str = "direct"
     cells: int = 20
+    floor: Callable[[Floats], Floats] | None = None
 
     def within(self, fastest: float, slowest: float, *, steady: bool = True) -> Fit:
         """Burmin's eq. 8 to 10, with the hidden slowness from `fastest` to `slowest` (s/km)."""
@@ -56,30 +60,35 @@ class Fitter:
         slabs = Slabs.between(zone).over(Slabs.between(below))
         matrix, target = self._equations(slabs, zone)
         preferred = self._preferences(zone, below)
-        start, reached = self._start(slabs)
-        wanted = np.concatenate([target, np.zeros(len(preferred)), [reached]])
-        slack = np.eye(len(wanted))[:, -1:]
+        start, reached = self._at_most(slabs)
+        wanted = np.concatenate([target, np.zeros(len(preferred)), reached])
+        slack = np.eye(len(wanted))[:, -len(reached) :]
         delay = slabs.unit_delay(self.branch.ray_parameter)
 
         def solve(strength: float) -> Fit:
             rows = np.hstack([np.vstack([matrix, strength * preferred, start]), slack])
-            h = non_negative_least_squares(rows, wanted)[:-1]
+            h = non_negative_least_squares(rows, wanted)[: -len(reached)]
             misfit = float(np.sqrt(np.mean((delay @ h - self.branch.delay) ** 2)))
             return Fit(Slabs.between(zone, h[:count]), Slabs.between(below, h[count:]), misfit)
 
         free = solve(1e-3)
         tried = map(solve, (1, 0.1, 0.01) if steady else ())
-        return next((fit for fit in tried if fit.misfit < free.misfit + 0.05 * self.limit), free)
+        return next(
+            (fit for fit in tried if fit.misfit < free.misfit + _NEGLIGIBLE * self.limit), free
+        )
 
     def trimmed(self, fastest: float, slowest: float) -> Iterator[Fit]:
         """Drop the empty cells at both ends of the range and solve again, until there are none."""
+        widest = fit = self.within(fastest, slowest)
         for _ in range(_MOST_TRIMS):
-            yield (fit := self.within(fastest, slowest))
+            yield fit
             hidden = fit.hidden
-            filled = np.flatnonzero(hidden.thickness > 1e-6 * hidden.thickness.sum())
+            filled = np.flatnonzero(hidden.thickness > _EMPTY * hidden.thickness.max())
             if not len(filled) or filled[-1] - filled[0] == len(hidden.thickness) - 1:
                 return
-            fastest, slowest = hidden.fast[filled[-1]], hidden.slow[filled[0]]
+            fit = self.within(hidden.fast[filled[-1]], hidden.slow[filled[0]])
+            if fit.misfit > widest.misfit + _NEGLIGIBLE * self.limit:
+                return
 
     def misfit_map(self, slowness: Floats) -> Floats:
         """Burmin's eq. 7 as a map: the misfit (s) for each fastest (row) and slowest (column).
@@ -119,8 +128,12 @@ class Fitter:
         rows[count:, count:] = _BENDING * bending
         return self.limit * rows
 
-    def _start(self, slabs: Slabs) -> tuple[Floats, float]:
-        """A row that, with slack, has the first ray emerge no farther out than the first pick."""
-        x = self.branch.distance
+    def _at_most(self, slabs: Slabs) -> tuple[Floats, Floats]:
+        """Inequalities: the first ray emerges by the first pick, and no hidden ray is early."""
+        x, first = self.branch.distance, self.branch.ray_parameter[:1]
         weight = _LATE_START * self.limit / np.abs(x).max()
-        return weight * slabs.unit_range(self.branch.ray_parameter[:1]), weight * x[0]
+        rows, most = weight * slabs.unit_range(first), weight * x[:1]
+        if self.floor is None:
+            return rows, most
+        p = np.linspace(first[0], slabs.slow[0], 3 * self.cells)
+        return np.vstack([rows, -slabs.unit_delay(p)]), np.append(most, -self.floor(p))

@@ -1,6 +1,6 @@
 """One model from a broken curve: invert a branch, strip it from the next, and so on down."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from seiscore._arrays import Floats, Ints
 from seiscore.earth import Model
+from seiscore.methods.curves.concavity import highest_intercept
 from seiscore.methods.curves.herglotz import herglotz
 from seiscore.methods.flat_curve import FlatCurve
 from seiscore.methods.waveguide.branches import Branch
@@ -111,9 +112,9 @@ def descend(
         else:
             index = len(breaks)
             found = known[index] if known else classify(curve, before, branch, above, lid)
-            fitter = Fitter(
-                Reduced.stripped(p, x, tau, above), branch.limit, settings.method, settings.cells
-            )
+            floor = None if found.kind == "waveguide" else _floor(curve, (before, branch), above)
+            reduced = Reduced.stripped(p, x, tau, above)
+            fitter = Fitter(reduced, branch.limit, settings.method, settings.cells, floor)
             span = p[0], max(slowest, lid) if found.kind == "waveguide" else lid
             if pinned and index in pinned:
                 fit = fitter.within(pinned[index], pinned[index], steady=False)
@@ -135,6 +136,16 @@ def descend(
         model, tuple(zones), rows, curve.offset[rows], curve.time[rows] - residual, residual, fits
     )
     return Descent(profile, tuple(breaks), tuple(fitters))
+
+
+def _floor(
+    curve: FlatCurve, branches: Sequence[Branch | None], above: Slabs
+) -> Callable[[Floats], Floats]:
+    """The least delay (s) below the slabs `above` for a ray p not to beat the earliest picks."""
+    parts = [(b.spline, curve.offset[np.intersect1d(b.rows, curve.first)]) for b in branches if b]
+    time = np.concatenate([spline.time(x) for spline, x in parts])
+    offset, once = np.unique(np.concatenate([x for _, x in parts]), return_index=True)
+    return lambda p: highest_intercept(offset, time[once], p) - above.delay(p)
 
 
 def _earliest(slabs: Slabs, first: float, last: float, offset: Floats) -> Floats:

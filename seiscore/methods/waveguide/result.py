@@ -14,12 +14,13 @@ from seiscore.methods.bounds.assemble import round_velocities
 from seiscore.methods.bounds.envelope import Envelope
 from seiscore.methods.bounds.settings import check_velocity
 from seiscore.methods.curves.spline import Spline
-from seiscore.methods.flat_curve import FlatCurve, flat_curve
+from seiscore.methods.flat_curve import FlatCurve
 from seiscore.methods.waveguide import words
 from seiscore.methods.waveguide.branches import Branch, find_branches
 from seiscore.methods.waveguide.breaks import Break
 from seiscore.methods.waveguide.joint import JointProgram
 from seiscore.methods.waveguide.profile import Descent, Profile, descend
+from seiscore.methods.waveguide.scatter import broken_curve
 from seiscore.methods.waveguide.settings import WaveguideSettings
 from seiscore.observations import Picks
 from seiscore.units import round_figures
@@ -36,7 +37,7 @@ def invert_waveguides(picks: Picks, **settings: Any) -> "Waveguides":
     `settings` are the fields of `WaveguideSettings`.
     """
     chosen = WaveguideSettings(**settings)
-    curve = flat_curve(picks, chosen.about_picks())
+    curve = broken_curve(picks, chosen)
     branches, notes = find_branches(curve, chosen)
     minimum = chosen.min_velocity or _usual_minimum(curve, branches, chosen)
     descent = descend(curve, branches, chosen, 1 / minimum)

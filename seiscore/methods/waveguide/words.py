@@ -29,7 +29,7 @@ def about_break(found: Break, min_velocity: float, units: Units) -> str:
     length, speed = units.format_length, units.format_velocity
     place = f"between {length(found.start, 4)} and {length(found.end, 4)}"
     if found.end <= found.start:
-        place = f"at {length(found.start, 4)}"
+        place = f"where branches overlap, from {length(found.end, 4)} to {length(found.start, 4)},"
     rise = f"{speed(found.velocity_above)} to {speed(found.velocity_below)}"
     top = span(found.top, units) if found.start else "the surface"
     size = f"{span(found.thickness, units)} thick, with its top at {top}"
