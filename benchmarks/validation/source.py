@@ -43,7 +43,7 @@ def field_events():
             report(
                 f"Source, {name} against Global CMT ({words})",
                 f"{rotation:.0f}°, {ratio:.2f} times the moment, {result.depth:.1f} km, "
-                f"{len(result.subevents)} subevents, correlation {1 - result.misfit:.2f}",
+                f"correlation {1 - result.misfit:.2f}, subevents: {len(result.subevents)}",
                 f"{most}°, a factor 1.5" + (", {}-{} km".format(*depths) if depths else ""),
                 rotation <= most
                 and 1 / 1.5 < ratio < 1.5

@@ -159,4 +159,4 @@ def _print_details(result: SourceResult) -> None:
 
 def _print_frame(frame: pd.DataFrame) -> None:
     print()
-    print_table(list(frame), report.as_text(frame).to_numpy().tolist())
+    print_table(list(frame.columns), report.as_text(frame).to_numpy().tolist())

@@ -69,6 +69,11 @@ class Response(NamedTuple):
     zeros: tuple[complex, ...]
     gain: float
 
+    def at(self, frequency: float) -> complex:
+        """The response at one frequency, in Hz."""
+        s = 2j * np.pi * frequency
+        return self.gain * np.prod(s - np.array(self.zeros)) / np.prod(s - np.array(self.poles))
+
     def from_unit(self, unit: str) -> Self:
         """This response, if it was given for ground motion in one of `GROUND_UNITS`."""
         if unit not in GROUND_UNITS:

@@ -78,6 +78,8 @@ def warnings(result: SourceResult) -> list[str]:
     waves, fit, found = result.waves, result.fit, []
     if result.misfit > _POOR_MISFIT:
         found.append("The fit is poor: check the origin, the responses and the band.")
+    if waves.paths.is_sh.all():
+        found.append("SH alone does not fix a mechanism; add P records.")
     least, greatest = fit.freedom.depths
     if any(not least < each.depth < greatest for each in result.subevents):
         found.append(f"A depth is at the limit of the {least:g}-{greatest:g} km searched.")

@@ -114,6 +114,12 @@ def test_cmtsolution_is_read_whatever_its_columns(start):
     assert read.catalogue[2] == pytest.approx([0, -1e21, 2e21])
 
 
+def test_a_horizontal_is_not_taken_for_a_vertical_because_its_header_says_so():
+    read = parse_recordings(format_recordings(Recordings((replace(CHANNEL, dip=-90),))))
+    assert read.channels[0].dip == 0
+    assert "channel codes were trusted" in read.notes[0]
+
+
 def test_a_pickle_is_never_loaded(tmp_path):
     class Marker:
         def __reduce__(self):

@@ -78,7 +78,7 @@ class Details:
         self,
         messages: Messages,
         rupture: Callable[[], dict[str, float]],
-        clicked: Callable[[int], object],
+        clicked: Callable[[int], None],
     ) -> None:
         self._messages, self._rupture, self._clicked = messages, rupture, clicked
         self._runner = Runner(messages, slow=True)

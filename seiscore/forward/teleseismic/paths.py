@@ -16,6 +16,8 @@ from seiscore.forward.rays import travel_times
 NEAREST, FARTHEST = 25.0, 98.0
 # Degrees. The slope of p is fitted over this much either side, because it is rough in any model.
 _HALF_SPAN = 5.0
+# km. A model that ends above this would send the rays through a made-up mantle.
+_LOWER_MANTLE = 2000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,9 +85,9 @@ def trace_paths(
         times, parameters = _first(model, np.append(grid, distances[rows]), phase, depth)
         time[rows], parameter[rows] = times[len(grid) :], parameters[len(grid) :]
         known = np.flatnonzero(np.isfinite(parameters[: len(grid)]))
-        if len(known) < len(grid) / 2:
+        if len(known) < len(grid) / 2 or model.depth[-1] < _LOWER_MANTLE:
             raise InputError(
-                f"{model.name!r} has no direct {phase} at teleseismic distances; give a model of "
+                f"{model.name!r} cannot give {phase} at teleseismic distances; give a model of "
                 "the whole earth, such as ak135"
             )
         for row in np.flatnonzero(rows):

@@ -49,7 +49,9 @@ class Radiator:
         self._path = size[:, None] * arriving.surface * loss[paths.is_sh.astype(int)] * response
         azimuth = np.radians(paths.azimuth)
         cos, sin, zero = np.cos(azimuth), np.sin(azimuth), np.zeros(len(paths))
-        turn = np.moveaxis([[cos, sin, zero], [-sin, cos, zero], [zero, zero, zero + 1]], -1, 0)
+        turn = np.array([[cos, sin, zero], [-sin, cos, zero], [zero, zero, zero + 1]]).transpose(
+            2, 0, 1
+        )
         # Layers × records × waves × (north, east, down).
         self.slowness = self.waves.slowness @ turn
         self._polarisation = speed[:, None, None] * self.waves.polarisation @ turn

@@ -54,24 +54,25 @@ def parse_recordings(files: Mapping[str, bytes], name: str | None = None) -> Rec
         except InputError as error:
             line = getattr(error, "line", None)
             heap.left_out.append(LeftOut(file, f"line {line}: " * bool(line) + error.cause))
-    joined = []
+    joined: list[Channel] = []
+    notes: list[str] = []
     for code, pieces in sorted(heap.pieces.items()):
         try:
             described = responses.describe_channel(channels.join_pieces(pieces), heap.entries)
-            joined.append(_oriented(described))
+            joined.append(_oriented(described, notes))
         except InputError as error:
             heap.left_out.append(LeftOut(code, error.cause))
     if not joined:
         first = "".join(f" ({file}: {reason})" for file, reason in heap.left_out[:1])
         raise FileError(f"there are no readable SAC or miniSEED records here{first}", name)
     rest = f" and {len(heap.unused) - 5} more" if len(heap.unused) > 5 else ""
-    notes = (f"Files not used: {', '.join(heap.unused[:5])}{rest}.",) if heap.unused else ()
+    notes += [f"Files not used: {', '.join(heap.unused[:5])}{rest}."] if heap.unused else []
     return Recordings(
         tuple(joined),
         heap.origin or heap.header_origin,
         catalogue=heap.catalogue,
         left_out=tuple(heap.left_out),
-        notes=notes,
+        notes=tuple(dict.fromkeys(notes)),
         name=name,
     )
 
@@ -140,12 +141,18 @@ class _Heap:
         self.catalogue = tensor if self.catalogue is None else self.catalogue
 
 
-def _oriented(channel: Channel) -> Channel:
-    """Complete an orientation from the component's letter."""
-    level = math.nan if math.isnan(channel.azimuth) else 0.0
-    azimuth, dip = _ORIENTATION.get(channel.code[-1].upper(), (math.nan, level))
+def _oriented(channel: Channel, notes: list[str]) -> Channel:
+    """Complete an orientation from the component's letter, which also overrules a false dip."""
+    letter, level = channel.code[-1].upper(), math.nan if math.isnan(channel.azimuth) else 0.0
+    azimuth, dip = _ORIENTATION.get(letter, (math.nan, level))
+    # Some writers put SEED's dip in SAC's cmpinc, which counts from the vertical.
+    mistaken = letter in "NERT12" if channel.is_vertical else letter == "Z" and channel.dip == 0
+    if mistaken:
+        notes.append(
+            "Some headers confuse vertical and horizontal; the channel codes were trusted."
+        )
     return replace(
         channel,
         azimuth=azimuth if math.isnan(channel.azimuth) else channel.azimuth,
-        dip=dip if math.isnan(channel.dip) else channel.dip,
+        dip=dip if mistaken or math.isnan(channel.dip) else channel.dip,
     )

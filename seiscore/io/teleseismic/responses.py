@@ -1,5 +1,6 @@
 """What SAC pole-zero files and StationXML say about a channel."""
 
+import cmath
 import io
 import math
 import re
@@ -61,7 +62,9 @@ def describe_channel(channel: Channel, entries: Sequence[Entry]) -> Channel:
     found = [entry for entry in found if entry.start <= middle < entry.end] or found
     responses = [(entry.file, entry.response) for entry in found if entry.response is not None]
     for file, other in responses[1:]:
-        if not np.allclose(_probe(other), _probe(responses[0][1]), rtol=0.1, atol=0):
+        if not all(
+            cmath.isclose(other.at(f), responses[0][1].at(f), rel_tol=0.1) for f in (0.02, 0.2)
+        ):
             raise InputError(f"{responses[0][0]} and {file} give it different responses")
     place = {key: value for entry in found for key, value in entry.place.items()}
     # An orientation in StationXML is kept up to date, where a SAC header often holds a default.
@@ -73,18 +76,15 @@ def describe_channel(channel: Channel, entries: Sequence[Entry]) -> Channel:
     return replace(channel, response=responses[0][1] if responses else None, **fill)
 
 
-def _probe(response: Response, frequency: Any = (0.02, 0.2)) -> Any:
-    s = 2j * np.pi * np.asarray(frequency)[..., None]
-    return response.gain * np.prod(s - response.zeros, -1) / np.prod(s - response.poles, -1)
-
-
 def is_pole_zero(document: Document) -> bool:
     return any(line.upper().split()[:1] == ["POLES"] for line in document.lines[:500])
 
 
 def parse_pole_zeros(document: Document) -> list[Entry]:
     """Every response in a SAC pole-zero file. Roots counted but not listed lie at the origin."""
-    entries, labels, block, current = [], {}, {}, ""
+    entries, current = [], ""
+    labels: dict[str, str] = {}
+    block: dict[str, list[Any]] = {}
     for number, line in enumerate(document.lines, 1):
         words = line.upper().replace(";", " ").replace(", ", " ").split()
         if not words or words[0].startswith("#"):
@@ -209,7 +209,7 @@ def _analogue(stated: Any) -> Response | None:
             zeros += [complex(zero) * per_unit for zero in stage.zeros]
             sign *= math.copysign(1, stage.normalization_factor)
     shape = Response(tuple(poles), tuple(zeros), sign)
-    size = float(abs(_probe(shape, overall.frequency or 0.0)))
+    size = float(abs(shape.at(overall.frequency or 0.0)))
     if not poles or not 0 < size < math.inf:
         return None
     return shape._replace(gain=sign * overall.value / size).from_unit(_unit(overall.input_units))

@@ -56,8 +56,8 @@ def prepare_waves(
     unwanted = _named(found, unfit, selection.exclude)
     left_out += [LeftOut(each.name, "excluded by hand") for each in unwanted]
     found = sorted((c for c in found if c not in unwanted), key=lambda c: (c.phase, c.azimuth))
-    geometry = [[c.distance for c in found], [c.azimuth for c in found]]
-    paths = trace_paths(model, origin.depth, *geometry, [c.phase == "SH" for c in found])
+    distance, azimuth = [c.distance for c in found], [c.azimuth for c in found]
+    paths = trace_paths(model, origin.depth, distance, azimuth, [c.phase == "SH" for c in found])
     reached = np.isfinite(paths.time)
     left_out += [LeftOut(found[k].name, "in the core's shadow") for k in np.flatnonzero(~reached)]
     found, paths = [found[k] for k in np.flatnonzero(reached)], paths.select(reached)
@@ -99,7 +99,7 @@ def _named(found: list[Candidate], unfit: list[LeftOut], names: Sequence[str]) -
         places = {sensor, ".".join(codes[:2]), *codes[:2]}
         return places | {f"{place} {phase}" for place in places}
 
-    known = set().union(*(spellings(each.name) for each in (*found, *unfit)))
+    known = set().union(*map(spellings, [c.name for c in found] + [name for name, _ in unfit]))
     for name in names:
         if name.upper() not in known:
             raise InputError(f"there is no station or record {name!r} to exclude")
@@ -146,7 +146,7 @@ def _cut(
     if last - first < 16:
         raise InputError(f"the window is too short to hold waves of {band.high:g} Hz; lengthen it")
     quiet = max(last - first, round(60 / band.interval))
-    times = band.interval * np.arange(first - quiet, last)
+    times: Floats = band.interval * np.arange(first - quiet, last, dtype=np.float64)
     samples, snr, faults = np.zeros((len(found), last - first)), np.zeros(len(found)), {}
     for row, each in enumerate(found):
         try:

@@ -169,5 +169,5 @@ class SourceResult(_Totals):
     def __repr__(self) -> str:
         return (
             f"<SourceResult: {self.mechanism} at {self.depth:.1f} km, Mw {self.magnitude:.2f}, "
-            f"{len(self.subevents)} subevents, misfit {self.misfit:.3f}>"
+            f"subevents: {len(self.subevents)}, misfit {self.misfit:.3f}>"
         )

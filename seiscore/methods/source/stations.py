@@ -13,6 +13,7 @@ from seiscore.observations.teleseismic import Channel, LeftOut, Origin, Recordin
 
 # No ground moves this many metres at a teleseismic distance, and no count is this small.
 _LARGEST_METRES = 0.1
+_LEAST_DIGITAL_GAIN = 1e5
 # (1 − f)² turns the tangent of a geographic latitude into that of a geocentric one.
 _GEOCENTRIC = (1 - 1 / 298.257) ** 2
 
@@ -67,21 +68,12 @@ def destination(start: Origin, distance: float, azimuth: float) -> tuple[float, 
 def calibrated(recordings: Recordings, unit: str | None, notes: list[str]) -> list[Channel]:
     """The channels, those that are ground motion already having been given a flat response.
 
-    That is so if the user or a header says it, or if no response came with the files and the
-    samples are too small to be counts.
+    That is so if the user or a header says it, or if the samples are too small to be counts.
     """
     channels, assumed = [], set()
-    raw = any(each.response is not None for each in recordings.channels)
     for each in recordings.channels:
-        stated = unit
-        if unit is None and (each.response is None or each.unit is not None):
-            tiny = np.abs(np.nan_to_num(each.samples)).max(initial=0) < _LARGEST_METRES
-            if each.unit is not None and (tiny or not _are_counts(each.samples)):
-                # SAC prescribes nanometres, but much software writes metres under that header.
-                stated = each.unit.removeprefix("n") if tiny else each.unit
-            elif tiny and not raw:
-                stated = "m"
-            assumed |= {stated} - {None}
+        stated = unit or _evident_unit(each)
+        assumed |= {stated} - {unit}
         flat = each.response if stated is None else Response((), (), 1.0).from_unit(stated)
         channels.append(replace(each, response=flat))
     if assumed:
@@ -92,8 +84,18 @@ def calibrated(recordings: Recordings, unit: str | None, notes: list[str]) -> li
     return channels
 
 
-def _are_counts(samples: Floats) -> bool:
-    return bool(np.nanmax(np.abs(samples - np.rint(samples))) == 0)
+def _evident_unit(channel: Channel) -> str | None:
+    samples = np.nan_to_num(channel.samples)
+    if np.array_equal(samples, np.rint(samples)):
+        return None
+    if np.abs(samples).max() >= _LARGEST_METRES:
+        return channel.unit
+    if channel.unit is not None:
+        # SAC prescribes nanometres, but much software writes metres under that header.
+        return channel.unit.removeprefix("n")
+    # A response of low gain, such as that of a simulated instrument, leaves the samples small.
+    low_gain = channel.response is not None and abs(channel.response.at(0.1)) < _LEAST_DIGITAL_GAIN
+    return None if low_gain else "m"
 
 
 def find_candidates(

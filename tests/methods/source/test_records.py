@@ -89,6 +89,18 @@ def test_counts_without_responses_and_a_wrong_day_are_refused(clean):
         prepare_waves(clean, AK135, "33.19,-116.13,8,1968-04-10T02:28:59")
 
 
+def test_records_in_metres_are_not_corrected_twice(clean):
+    small = tuple(replace(each, samples=1e-9 * each.samples) for each in clean.channels)
+    found, stated = (
+        prepare_waves(
+            replace(clean, channels=small), AK135, selection=replace(SELECTION, unit=unit)
+        )
+        for unit in (None, "m")
+    )
+    assert np.array_equal(found.samples, stated.samples)
+    assert "ground motion in m" in found.notes[0]
+
+
 def test_band_and_window_follow_the_size_of_the_earthquake():
     def chosen(duration, moment):
         source = [Subevent(20, 30, 90, 15, duration / 2, duration / 2, moment)]
