@@ -76,6 +76,7 @@ class RecordSection:
         *,
         name: str = "section",
         colours: tuple[str, str] = (theme.PICKS, theme.VP),
+        widths: tuple[float, float] = (1.2, 1.2),
         time_down: bool = False,
         on_click: Callable[[int, float], None] | None = None,
     ) -> None:
@@ -85,7 +86,7 @@ class RecordSection:
         self._marked = ColumnDataSource({"x": []}, name=f"{name}_marked")
         self.figure.vspan("x", source=self._marked, color=theme.SELECTED, alpha=0.2, line_width=12)
         self._lines = [Polylines(f"{name}_{part}", ()) for part in ("traces", "overlay")]
-        self._items = [self._add_set(*pair) for pair in zip(self._lines, colours, strict=True)]
+        self._items = list(map(self._add_set, self._lines, colours, widths))
         add_legend(self.figure, "top_right").items = self._items
         self._sets: tuple[Wiggles, ...] = ()
         self._scales: list[Floats] = []
@@ -95,9 +96,9 @@ class RecordSection:
         self.figure.on_event(Tap, lambda event: self.click(event.x, event.y))
         self.figure.on_event(RangesUpdate, lambda e: self.look_at((e.x0, e.x1), (e.y0, e.y1)))
 
-    def _add_set(self, lines: Polylines, colour: str) -> LegendItem:
+    def _add_set(self, lines: Polylines, colour: str, width: float) -> LegendItem:
         glyph = self.figure.multi_line(
-            xs=lines.cut("x"), ys=lines.cut("y"), source=lines.lines, color=colour, line_width=1.2
+            xs=lines.cut("x"), ys=lines.cut("y"), source=lines.lines, color=colour, line_width=width
         )
         return LegendItem(label=value(""), renderers=[glyph], visible=False)
 
@@ -148,6 +149,8 @@ class RecordSection:
         early, late = np.multiply(
             time_span or (first.min(), first.max() + duration), self._per_second
         ).tolist()
+        if traces.label and time_span is None and not self._time_down:
+            late += 0.08 * (late - early)  # Room for the legend.
         edges = (traces.position.min() - spacing, traces.position.max() + spacing)
         left, right = np.multiply(edges, self._per_distance).tolist()
         frame = ((left, right), (early, late))

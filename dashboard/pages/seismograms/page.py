@@ -49,8 +49,9 @@ class SeismogramsPage(Page):
         self.settings = SectionSettings(
             self._recompute, self._compare, self._draw_section, self.messages, self.workspace
         )
-        colours = (theme.VP, theme.BEST_FIT)
-        self.section = RecordSection("Record section", colours=colours, on_click=self.click)
+        self.section = RecordSection(
+            "Record section", colours=(theme.VP, theme.BEST_FIT), widths=(2, 1), on_click=self.click
+        )
         self._ray_plots: list[Any] = [RaysPlot(self.choose_ray)]
         self._lay_out()
         self._fit_to_model()

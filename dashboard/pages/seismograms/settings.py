@@ -51,7 +51,7 @@ class SectionSettings:
         self.overlay = pmui.Select(
             label="Compare",
             options=list(OVERLAYS),
-            description="Drawn behind, at the same scale. Multiples come from reflectivity.",
+            description="Drawn over it, at the same scale. Multiples come from reflectivity.",
             **CONTROL,
         )
         self.rays = _numbers("Rays summed", "all", "Ray n reflects on top of layer n; 1 is direct.")

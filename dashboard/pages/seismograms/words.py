@@ -36,10 +36,8 @@ def about_ray(detail: Detail) -> str:
         head_wave = (
             f"its head wave comes {units.format_time(ray.time - ray.head_wave_time, 2)} sooner"
         )
-    return (
-        f"Ray {ray.number}, reflected at a depth of {depth}, reaches "
-        f"{records.format_offset(ray.distance)} after {units.format_time(ray.time, 5)}; {head_wave}."
-    )
+    where, when = records.format_offset(ray.distance), units.format_time(ray.time, 5)
+    return f"Ray {ray.number}, reflected {depth} down, reaches {where} after {when}; {head_wave}."
 
 
 def assumptions(scene: Scene) -> list[str]:

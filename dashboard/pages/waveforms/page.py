@@ -67,10 +67,11 @@ class WaveformsPage(Page):
             stepping=True,
             on_finished=self._keep,
         )
-        colours = (theme.PICKS, theme.VP)
-        self.section = RecordSection("Records and synthetics", colours=colours)
+        colours = (f"{theme.PICKS}88", theme.VP)
+        self.section = RecordSection("Records and synthetics", colours=colours, widths=(3.5, 1.2))
         self.traces, self.profile = TracePlot(self.section.figure.x_range), ResultPlot()
-        self.history = ConvergencePlot("History", "Mean misfit")
+        self.history = ConvergencePlot("History, from each start", "Mean misfit")
+        self.history.figure.legend.update(orientation="vertical", spacing=-6)
         self.appraisal = AppraisalTabs(self._light)
         self._lay_out()
         self.models.editor.param.watch(lambda _: self._mute.active or self._on_setting(), "model")
@@ -82,7 +83,8 @@ class WaveformsPage(Page):
 
     def _lay_out(self) -> None:
         self.controls = [
-            *(heading("Data"), self.data, self.models, self.settings.from_bounds),
+            *(heading("Data"), self.data),
+            *(heading("Starting model"), self.models, self.settings.from_bounds),
             *self.settings.controls(self.run),
         ]
         # The lag's axis takes this much room, and the two plots share their distances.
@@ -172,8 +174,8 @@ class WaveformsPage(Page):
         )
         self.traces.show(fit)
         self.profile.show(step, truth)
-        histories = fit.history().groupby("start", sort=False)["misfit"]
-        self.history.show({str(name): misfits.tolist() for name, misfits in histories})
+        alike = [attempt for attempt in fit.attempts if attempt.method == fit.method]
+        self.history.show({each.label: each.history for each in alike}, target=fit.acceptable)
         self.appraisal.show(fit, truth)
         self.downloads.enable(True)
         self.answer.object = fit.sentence() if fit.finished else fit.describe_step()

@@ -55,6 +55,15 @@ def _share(trace: Floats, early: float, late: float, mean: float, slope: float) 
     centre, low = (early + late) / 2, max(early, 0.0)
     sample = int(min(low, len(trace)))
     while low < late and sample < len(trace) - 1:
+        stop = int(min(late, len(trace) - 1))
+        if low == sample and stop > sample + 1:
+            # Across whole samples, the shares add up to the line's own values.
+            trace[sample] += (mean + slope * (sample - centre + 1 / 3)) / 2
+            for inner in range(sample + 1, stop):
+                trace[inner] += mean + slope * (inner - centre)
+            trace[stop] += (mean + slope * (stop - centre - 1 / 3)) / 2
+            low, sample = float(stop), stop
+            continue
         high = min(late, sample + 1.0)
         width, middle = high - low, (low + high) / 2
         mass = width * (mean + slope * (middle - centre))

@@ -27,10 +27,10 @@ def saddles(slowness: Floats, thickness: Floats, offset: float) -> Floats:
     found = np.empty((len(slowness), 3))
     least = found[0, 0] = slowness[0]
     found[0, 1] = found[0, 2] = offset * least
+    tangent = 0.0
     for ray in range(1, len(slowness)):
         least = min(least, slowness[ray - 1])
-        # Range is concave in the tangent of the steepest angle, so Newton cannot overshoot.
-        tangent = 0.0
+        # Range is concave in the tangent of the steepest angle, so Newton converges from any start.
         for _ in range(60):
             reach = slope = 0.0
             for k in range(ray):
@@ -38,8 +38,8 @@ def saddles(slowness: Floats, thickness: Floats, offset: float) -> Floats:
                 shrink = 1 / math.sqrt(1 + (1 - ratio * ratio) * tangent * tangent)
                 reach += 2 * thickness[k] * ratio * shrink * tangent
                 slope += 2 * thickness[k] * ratio * shrink**3
-            tangent += (offset - reach) / slope
-            if offset - reach < 1e-8 * offset:
+            tangent = max(tangent + (offset - reach) / slope, 0.0)
+            if abs(offset - reach) < 1e-6 * offset:
                 break
         p0 = least * min(tangent / math.sqrt(1 + tangent * tangent), 1 - 1e-13)
         critical = min(p0, slowness[ray])

@@ -24,7 +24,7 @@ MAX_BESSEL_VALUES = 20_000_000
 # A wave exp(−this) weaker than the damped signal, down and up, is followed no deeper.
 _DECAYED = 12.0
 # Frequencies at which the pulse is this much weaker than at its peak are left out.
-_SILENT = 1e-4
+_SILENT = 3e-5
 
 
 @kernel

@@ -139,12 +139,18 @@ def ray_methods(
         raise InputError(f"the method must be one of {', '.join(get_args(Method))}; not {method!r}")
     if method == "reflectivity" and rays is not None:
         raise InputError("reflectivity has no single rays; choose them with cagniard or mfm")
-    chosen, exact = list(range(1, count + 1) if rays is None else rays), list(exact_rays)
-    if not chosen:
+    methods = np.full(count, binning.APPROXIMATE if method == "mfm" else binning.EXACT)
+    methods[_indices(exact_rays, count)] = binning.EXACT
+    if rays is None:
+        return methods
+    if not (chosen := _indices(rays, count)):
         raise InputError("choose at least one ray")
-    for number in (*chosen, *exact):
+    return np.where(np.isin(np.arange(count), chosen), methods, binning.SKIPPED)
+
+
+def _indices(rays: Iterable[int], count: int) -> list[int]:
+    numbers = list(rays)
+    for number in numbers:
         if number not in range(1, count + 1):
             raise InputError(f"there is no ray {number}; these layers have rays 1 to {count}")
-    numbers = np.arange(1, count + 1)
-    follows = np.isin(numbers, exact) | (method != "mfm")
-    return np.isin(numbers, chosen) * np.where(follows, binning.EXACT, binning.APPROXIMATE)
+    return [int(number) - 1 for number in numbers]

@@ -2,8 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Self
+from functools import lru_cache
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import fft
@@ -14,12 +14,29 @@ from seiscore.forward.signals import Complexes, angular_frequencies
 from seiscore.forward.synthetics.binning import NO_LAYERS, sampled_psi
 from seiscore.forward.synthetics.pulse import Pulse
 
+MAX_TRANSFORM = 400_000
 # What arrives one length of the transform later wraps round this much weaker.
-_WRAP = 1e-3
+_WRAP = 1e-4
 # Damping for more such lengths than this would sink a signal into rounding error.
-_MOST_WRAPS = 2.3
+_MOST_WRAPS = 2.0
 # Samples by which the filter against aliasing spreads a spike each way.
 _SPREAD = 12
+
+
+class _Filters(NamedTuple):
+    omega: Complexes
+    anti_alias: Complexes
+    from_psi: Complexes
+
+
+@lru_cache(maxsize=8)
+def _filters(size: int, interval: float) -> _Filters:
+    omega = angular_frequencies(size, interval) + 1j * math.log(_WRAP) / (size * interval)
+    # Within 4% of 1 up to half the Nyquist frequency, and nothing at it.
+    anti_alias = np.exp(-((omega * interval / (0.75 * np.pi)) ** 8))
+    # Sharing between two samples smoothed ψ by a triangle, which is undone here.
+    triangle = np.sinc(omega * interval / (2 * np.pi)) ** 2
+    return _Filters(omega, anti_alias, np.sqrt(1j * np.pi * omega) / triangle)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +59,7 @@ class TimeGrid:
         margin = pulse.lead + _SPREAD * interval
         count = math.ceil(((end - start).max() + 2 * margin) / interval)
         size = max(2 * count, from_shot * math.ceil(end.max() / (_MOST_WRAPS * interval)))
+        limits.check_count(size, MAX_TRANSFORM, "samples to compute for a trace")
         limits.check_count(size * len(start), limits.MAX_SAMPLES, "samples to compute")
         return cls(start - margin, interval, count, fft.next_fast_len(size, real=True))
 
@@ -49,23 +67,26 @@ class TimeGrid:
     def end(self) -> Floats:
         return self.begin + self.count * self.interval
 
-    @cached_property
+    @property
     def damping(self) -> float:
         """σ (1/s): signals are transformed as s(t) exp(−σt)."""
-        return -math.log(_WRAP) / (self.size * self.interval)
+        return -float(self.omega[0].imag)
 
-    @cached_property
+    @property
     def omega(self) -> Complexes:
-        return angular_frequencies(self.size, self.interval) - 1j * self.damping
+        return _filters(self.size, self.interval).omega
 
-    @cached_property
+    @property
     def anti_alias(self) -> Complexes:
-        """Within 4% of 1 up to half the Nyquist frequency, and nothing at it."""
-        return np.exp(-((self.omega * self.interval / (0.75 * np.pi)) ** 8))
+        return _filters(self.size, self.interval).anti_alias
 
     def traces(self, spectra: Complexes, start: Floats, count: int) -> Floats:
         """[trace, column, sample] from `start` (s), of spectra whose time zero is `begin`."""
-        shift = np.exp(1j * np.outer(start - self.begin, self.omega)) * self.anti_alias
+        # exp(iωδ) as a running product, since the frequencies are evenly spaced.
+        first, second = np.exp(1j * np.outer(self.omega[:2], start - self.begin))
+        shift = np.repeat((second / first)[:, None], len(self.omega), axis=1)
+        shift[:, 0] = first
+        shift = np.cumprod(shift, axis=1) * self.anti_alias
         damped = fft.irfft(spectra * shift[:, None], self.size)[..., :count]
         return damped * (np.exp(self.damping * self.interval * np.arange(count)) / self.interval)
 
@@ -85,8 +106,7 @@ def ray_spectra(
             stack, offset, times[row], methods, begin, grid.interval, grid.count, free
         )
     psi *= grid.interval * np.exp(-grid.damping * grid.interval * np.arange(grid.count))
-    # Sharing between two samples smoothed ψ by a triangle, which is undone here.
-    triangle = np.sinc(grid.omega * grid.interval / (2 * np.pi)) ** 2
-    spectra = fft.rfft(psi, grid.size) * (np.sqrt(1j * np.pi * grid.omega) / triangle)
+    spectra = fft.rfft(psi, grid.size)
+    spectra *= _filters(grid.size, grid.interval).from_psi
     spectra[:, 1:] *= -1j * grid.omega
     return spectra

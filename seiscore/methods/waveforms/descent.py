@@ -60,7 +60,7 @@ def _smoother(count: int, unknowns: int, length: float) -> Floats:
     return np.linalg.inv(np.eye(unknowns) + length**2 * difference.T @ difference)
 
 
-def _stepped(problem: WaveformProblem, trial: Trial, damping: float) -> Trial | None:
+def _stepped(problem: WaveformProblem, trial: Trial, damping: float, bounded: bool) -> Trial | None:
     """The trial after solving (WᵀAW + σI)v = Wᵀy for the step Wv; None if nothing can change."""
     matrix, vector = _normal_equations(problem, trial)
     count, diagonal = len(problem.free), np.diag(matrix)
@@ -74,7 +74,7 @@ def _stepped(problem: WaveformProblem, trial: Trial, damping: float) -> Trial | 
     vector, thickness = smoother.T @ vector, trial.layers.thickness.copy()
     now, least = thickness[problem.free], problem.min_thickness
     step = smoother @ np.linalg.solve(matrix, vector)
-    if problem.settings.positivity == "bounded" and (now + step[:count] < least).any():
+    if bounded and (now + step[:count] < least).any():
         step = smoother @ constrained_least_squares(matrix, vector, smoother[:count], least - now)
     thickness[problem.free] = repair_thickness(now + step[:count], least)
     sizes = trial.sizes + np.pad(step[count:], (len(trial.sizes) + count - len(step), 0))
@@ -88,8 +88,10 @@ def descend(problem: WaveformProblem, trial: Trial, tolerance: float) -> Iterato
         if trial.misfits.mean() < PERFECT:
             return
         before = objective(problem, trial)
-        for _ in range(_MOST_REFUSALS):
-            if (better := _stepped(problem, trial, damping)) is None:
+        for refusals in range(_MOST_REFUSALS):
+            # A repaired step need not lead downhill however short it is, but a bounded one does.
+            bounded = problem.settings.positivity == "bounded" or refusals > 1
+            if (better := _stepped(problem, trial, damping, bounded)) is None:
                 return
             if objective(problem, better) < before:
                 break

@@ -15,7 +15,7 @@ from seiscore.methods.waveforms.prepare import prepare
 from seiscore.methods.waveforms.problem import Stage, Trial, WaveformProblem
 from seiscore.methods.waveforms.result import Attempt, WaveformFit
 from seiscore.methods.waveforms.settings import WaveformSettings
-from seiscore.methods.waveforms.starts import as_start, bracketing_starts
+from seiscore.methods.waveforms.starts import as_start, bracketing_starts, evened
 from seiscore.observations import Seismograms
 
 Starts = Mapping[str, Model | Layers]
@@ -77,7 +77,15 @@ def waveform_iterates(
     for label, start in others.items():
         for method in methods:
             yield from attempt(label, start, method, corners)
+    best = _best(problem, done)
+    if (reopened := evened(problem, best.layers)) is not None:
+        # Neighbours can close over a thin layer and hold it shut, in a minimum of their own.
+        yield from attempt("evened out", reopened, best.stage.method, [])
     yield _finished(problem, done)
+
+
+def _best(problem: WaveformProblem, done: list[Attempt]) -> Trial:
+    return min((each.path[-1] for each in done), key=lambda last: objective(problem, last))
 
 
 def _methods(problem: WaveformProblem) -> tuple[WaveformProblem, list[str]]:
@@ -133,7 +141,7 @@ def _attempt(
 
 
 def _finished(problem: WaveformProblem, done: list[Attempt]) -> WaveformFit:
-    best = min((each.path[-1] for each in done), key=lambda last: objective(problem, last))
+    best = _best(problem, done)
     acceptable = problem.settings.acceptable or 1.25 * float(best.misfits.mean()) + 0.001
     attempts = tuple(
         replace(each, accepted=_first_acceptable(problem, each, acceptable))

@@ -19,6 +19,11 @@ from seiscore.methods.waveforms.wavelets import FreeWavelet, empirical_wavelet
 from seiscore.observations import Seismograms
 
 MAX_FREE_LAYERS = 150
+MAX_WINDOW_SAMPLES = 4_000
+# About 300 MB while they are transformed. A wavelet counts as 25 unknowns.
+MAX_DERIVATIVES = 3_000_000
+# Periods. A longer lag would match any pulse with any other.
+_MOST_LAG = 12
 # Gradients are cut more coarsely than for drawing, since every slice is an unknown.
 _SLICES = 24
 # km. Farther than this the earth's curvature shifts arrivals by a good part of a second.
@@ -30,6 +35,8 @@ def prepare(
 ) -> WaveformProblem:
     notes: list[str] = []
     rows = windows.usable_rows(records, settings.exclude, notes)
+    if records.names is None:
+        records = replace(records, names=np.char.mod("trace %d", np.arange(len(records)) + 1))
     chosen = records.select(rows)
     given = isinstance(settings.wavelet, Wavelet)
     if isinstance(settings.wavelet, Wavelet):
@@ -42,8 +49,10 @@ def prepare(
         # Late, slow waves can outweigh the body waves in the spectrum of a whole record.
         period = windows.dominant_period(windows.cut(chosen, onsets, period, settings.window))
     data = windows.cut(windows.resampled(chosen, period), onsets, period, settings.window)
+    limits.check_count(data.sample_count, MAX_WINDOW_SAMPLES, "samples in a window")
     duration = data.sample_count * data.interval
-    max_lag = min(1.5 * period if settings.max_lag is None else settings.max_lag, duration)
+    max_lag = 1.5 * period if settings.max_lag is None else settings.max_lag
+    max_lag = min(max_lag, duration, _MOST_LAG * period)
     heard = onsets < data.start[:, None] + duration
     kept = _in_time(data, onsets, max_lag + 3 * period, heard.any(axis=1), notes)
     source = settings.wavelet or FreeWavelet(period)
@@ -53,6 +62,8 @@ def prepare(
         if not kept.any():
             raise InputError("the nearest trace gives the wavelet, so another is needed to fit")
     free = _free_layers(settings, len(layers), heard[kept])
+    derivatives = int(kept.sum()) * data.sample_count * (len(free) + 25)
+    limits.check_count(derivatives, MAX_DERIVATIVES, "traces × window samples × unknowns")
     thinnest = settings.min_thickness or float(layers.velocity[free].min()) * period / 150
     told = (*notes, *layers.notes)
     return WaveformProblem(

@@ -34,6 +34,11 @@ class Attempt:
         return float(self.path[-1].misfits.mean())
 
     @property
+    def history(self) -> list[float]:
+        """The mean misfit at each step. It jumps where a new band begins."""
+        return [float(trial.misfits.mean()) for trial in self.path]
+
+    @property
     def name(self) -> str:
         return f"{self.label} ({words.WAVES[self.method]})"
 
@@ -176,7 +181,7 @@ class WaveformFit:
 
     def describe_step(self) -> str:
         if self.finished:
-            return f"Mean misfit {self.misfit:.2g}, the best of {len(self.attempts)} attempts."
+            return f"Mean misfit {self.misfit:.2g}."
         corner = self.trial.stage.corner
         band = "full band" if corner is None else f"below {corner:.2g} Hz"
         return f"Start: {self.attempts[-1].name}, {band}; mean misfit {self.misfit:.2g}."

@@ -7,6 +7,7 @@ from seiscore.earth import EARTH_RADIUS, Model
 from seiscore.errors import InputError
 from seiscore.forward.synthetics import Layers
 from seiscore.methods.bounds import Bounds
+from seiscore.methods.waveforms.descent import repair_thickness
 from seiscore.methods.waveforms.problem import WaveformProblem
 from seiscore.solvers.least_squares import non_negative_least_squares
 
@@ -42,6 +43,15 @@ def bracketing_starts(problem: WaveformProblem) -> dict[str, Layers]:
         change[carrier] = -(rates @ change) / rates[carrier]
         starts[name] = _with_free(problem, start, thickness + change)
     return starts
+
+
+def evened(problem: WaveformProblem, layers: Layers) -> Layers | None:
+    """`layers` with any that have vanished opened again, at their neighbours' cost; else None."""
+    thickness = layers.thickness[problem.free]
+    least = 0.8 * min(np.median(thickness), thickness.mean())
+    if not thickness.min() < 1.01 * problem.min_thickness < least:
+        return None
+    return _with_free(problem, layers, repair_thickness(thickness, float(least)))
 
 
 def as_start(problem: WaveformProblem, model: Model | Layers) -> Layers:

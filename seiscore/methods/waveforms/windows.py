@@ -7,14 +7,12 @@ from dataclasses import replace
 import numpy as np
 from scipy.signal import resample_poly
 
-from seiscore import limits
 from seiscore._arrays import Floats, Ints
 from seiscore.errors import InputError
 from seiscore.observations import Seismograms
 
 # More traces than this add time but little information about a 1-D earth.
 MOST_TRACES = 48
-MAX_WINDOW_SAMPLES = 4_000
 # In dominant periods: a window's margins, and its least and greatest length.
 _MARGIN, _SHORTEST, _LONGEST = 3, 13, 32
 _SAMPLES_PER_PERIOD = (10, 16, 32)
@@ -87,6 +85,7 @@ def cut(
     wanted = np.clip(np.median(onsets[:, -1] - first) / period + 2 * _MARGIN, _SHORTEST, _LONGEST)
     before, after = window or (_MARGIN * period, float(wanted - _MARGIN) * period)
     duration = min(before + after, length)
-    limits.check_count(round(duration / records.interval), MAX_WINDOW_SAMPLES, "window samples")
+    if duration < period:
+        raise InputError(f"the window must be longer than the dominant period, {period:.3g} s")
     start = np.clip(first - before, records.start, records.start + length - duration)
     return records.window(start, duration)
