@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from seiscore import Model, read_model
+from seiscore import Model, read_model, travel_times
 from seiscore.earth.mechanism import Mechanism
 from seiscore.errors import InputError
 from seiscore.examples import source as example
@@ -135,6 +135,16 @@ def test_times_and_spreading_in_ak135():
     speed = np.where(paths.is_sh, 3.46, 5.8)
     expected = [0.408, 0.321, 0.264, 0.388, 0.331, 0.285]
     assert paths.spreading(speed, 2.72, speed, 2.72) == pytest.approx(expected, rel=0.02)
+
+
+@pytest.mark.parametrize("depth", [30, 150, 580])
+@pytest.mark.parametrize(("phases", "is_sh"), [(["P", "pP"], False), (["S", "sS"], True)])
+def test_depth_phases_arrive_as_in_the_sphere(depth, phases, is_sh):
+    model = read_model("ak135")
+    direct, echo = (travel_times(model, 60, name, depth, spherical=True).time[0] for name in phases)
+    structure = Structure(Crust.from_model(model, depth + 40), HALF_SPACE)
+    radiator = Radiator(trace_paths(model, depth, [60], 0, is_sh), structure, OMEGA[:2])
+    assert 2 * radiator.waves.descent(depth)[0] == pytest.approx(echo - direct, rel=0.02)
 
 
 def test_slip_and_stress_drop_of_the_thesis():
