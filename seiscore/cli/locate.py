@@ -73,6 +73,12 @@ def locate(
     date_order: Annotated[
         str | None, _option(_DOUBTS, "dmy, mdy or ymd, for dates such as 03/04/2020.")
     ] = None,
+    columns: Annotated[
+        str | None, _option(_DOUBTS, "The picks' columns in order: event,station,phase,time.")
+    ] = None,
+    station_columns: Annotated[
+        str | None, _option(_DOUBTS, "The stations' columns in order: station,lat,lon,elevation_m.")
+    ] = None,
     elevation_unit: Annotated[str | None, _option(_DOUBTS, "Of stations: m, km or ft.")] = None,
     length_unit: Annotated[str | None, _option(_DOUBTS, "Of the model: km, m or ft.")] = None,
     scheduler: Scheduler = None,
@@ -84,8 +90,8 @@ def locate(
 
     def located() -> Iterator[earthquakes.Locations]:
         yield earthquakes.locate(
-            read_earthquake_picks(picks, date_order=date_order),
-            read_stations(stations, elevation_unit=elevation_unit),
+            read_earthquake_picks(picks, date_order=date_order, columns=columns),
+            read_stations(stations, elevation_unit=elevation_unit, columns=station_columns),
             read_model(model, length_unit=length_unit),
             error=error,
             max_distance=max_distance,

@@ -21,7 +21,7 @@ def test_hengill_from_velest_files_to_a_catalogue(tab, field_data):
     assert tab.source("slice_0")["dw"][0] > 30
     lonely = int(np.argmax(events["z"]))
     tab.click_at("east_section", events["x"][lonely], events["z"][lonely])
-    expect(tab.text("notes")).to_contain_text(events["id"][lonely])
+    expect(tab.text("notes").last).to_contain_text(events["id"][lonely])
     tab.wait_for_source("residuals_lit", "data.x.length > 20")
 
     catalog = parse_earthquake_picks(tab.download("QuakeML"))
@@ -30,8 +30,8 @@ def test_hengill_from_velest_files_to_a_catalogue(tab, field_data):
     assert np.sqrt(np.mean(catalog.residual**2)) < 0.047
 
     page.get_by_role("button", name="Keep").click()
-    expect(tab.text("notes")).to_contain_text("Kept")
-    shown = tab.source("layers_unsure")["xs"][0][1:-1]
+    expect(tab.text("notes").last).to_contain_text("Kept")
+    shown = tab.source("layers_unresolved")["xs"][0][1:-1]
     assert np.allclose(
         tab.open("rays").wait_for_source("vp_nodes", "data.row.length == 37")["velocity"], shown
     )

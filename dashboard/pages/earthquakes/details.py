@@ -60,18 +60,17 @@ class _Table:
                 for title, places in numeric.items()
             },
             header_align=dict.fromkeys(numeric, "right"),
-            widths={first: "31%"},
-            configuration={"columnDefaults": {"headerSort": False}, "paginationButtonCount": 5},
+            widths={first: "33%"},
+            configuration={"columnDefaults": {"headerSort": False}},
             disabled=True,
             show_index=False,
             sortable=False,
-            pagination="remote",
-            page_size=10,
+            pagination=None,
             layout="fit_columns",
             row_height=25,
             theme="simple",
             sizing_mode="stretch_both",
-            stylesheets=[asset("table.css"), asset("pick_table.css")],
+            stylesheets=[asset("table.css")],
             margin=0,
         )
         self.layout = pn.Column(self._note, self.table, sizing_mode="stretch_both", margin=0)
@@ -80,7 +79,7 @@ class _Table:
         titles = [title for title, _ in self._columns.values()]
         shown = frame[list(self._columns)].set_axis(titles, axis=1).reset_index(drop=True)
         if len(shown) != len(self.table.value):
-            self.table.param.update(page=1, selection=[])
+            self.table.selection = []
         self.table.value = shown.replace(np.inf, np.nan)
         set_text(self._note, "" if len(shown) else self._empty)
 
@@ -88,7 +87,7 @@ class _Table:
 class Details:
     """Clicking an event, a blunder or a Wadati point calls `choose` with the event's index."""
 
-    def __init__(self, messages: Messages, choose: Callable[[int], object]) -> None:
+    def __init__(self, messages: Messages, choose: Callable[[int], None]) -> None:
         self._choose, self._runner = choose, Runner(messages, slow=True)
         self._result: Locations | None = None
         self._event: int | None = None
@@ -120,9 +119,7 @@ class Details:
     def light(self, event: int | None) -> None:
         self._event, opened = event, self._titles[self.tabs.active]
         if opened == "Events" and self.events is not None:
-            table = self.events.table
-            table.page = table.page if event is None else event // table.page_size + 1
-            table.selection = [] if event is None else [event]
+            self.events.table.selection = [] if event is None else [event]
         if opened == "Wadati" and self.wadati is not None and self._result is not None:
             self.wadati.light(self._result, event)
 

@@ -36,8 +36,8 @@ _PREVIEW = "The slices preview these weights along the present rays; Run relocat
 _HINT = "Click an event to follow it through every plot."
 
 
-def _button(label: str, tooltip: str, action: Callable[[], object]) -> pmui.Button:
-    return pmui.Button(label=label, description=tooltip, on_click=lambda _: action(), **BUTTON)
+def _button(label: str, action: Callable[[], object]) -> pmui.Button:
+    return pmui.Button(label=label, on_click=lambda _: action(), **BUTTON)
 
 
 class EarthquakesPage(Page):
@@ -79,11 +79,9 @@ class EarthquakesPage(Page):
 
     def _lay_out(self) -> None:
         settings = self.settings
-        self._starts_button = _button(
-            "Other starts", "Repeat from four other starting models.", self.try_other_starts
-        )
-        keep = _button("Keep model", "Open this 1-D model in Model and rays.", self.keep_model)
-        board = _button("Checkerboard", "What would these rays recover?", self.test_checkerboard)
+        self._starts_button = _button("Other starts", self.try_other_starts)
+        keep = _button("Keep 1-D model", self.keep_model)
+        board = _button("Checkerboard", self.test_checkerboard)
         self._in_3d = stack(
             heading("3-D model"),
             *(settings.smoothing, settings.damping, settings.depth, settings.quantity, board),
@@ -225,15 +223,16 @@ class EarthquakesPage(Page):
         self._note(reports.about_checkerboard(board))
 
     def try_other_starts(self) -> None:
+        if self._stages is None or (layered := self._stages.layered) is None or self.run.running:
+            return
+
         def show(others: list[Locations]) -> None:
-            assert self.result is not None
             self.others = others
-            self.layers.show(self.result, others)
+            self.layers.show(self.result or layered, others)
             self._note(reports.about_other_starts(layered, others))
 
-        if (layered := self._stages and self._stages.layered) and not self.run.running:
-            self._note("Inverting from four other starting models…")
-            self._starts_runner.submit(partial(other_starts, layered), show)
+        self._note("Inverting from four other starting models…")
+        self._starts_runner.submit(partial(other_starts, layered), show)
 
     def keep_model(self) -> None:
         if self.step is not None:

@@ -11,10 +11,10 @@ from dashboard.plots.profile import WAVE_COLOURS
 from seiscore import Model
 from seiscore.methods.earthquakes import Locations
 
-_LINES = {
-    "other starts": {"line_width": 1, "line_alpha": 0.45},
+_LINES: dict[str, dict[str, object]] = {
+    "others": {"line_width": 1, "line_alpha": 0.45},
     "start": {"line_width": 1, "line_dash": "dashed"},
-    "unsure": {"line_width": 2, "line_alpha": 0.35},
+    "unresolved": {"line_width": 2, "line_alpha": 0.35},
     "model": {"line_width": 2.2},
 }
 
@@ -71,16 +71,16 @@ class LayersPlot:
         edges = np.hstack([speed - margin, (speed + margin)[:, ::-1]])
         self._bands.data = whole | {"xs": list(edges), "ys": [np.r_[depth, depth[::-1]]] * 2}
         drawn = {
-            "other starts": curves(*(other.model for other in others)),
+            "others": curves(*(other.model for other in others)),
             "start": curves(*([] if profile is None else [profile.prior.start.model])),
-            "unsure": curves() if resolved.all() else whole,
+            "unresolved": curves() if resolved.all() else whole,
             "model": whole | {"xs": list(np.where(resolved, speed, np.nan))},
         }
         for item, (label, data) in zip(self._legend.items, drawn.items(), strict=True):
             self.lines[label].data = data
             item.visible = bool(data["xs"]) and profile is not None
         in_view = speed[:, : np.searchsorted(depth, bottom) + 1]
-        set_range(self._speeds, 0.8 * in_view.min(), 1.3 * in_view.max())
+        set_range(self._speeds, 0.8 * in_view.min(), 1.42 * in_view.max())
         set_range(self._depths, bottom, top)
         self.figure.title.text = "Given Vs and Vp" if profile is None else "Minimum 1-D Vs and Vp"
 

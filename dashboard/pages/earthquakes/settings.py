@@ -16,7 +16,7 @@ from seiscore.methods.earthquakes.tomography import DAMPING
 from seiscore.methods.earthquakes.volume import Volume
 
 
-def _number(label: str, tooltip: str, step: float, value: float | None = None) -> pmui.FloatInput:
+def _number(label: str, tooltip: str, step: float, value: float = 0.0) -> pmui.FloatInput:
     return pmui.FloatInput(
         label=label, description=tooltip, value=value, start=0, step=step, **CONTROL
     )
@@ -47,12 +47,12 @@ class Settings:
             **CONTROL,
         )
         self.location = {
-            "error": _number("Pick error (s)", "Blank: from the file and the residuals.", 0.01),
-            "max_distance": _number("Greatest distance (km)", "Blank: every station.", 10),
-            "vp_vs": _number("Starting Vp/Vs", "Blank: the model's own S velocities.", 0.01),
+            "error": _number("Pick error (s; 0 is automatic)", "In place of the file's.", 0.01),
+            "max_distance": _number("Greatest distance (km; 0 is any)", "To a station.", 10),
+            "vp_vs": _number("Starting Vp/Vs (0 is the model's)", "Gives Vs from Vp.", 0.01),
         }
         self.layer_damping = _number("1-D damping", "The pull towards the starting model.", 0.5, 1)
-        self.spacing = _number("Node spacing (km)", "Half this in depth. Blank: automatic.", 0.5)
+        self.spacing = _number("Node spacing (km; 0 is automatic)", "Half this in depth.", 0.5)
         self.smoothing = _slider(
             "Smoothing",
             "Until you move it, whatever best predicts withheld picks.",
@@ -97,7 +97,7 @@ class Settings:
 
     @property
     def request(self) -> Request:
-        """A blank, or a zero where none makes sense, leaves the choice to the library."""
+        """A zero, where none makes sense, leaves the choice to the library."""
         location = {name: field.value for name, field in self.location.items() if field.value}
         volume = {"spacing": self.spacing.value} if self.spacing.value else {}
         if self._smoothing_is_set:
@@ -110,7 +110,7 @@ class Settings:
         self._smoothing_is_set = self._depth_is_set = False
         with self._mute():
             for field in (*self.location.values(), self.spacing):
-                field.value = None
+                field.value = 0.0
 
     def follow(self, volume: Volume, typical_depth: float) -> None:
         """Show what the library chose, and the depths that there are to slice."""

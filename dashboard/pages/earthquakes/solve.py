@@ -48,10 +48,10 @@ class Stages:
         return None if self._layered is None else self._layered.result
 
     def run(self, request: Request) -> Iterator[Step]:
-        located, layered = self._located, self._layered
+        (picks, stations, model), located, layered = self.data, self._located, self._layered
         if located is None or located.request.location != request.location:
             located = self._located = Step(
-                self.data, request, locate(*self.data, **request.location)
+                self.data, request, locate(picks, stations, model, **request.location)
             )
         if request.stage == LOCATIONS:
             yield located._replace(request=request)

@@ -117,7 +117,7 @@ class NetworkSource(pn.viewable.Viewer):
         self._announce(data)
 
     def _announce(self, data: NetworkData) -> None:
-        set_text(self.summary, "")
+        set_text(self.summary, " ".join(n for n in data.picks.notes if n.startswith("Credit")))
         self._loaded(data)
 
     def __panel__(self) -> pn.Column:

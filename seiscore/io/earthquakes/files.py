@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from seiscore.errors import FileError, InputError
-from seiscore.io.columns import Column
+from seiscore.io.columns import Column, match_heading
 from seiscore.io.document import Document, PathLike, open_document, read_bytes, write_text
 from seiscore.io.earthquakes import hypodd, nonlinloc, quakeml, stationxml, velest
 from seiscore.io.earthquakes.pick_table import PICK_COLUMNS, read_pick_table
@@ -14,13 +14,12 @@ from seiscore.io.earthquakes.quakeml_writer import format_quakeml
 from seiscore.io.earthquakes.station_table import (
     STATION_COLUMNS,
     format_station_table,
-    stations_from_table,
+    read_station_table,
 )
 from seiscore.io.export import format_table
 from seiscore.io.header import Header, find_header
 from seiscore.io.model_table import MODEL_COLUMNS
 from seiscore.io.rows import SEPARATORS, SPACES, split_line, without_comment
-from seiscore.io.table import read_table
 from seiscore.io.velest_model import is_velest_model
 from seiscore.observations.earthquake_picks import EarthquakePicks
 from seiscore.observations.stations import Stations
@@ -40,67 +39,86 @@ _CATALOG_SUFFIXES = {".xml": "quakeml", ".quakeml": "quakeml", ".qml": "quakeml"
 _HEADER_LINES = 100
 
 
-def read_earthquake_picks(source: PathLike, *, date_order: str | None = None) -> EarthquakePicks:
+def read_earthquake_picks(
+    source: PathLike, *, date_order: str | None = None, columns: str | None = None
+) -> EarthquakePicks:
     """Read a table, VELEST `.cnv`, NonLinLoc phases, hypoDD `.pha` or QuakeML, told by content.
 
-    `date_order` ("dmy", "mdy" or "ymd") settles dates such as 03/04/2020 in a table.
+    `date_order` ("dmy", "mdy" or "ymd") settles dates such as 03/04/2020 in a table. `columns`
+    names those of a table without a header, as in "event,station,skip,phase,time".
     """
-    return parse_earthquake_picks(read_bytes(source), Path(source).name, date_order=date_order)
+    content, name = read_bytes(source), Path(source).name
+    return parse_earthquake_picks(content, name, date_order=date_order, columns=columns)
 
 
 def parse_earthquake_picks(
-    content: bytes | str, name: str = "picks", *, date_order: str | None = None
+    content: bytes | str,
+    name: str = "picks",
+    *,
+    date_order: str | None = None,
+    columns: str | None = None,
 ) -> EarthquakePicks:
     """`read_earthquake_picks` for uploaded `content`. `name` is a label, and is never opened."""
     document = open_document(content, name)
     for recognises, read in _PICK_FORMATS:
         if recognises(document):
             return read(document)
-    if header := _header(document, PICK_COLUMNS):
+    if header := _header(document, PICK_COLUMNS, columns):
         with np.errstate(all="ignore"):
             return read_pick_table(document, header, date_order)
     raise document.error(
         "these are not earthquake picks in a known format; give a table headed 'event, station, "
-        "phase, time', or a VELEST .cnv, NonLinLoc, hypoDD .pha or QuakeML file"
+        "phase, time' or name its columns (--columns), or give a VELEST .cnv, NonLinLoc, hypoDD "
+        ".pha or QuakeML file"
     )
 
 
-def read_stations(source: PathLike, *, elevation_unit: str | None = None) -> Stations:
+def read_stations(
+    source: PathLike, *, elevation_unit: str | None = None, columns: str | None = None
+) -> Stations:
     """Read a table, VELEST `.sta`, NonLinLoc or hypoDD stations or StationXML, told by content.
 
-    `elevation_unit` ("m", "km" or "ft") applies where the file states none.
+    `elevation_unit` ("m", "km" or "ft") applies where the file states none. `columns` names those
+    of a table without a header, as in "station,longitude,latitude,elevation_m".
     """
-    return parse_stations(read_bytes(source), Path(source).name, elevation_unit=elevation_unit)
+    content, name = read_bytes(source), Path(source).name
+    return parse_stations(content, name, elevation_unit=elevation_unit, columns=columns)
 
 
 def parse_stations(
-    content: bytes | str, name: str = "stations", *, elevation_unit: str | None = None
+    content: bytes | str,
+    name: str = "stations",
+    *,
+    elevation_unit: str | None = None,
+    columns: str | None = None,
 ) -> Stations:
     """`read_stations` for uploaded `content`. `name` is a label, and is never opened."""
     document = open_document(content, name)
     for recognises, read in _STATION_FORMATS:
         if recognises(document):
             return read(document)
-    if header := _header(document, STATION_COLUMNS):
-        signs = {
-            found.column.name: found.column.units[found.unit]
-            for found in header.headings
-            if found and found.unit and found.column.units
-        }
+    if header := _header(document, STATION_COLUMNS, columns):
         with np.errstate(all="ignore"):
-            return stations_from_table(read_table(document, header), signs, elevation_unit)
+            return read_station_table(document, header, elevation_unit)
     if hypodd.is_station_list(document):
         return hypodd.read_station_list(document, elevation_unit)
     raise document.error(
         "these are not stations in a known format; give a table headed 'station, latitude, "
-        "longitude, elevation_m', or a VELEST .sta, NonLinLoc, hypoDD or StationXML file"
+        "longitude, elevation_m' or name its columns (--station-columns), or give a VELEST .sta, "
+        "NonLinLoc, hypoDD or StationXML file"
     )
 
 
-def _header(document: Document, columns: tuple[Column, ...]) -> Header | None:
+def _header(
+    document: Document, columns: tuple[Column, ...], names: str | None = None
+) -> Header | None:
     """Rows that are mostly text give the search no numbers by which to stop or to split them."""
     opening = replace(document, lines=document.lines[:_HEADER_LINES])
     header = find_header(opening, columns) or find_header(document, columns)
+    if names:
+        cells = [name.strip() for name in names.split(",")]
+        headings = [match_heading(cell, columns) for cell in cells]
+        header = Header(header.line if header else 0, SPACES, cells, headings)
     if header is None:
         return None
     rows = [without_comment(line) for line in document.lines[header.line : header.line + 20]]
@@ -109,7 +127,7 @@ def _header(document: Document, columns: tuple[Column, ...]) -> Header | None:
         return sum(len(split_line(row, separator)) == len(header.cells) for row in rows)
 
     present = [mark for mark in SEPARATORS if any(mark in row for row in rows)]
-    usual = [header.separator] if header.separator in present else []
+    usual = [header.separator] if header.separator in present and not names else []
     return header._replace(separator=max([*usual, *present, SPACES], key=fitting))
 
 

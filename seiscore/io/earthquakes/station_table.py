@@ -11,8 +11,9 @@ from seiscore.io.columns import ANGLE, LENGTH, TIME, Column
 from seiscore.io.document import Document
 from seiscore.io.earthquakes.rows import StationRow, build_stations
 from seiscore.io.export import format_table, scaled
+from seiscore.io.header import Header
 from seiscore.io.lines import number
-from seiscore.io.table import Table
+from seiscore.io.table import Table, read_table
 from seiscore.observations.stations import Stations
 
 STATION = Column("station", "sta stn stat station_code station_id sta_code", is_text=True)
@@ -69,9 +70,15 @@ def station_codes(table: Table, name: str = "station") -> list[str]:
     return [f"{net}.{code}" if net and code and "." not in code else code for net, code in pairs]
 
 
-def stations_from_table(table: Table, signs: dict[str, float], unit: str | None) -> Stations:
-    """`signs` turns each coordinate column into degrees north or east."""
-    document, count = table.document, len(table.lines)
+def read_station_table(document: Document, header: Header, unit: str | None) -> Stations:
+    """`unit` is that of elevations, if the header states none."""
+    table = read_table(document, header)
+    count = len(table.lines)
+    signs = {
+        found.column.name: found.column.units[found.unit]
+        for found in header.headings
+        if found and found.unit and found.column.units
+    }
     name = next((name for name in NAMES if name in table), "station")
     for needed in (name, "latitude", "longitude"):
         if needed not in table:

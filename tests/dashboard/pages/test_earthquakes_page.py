@@ -30,7 +30,7 @@ def test_a_selection_in_any_view_lights_the_event_in_all(data):
     for page.details.tabs.active in range(6):
         assert not page.messages.error.object
     page.try_other_starts()
-    assert len(page.layers.lines["other starts"].data["xs"]) == 8
+    assert len(page.layers.lines["others"].data["xs"]) == 8
 
 
 def test_3d_slices_follow_the_controls_and_the_script_repeats_the_run(data, tmp_path, monkeypatch):

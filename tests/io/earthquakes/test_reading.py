@@ -81,6 +81,15 @@ def test_a_date_and_time_between_spaces_or_in_columns_of_their_own():
         assert parse_earthquake_picks(content).time[0] == TIMES[0]
 
 
+def test_a_table_without_a_header_is_read_by_the_names_given():
+    rows = PICKS["table"].partition("\n")[2]
+    with pytest.raises(SeiscoreError, match="--columns"):
+        parse_earthquake_picks(rows)
+    assert (parse_earthquake_picks(rows, columns="event,sta,phase,time,skip").time == TIMES).all()
+    stations = parse_stations("A 12.5 41.5\nB 12.6 41.7", columns="station,lon,lat")
+    assert stations.latitude.tolist() == [41.5, 41.7]
+
+
 def test_plain_seconds_between_spaces():
     picks = parse_earthquake_picks(table("3.25", "4.5", separator=" "))
     assert picks.time.astype(int).tolist() == [3_250_000, 4_500_000]
