@@ -3,16 +3,18 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 import panel as pn
 import panel_material_ui as pmui
 
+from dashboard.components.layout import stack
 from dashboard.components.mute import Mute
 from dashboard.components.slider import QuantitySlider
 from dashboard.theme import CONTROL
 from seiscore import Picks
 from seiscore.units import Units
 
-_MOST_SHOTS = 200
+_MOST_LISTED = 200
 
 
 class CurveControls:
@@ -31,7 +33,18 @@ class CurveControls:
         sides = {"Both": "", "Left": "left", "Right": "right"}
         self.side = self.select("side", "Side", "Left is towards smaller x.", sides)
         self.side.margin = (6, 0, 6, 8)
-        self.line = pn.Row(self.shot, self.side, sizing_mode="stretch_width", margin=(6, 0, 0, 0))
+        self._line = pn.Row(self.shot, self.side, sizing_mode="stretch_width", margin=(6, 0, 0, 0))
+        self.phases = pmui.MultiChoice(
+            label="First-arrival phases",
+            description="With none chosen, every phase that can arrive first.",
+            visual_size="small",
+            sizing_mode="stretch_width",
+            margin=CONTROL["margin"],
+        )
+        self.bind("phases", self.phases, lambda labels: list(labels) or "")
+        self.about_data = stack(self._line, self.phases)
+        self.water = QuantitySlider("Water depth", "Over an instrument on the sea floor; else 0.")
+        self.bind("water_depth", self.water, lambda depth: depth or "")
         self.error = self.slider("error", "Error limit", "No pick is wrong by more than this.")
         self.surface = self.slider(
             "surface_velocity", "Slowest surface", "The least that the surface velocity may be."
@@ -65,12 +78,17 @@ class CurveControls:
         if picks is not None:
             shots = {
                 f"At {picks.units.format_length(x, 6)}": x
-                for x in picks.shots[:_MOST_SHOTS].tolist()
+                for x in picks.shots[:_MOST_LISTED].tolist()
             }
+        named = () if picks is None or picks.phase is None else np.unique(picks.phase).tolist()
+        labels = [name for name in named[:_MOST_LISTED] if name]
         with self.mute():
             self.shot.param.update(options={"All, pooled": "", **shots}, value="")
             self.side.value = ""
-        self.line.visible = bool(shots)
+            self.phases.param.update(options=labels, value=[])
+            self.water.span(0, 6, 0, unit="km")
+        self._line.visible, self.phases.visible = bool(shots), len(labels) > 1
+        self.water.widget.visible = picks is not None
 
     def follow(self, units: Units, error: float, surface: float, *, fresh: bool) -> None:
         """Show what the library chose (s and km/s). `fresh` data also rescale the sliders."""

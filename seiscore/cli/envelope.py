@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
+from seiscore.cli import curve_options as options
 from seiscore.cli.depth_table import Depths, print_depths
 from seiscore.cli.output import JsonFlag, parse_numbers, print_json, print_list, write_folder
 from seiscore.cli.pick_options import Columns, LengthUnit, TimeUnit
@@ -22,12 +23,13 @@ from seiscore.reports.envelope import input_files, result_files
 
 def envelope(
     data: Annotated[str, typer.Argument(help="A file of picks, or a table of tau(p).")],
-    error: Annotated[float | None, typer.Option(help="Hard limit on every error, in s.")] = None,
-    surface_velocity: Annotated[
-        float | None, typer.Option(help="The least that the surface velocity may be, in km/s.")
-    ] = None,
-    shot: Annotated[float | None, typer.Option(help="Use only the shot at this x, in km.")] = None,
-    side: Annotated[str | None, typer.Option(help="Use only its left or right side.")] = None,
+    error: options.Error = None,
+    surface_velocity: options.SurfaceVelocity = None,
+    shot: options.Shot = None,
+    side: options.Side = None,
+    phase: options.Phase = None,
+    water_depth: options.WaterDepth = None,
+    bathymetry: options.Bathymetry = None,
     later: Annotated[
         str, typer.Option(help="Times of later arrivals: differential, absolute or none.")
     ] = "differential",
@@ -65,6 +67,7 @@ def envelope(
         surface_velocity=surface_velocity,
         shot=shot,
         side=side,
+        **options.phases_and_water(phase, water_depth, bathymetry),
         later=later,
         refine=refine,
         envelope=limits if limits in CHOICES["envelope"] else read_range_limits(limits),
@@ -100,7 +103,7 @@ def _as_json(result: ExtremalInversion, nodes: slice | np.ndarray) -> dict[str, 
     bounds, curve, rays = result.bounds, result.smoothest, result.rays
     return {
         "kind": result.kind,
-        **{name: values.to_numpy()[nodes] for name, values in result.to_dataframe().items()},
+        **{str(name): values.to_numpy()[nodes] for name, values in result.to_dataframe().items()},
         "depth_min": None if bounds is None else bounds.depth_min[nodes],
         "depth_max": None if bounds is None else bounds.depth_max[nodes],
         "data_used": len(result.delays),

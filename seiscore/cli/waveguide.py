@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from seiscore.cli import curve_options as options
 from seiscore.cli.depth_table import Depths, print_depths
 from seiscore.cli.output import JsonFlag, parse_numbers, print_json, print_list, write_folder
 from seiscore.cli.pick_options import Columns, LengthUnit, PicksFile, TimeUnit
@@ -18,15 +19,16 @@ from seiscore.reports.waveguide import result_files
 
 def waveguide(
     picks: PicksFile,
-    error: Annotated[float | None, typer.Option(help="Hard limit on every error, in s.")] = None,
+    error: options.Error = None,
     min_velocity: Annotated[
         float | None, typer.Option(help="No waveguide is slower than this, in km/s.")
     ] = None,
-    surface_velocity: Annotated[
-        float | None, typer.Option(help="The least that the surface velocity may be, in km/s.")
-    ] = None,
-    shot: Annotated[float | None, typer.Option(help="Use only the shot at this x, in km.")] = None,
-    side: Annotated[str | None, typer.Option(help="Use only its left or right side.")] = None,
+    surface_velocity: options.SurfaceVelocity = None,
+    shot: options.Shot = None,
+    side: options.Side = None,
+    phase: options.Phase = None,
+    water_depth: options.WaterDepth = None,
+    bathymetry: options.Bathymetry = None,
     breaks: Annotated[
         str | None, typer.Option(help="Offsets of the breaks, in km, if not to be detected.")
     ] = None,
@@ -50,6 +52,7 @@ def waveguide(
         surface_velocity=surface_velocity,
         shot=shot,
         side=side,
+        **options.phases_and_water(phase, water_depth, bathymetry),
         breaks=None if breaks is None else parse_numbers(breaks, "--breaks"),
         method=method,
         trim=trim,

@@ -41,7 +41,9 @@ def _crust() -> ExamplePicks:
 @cache
 def _two() -> ExamplePicks:
     rows = [(0, 4), (5, 5), (5, 4.2), (8, 4.2), (8, 5), (16, 6.4), (16, 5.4), (21, 5.4), (21, 6.4)]
-    return _example("two waveguides", [*rows, (40, 8.4)], np.arange(1.5, 150, 1.5), 0.005)
+    # In the second shadow, only rays that graze the first waveguide's floor arrive.
+    x = np.r_[np.arange(1.5, 61, 1.5), np.arange(79.5, 150, 1.5)]
+    return _example("two waveguides", [*rows, (40, 8.4)], x, 0.005)
 
 
 @cache

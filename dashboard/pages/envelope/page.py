@@ -95,7 +95,7 @@ class EnvelopePage(Page):
         table = upload_button("Columns ray_parameter, tau, error", self.read_delays, "τ(p) table")
         self.controls = [
             *(heading("Data"), self.data, pn.Row(table, self._back, margin=0), self._in_use),
-            *(self.settings.line, heading("Question"), self.velocity, self.which),
+            *(self.settings.about_data, heading("Question"), self.velocity, self.which),
             *(heading("Limits on distance"), self.settings.envelope, self.settings.width),
             *(heading("Fit"), self.settings.about_weights(self.frequency)),
         ]
@@ -153,9 +153,11 @@ class EnvelopePage(Page):
         self._solve()
 
     def _solve(self, patience: float = 0.0) -> None:
+        data = self._delays or self.data.picks
+        assert data is not None, "this page always has an example to fall back on"
         work = partial(
             compose,
-            self._delays or self.data.picks,
+            data,
             self.settings.options,
             self.scene,
             velocity=None if self._fresh else self.velocity.value,

@@ -47,10 +47,10 @@ class RangePlot:
         self._curves = {name: _no_points(f"{name}_range") for name in CURVE_COLOURS}
         for name, colour in CURVE_COLOURS.items():
             plot.line("x", "p", source=self._curves[name], color=colour, line_width=2)
-        marks = {"marker": "diamond", "size": 13, "line_color": "white", "line_width": 0.5}
-        plot.scatter(
+        marks = {"marker": "diamond", "line_color": "white", "line_width": 0.5}
+        self._marks = plot.scatter(
             "x", "p", source=self._picks, fill_color=theme.PICKS, legend_label="picks", **marks
-        )
+        ).glyph
         self.handles = _no_points("handles")
         dots = plot.scatter(
             "x",
@@ -110,6 +110,7 @@ class RangePlot:
             [len(nodes)] * len(curves), {k: v.astype("f4") for k, v in points.items()}, {}
         )
         rays = result.rays
+        self._marks.size = 13 if len(result.delays) < 30 else 7
         self._picks.data = self._points(
             *((rays.distance, rays.ray_parameter) if rays else np.empty((2, 0)))
         )

@@ -112,5 +112,14 @@ class EnvelopeControls(CurveControls):
                 self.width.value = result.width
 
     def about_weights(self, *rare: object) -> pn.Column:
-        more = (self.error, self.surface, self.later, self.refine, self.grid, self.cells, *rare)
+        more = (
+            self.error,
+            self.surface,
+            self.water,
+            self.later,
+            self.refine,
+            self.grid,
+            self.cells,
+            *rare,
+        )
         return stack(self.hard, *self.weights.values(), folded("More settings", *more))

@@ -6,7 +6,7 @@ from bokeh.models import BasicTickFormatter, ColumnDataSource, LogAxis, LogScale
 from dashboard import theme
 from dashboard.pages.envelope.ranges import CURVE_COLOURS
 from dashboard.pages.envelope.scene import Scene
-from dashboard.plots.figure import add_hint, add_legend, label_axes, new_figure, set_range
+from dashboard.plots.figure import add_legend, label_axes, new_figure, set_range
 from dashboard.plots.record_section import RecordSection, Wiggles
 from seiscore.units import round_figures
 
@@ -65,7 +65,6 @@ class AmplitudePlot:
         plot.left[0] = LogAxis(formatter=BasicTickFormatter(use_scientific=False), syncable=False)
         plot.ygrid.update(axis=plot.left[0])
         add_legend(plot, "top_right")
-        self._hint = add_hint(plot)
         self._lines = {name: _no_points(f"{name}_amplitude") for name in CURVE_COLOURS}
         for name, colour in CURVE_COLOURS.items():
             plot.line("x", "y", source=self._lines[name], color=colour, line_width=1.8)
@@ -85,7 +84,8 @@ class AmplitudePlot:
         observed = smoothest.observed / level
         self._observed.data = {"x": smoothest.observed_distance * units.per_km, "y": observed}
         self.figure.legend.visible = bool(len(observed))
-        self._hint.text = "" if len(observed) else "Add an amplitude column to compare."
+        self.figure.title.text = "Peak amplitude" + " (none in the picks)" * (not len(observed))
+        seen = observed if len(observed) else smoothest.peak[len(smoothest.peak) // 10 :] / level
         set_range(self._distances, 0, 1.03 * scene.result.reach * units.per_km)
-        set_range(self._levels, observed.min(initial=0.3) / 4, 5 * observed.max(initial=3))
+        set_range(self._levels, max(seen.min(initial=0.3) / 4, 1e-3), 5 * seen.max(initial=3))
         label_axes(self.figure, ("Distance", units.length), ("Amplitude", "relative"))

@@ -67,7 +67,14 @@ class WaveguidePage(Page):
                 label=label, description=tooltip, on_click=lambda _: action(), **BUTTON
             )
 
-        self.chosen = pmui.Select(label="Break", description="The one to describe.", **CONTROL)
+        self.chosen = pmui.Select(
+            label="Break",
+            description="The one to describe.",
+            options=["None"],
+            visible=False,
+            **CONTROL,
+        )
+        self.chosen.margin = (14, 0, 6, 0)
         self.twin = QuantitySlider("Twin", "Fit again with a uniform waveguide of this velocity.")
         self.family = switch("All twins", "Uniform waveguides that fit as well as the model.")
         self.family.value = True
@@ -83,7 +90,7 @@ class WaveguidePage(Page):
         watch(self._show_twins, self.family)
         watch(lambda: self.restore_edits({"twin": self.twin.value}), self.twin)
         self.controls = [
-            *(heading("Data"), self.data, self.settings.line, self.chosen, self._play),
+            *(heading("Data"), self.data, self.settings.about_data, self.chosen, self._play),
             *(heading("Assumptions"), self.settings.about_earth()),
         ]
 
@@ -115,8 +122,9 @@ class WaveguidePage(Page):
         return "" if self.solution is None else writer(self.solution)
 
     @property
-    def _index(self) -> int | None:
-        return self.chosen.value if self.solution and self.solution.result.breaks else None
+    def _index(self) -> int:
+        """The place in the result's breaks of the one chosen."""
+        return self.chosen.options.index(self.chosen.value)
 
     def _start(self, patience: float = 0.0) -> None:
         self.settings.start(self.data.picks, {})
@@ -125,6 +133,7 @@ class WaveguidePage(Page):
 
     def _solve(self, patience: float = 0.0) -> None:
         title, options = self.data.choice.shown, self.settings.options
+        assert self.data.picks is not None, "this page always has an example to fall back on"
         work = partial(solve, self.data.picks, options)
         if title in EXAMPLE_BROKEN_CURVES and not options:
             work = partial(solved_example, title)
@@ -136,13 +145,11 @@ class WaveguidePage(Page):
         self.settings.follow_result(result, fresh=self._fresh)
         self.profile.show(solution, build().truth if build else None)
         self.shadows.show(solution, self.profile.deepest)
-        options = words.break_titles(result)
-        keep = not self._fresh and self.chosen.value in options.values()
-        index = self.chosen.value if keep else next(iter(result.waveguides), 0)
+        titles = words.break_titles(result) or ["None"]
+        keep = not self._fresh and self.chosen.value in titles
+        title = self.chosen.value if keep else titles[next(iter(result.waveguides), 0)]
         with self.settings.mute():
-            self.chosen.param.update(
-                options=options or {"None": 0}, value=index, visible=len(options) > 1
-            )
+            self.chosen.param.update(options=titles, value=title, visible=len(titles) > 1)
         self._fresh = False
         self._details.object = bulleted(
             {"The bounds hold if": result.assumptions, "Notes": result.notes}
@@ -164,7 +171,7 @@ class WaveguidePage(Page):
         self.answer.object = result.sentence(self._index)
         self._play.visible = self._index in result.waveguides
         if self._play.visible:
-            lid = result.breaks[self.chosen.value].velocity_above
+            lid = result.breaks[self._index].velocity_above
             least = min(result.min_velocity, 0.9 * lid)
             speed = self._wish.get("twin", float(f"{(least + lid) / 2:.2g}"))
             with self.settings.mute():
@@ -175,7 +182,7 @@ class WaveguidePage(Page):
         self._draw_map()
 
     def _show_twins(self) -> None:
-        twins = self.solution.twins.get(self.chosen.value, []) if self.solution else []
+        twins = self.solution.twins.get(self._index, []) if self.solution else []
         self.profile.show_profiles("twins", [twin.model for twin in twins if self.family.value])
 
     def shuffle(self) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from bokeh.core.property.vectorization import value
 from bokeh.models import ColorBar, ColumnDataSource, LinearColorMapper, Range1d
 from bokeh.palettes import Blues256
 from bokeh.plotting import figure
@@ -36,7 +37,7 @@ class ShadowPlots:
             "color": theme.GUIDE,
             "text_font_size": "12px",
             "text_align": "center",
-            "text_font": "sans-serif",
+            "text_font": value("sans-serif"),
         }
         self.time.text("x", "y", "name", source=self._names, text_baseline="top", **words)
         self._zones = ColumnDataSource({"top": [], "bottom": []}, name="zones")
@@ -113,7 +114,7 @@ class ShadowPlots:
 
     def _show_curves(self, lines: Polylines, traced: Traced | None) -> None:
         curves = traced.curves if traced else []
-        _show_lines(lines, [self._reduced(curve.distance, curve.time) for curve in curves])
+        _show_lines(lines, [self._reduced(*curve) for curve in curves])
 
 
 def _add_lines(plot: figure, name: str, colour: str, **style: object) -> Polylines:

@@ -10,7 +10,6 @@ import numpy as np
 from seiscore import Picks
 from seiscore._arrays import Floats
 from seiscore.examples.broken_curves import EXAMPLE_BROKEN_CURVES
-from seiscore.forward.rays.curves import Branch
 from seiscore.methods.waveguide import Profile, Waveguides, invert_waveguides
 from seiscore.methods.waveguide.refractions import Refractions
 
@@ -24,7 +23,7 @@ class Traced:
     profile: Profile
     refractions: Refractions
     paths: list[tuple[Floats, Floats]]
-    curves: list[Branch]
+    curves: list[tuple[Floats, Floats]]
 
 
 @dataclass(frozen=True, eq=False)

@@ -70,5 +70,5 @@ class WaveguideControls(CurveControls):
                 self.min_velocity.value = least
 
     def about_earth(self) -> pn.Column:
-        more = folded("More settings", self.breaks, self.method, self.cells, self.trim)
+        more = folded("More settings", self.water, self.breaks, self.method, self.cells, self.trim)
         return stack(self.min_velocity, self.error, self.surface, more)

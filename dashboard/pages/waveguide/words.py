@@ -8,12 +8,12 @@ from seiscore.methods.waveguide import Waveguides
 from seiscore.methods.waveguide.words import about_profile
 
 
-def break_titles(result: Waveguides) -> dict[str, int]:
+def break_titles(result: Waveguides) -> list[str]:
     length = result.picks.units.format_length
-    return {
-        f"{found.kind.capitalize()}, before {length(found.end, 4)}": index
-        for index, found in enumerate(result.breaks)
-    }
+    return [
+        f"{number}: {found.kind}, before {length(found.end, 4)}"
+        for number, found in enumerate(result.breaks, 1)
+    ]
 
 
 def about_model(fit: Traced, other: Traced | None) -> str:
@@ -25,7 +25,7 @@ def about_model(fit: Traced, other: Traced | None) -> str:
     return f"{about_profile(other.profile)} Traced afresh, its refracted times {moved}."
 
 
-def script(solution: Solution, index: int | None, wish: Mapping[str, Any]) -> str:
+def script(solution: Solution, index: int, wish: Mapping[str, Any]) -> str:
     options = "".join(f", {name}={value!r}" for name, value in solution.options.items())
     other = ""
     if index in solution.result.waveguides and "twin" in wish:

@@ -1,5 +1,6 @@
 """Picks as rays: each with a ray parameter, given or estimated, and so a delay time."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,7 @@ from seiscore.observations.delays import Delays
 
 # Of first arrivals, and of later ones. Neighbours on a denser curve say nearly the same.
 MOST_RAYS = 100
+_PRIMARY = re.compile(r"P(?:[a-z]|[a-z\d]+P)?|(?i:.*refl.*)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +84,8 @@ def gather_rays(picks: Picks, settings: ExtremalSettings) -> Gathered:
     )
     if not usable.all():
         notes.append(
-            f"Left out {count_picks(int((~usable).sum()))} of later arrivals that may be partial "
-            "reflections, or whose slope cannot be estimated. A ray_parameter column admits them."
+            f"Left out {count_picks(int((~usable).sum()))} of later arrivals that may be multiples "
+            "or partial reflections, or give no slope. A ray_parameter column admits them."
         )
     kept, later = _thinned(curve, first, ~estimated), _thinned(curve, later[usable], ~estimated)
     if len(kept) < len(first):
@@ -121,6 +123,9 @@ def _estimate_later(curve: FlatCurve, rows: Ints, slope: Floats) -> None:
     if curve.picks.phase is None:
         return
     for name in np.unique(curve.picks.phase[rows]):
+        # Any other label may be a multiple, or a converted wave.
+        if not (name in curve.picks.phase[curve.first] or _PRIMARY.fullmatch(name)):
+            continue
         branch = rows[curve.picks.phase[rows] == name]
         data = curve.offset[branch], curve.time[branch], curve.limit[branch]
         if len(np.unique(data[0])) >= 3:

@@ -1,8 +1,7 @@
 """What the user may tell the x(p) method."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from seiscore import limits
 from seiscore._arrays import column, require_finite, require_positive
 from seiscore.errors import InputError
 from seiscore.methods.bounds.settings import BoundsSettings
+from seiscore.methods.flat_curve import CurveSettings
 from seiscore.observations.delays import check_ray_parameters
 from seiscore.observations.range_limits import RangeLimits
 
@@ -22,10 +22,10 @@ CHOICES = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class ExtremalSettings:
+class ExtremalSettings(CurveSettings):
     """Options of `extremal_inversion`, in km, s and km/s. What is None is chosen from the data.
 
-    error, surface_velocity, shot, side: as in `BoundsSettings`.
+    error, surface_velocity, shot, side, phases, water_depth: as in `BoundsSettings`.
     later: use later arrivals by their "differential" or "absolute" times, or "none" of them.
     refine: iterate each pick's ray parameter. By default, only those that had to be estimated.
     cells, grid: steps of ray parameter, "even" or closer where the "picks" show X(p) to be steep.
@@ -37,10 +37,6 @@ class ExtremalSettings:
     hard: no smoothing, and no datum may leave its limits. The sweep then gives conditional bounds.
     """
 
-    error: float | None = None
-    surface_velocity: float | None = None
-    shot: float | None = None
-    side: Literal["left", "right"] | None = None
     later: str = "differential"
     refine: bool | None = None
     cells: int = 60
@@ -75,10 +71,8 @@ class ExtremalSettings:
         self.about_picks()
 
     def about_picks(self) -> BoundsSettings:
-        velocity = 1 / self.nodes[0] if self.nodes else self.surface_velocity
-        return BoundsSettings(
-            error=self.error, surface_velocity=velocity, shot=self.shot, side=self.side
-        )
+        given = super().about_picks()
+        return replace(given, surface_velocity=1 / self.nodes[0]) if self.nodes else given
 
     @property
     def preparation(self) -> tuple[object, ...]:

@@ -15,6 +15,8 @@ from seiscore.solvers.weighted_l1 import WeightedL1
 
 # s/km. Depth is weighed as if the surface were the paper's, so one set of weights suits any scale.
 _PAPER_SURFACE = 0.18
+# Moving every datum to the end of its bar costs the smoothest curve this many typical bends.
+_CENTRING = 20.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +32,8 @@ class System:
     limits: RangeLimits | None = None
 
     def smoothest(self) -> Floats:
-        """The solution with no depth row."""
-        thickness = self._solve(self._fit(self.settings.smoothing or 1e-3), 0.0)
+        """The solution with no depth row, drawn gently to the middle of the error bars."""
+        thickness = self._solve(self._fit(self.settings.smoothing or 1e-3, centred=True), 0.0)
         if thickness is None:
             raise SolverError("the solver found a misfit with no least value; try other cells")
         return thickness
@@ -45,22 +47,29 @@ class System:
         shallowest = [self._solve(fit, cost) for cost in costs]
         return shallowest, [self._solve(fit, -cost) for cost in costs[::-1]][::-1]
 
-    def _fit(self, smoothing: float) -> WeightedL1:
+    def _fit(self, smoothing: float, centred: bool = False) -> WeightedL1:
         basis, delays, limits = self.basis, self.delays, self.limits
         ranges, bending = basis.from_thickness, basis.bending
         near, far = (0.0, np.inf) if limits is None else (limits.nearest[1:], limits.farthest[1:])
-        blocks = [
-            Rows(basis.data(delays) @ ranges, delays.least, delays.greatest),
-            Rows.between(ranges, near, far),
-            Rows.between(bending, 0.0, 0.0),
+        data, middle = basis.data(delays) @ ranges, (delays.least + delays.greatest) / 2
+        depth = np.abs([delays.least, delays.greatest]).max() / basis.nodes[0] or 1.0
+        each = smoothing / len(bending)
+        weighted = [
+            # The paper enters each datum at both of its limits, so a miss is paid for twice.
+            (
+                Rows(data, delays.least, delays.greatest),
+                np.inf if self.settings.hard else 2 * self.settings.data_weight,
+            ),
+            (Rows.between(ranges, near, far), np.inf),
+            (Rows.between(bending, 0.0, 0.0), each),
         ]
-        # The paper enters each datum at both of its limits, so a miss is paid for twice.
-        data = np.inf if self.settings.hard else 2 * self.settings.data_weight
-        weights = np.repeat(
-            [data, np.inf, smoothing / len(bending)], [len(block.matrix) for block in blocks]
+        if centred and (room := np.sum(delays.greatest - middle)):
+            pull = _CENTRING * each * depth / np.ptp(1 / basis.nodes) / room
+            weighted.append((Rows(data, middle, middle), min(pull, self.settings.data_weight)))
+        weights = np.concatenate([np.full(len(rows.matrix), weight) for rows, weight in weighted])
+        return WeightedL1(
+            Rows.stack(rows for rows, _ in weighted), weights, weights, depth / len(ranges)
         )
-        typical = np.abs([delays.least, delays.greatest]).max() / (basis.nodes[0] * len(ranges))
-        return WeightedL1(Rows.stack(blocks), weights, weights, typical or 1.0)
 
     def _solve(self, fit: WeightedL1, cost: Floats | float) -> Floats | None:
         try:

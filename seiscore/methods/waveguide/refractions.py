@@ -9,7 +9,6 @@ import pandas as pd
 from seiscore._arrays import Floats
 from seiscore.earth import Model
 from seiscore.forward import Arrivals, travel_times
-from seiscore.forward.rays.curves import Branch
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,15 +38,20 @@ class Refractions:
         every = self.arrivals.paths()
         return [every[row] for row in self.earliest.index]
 
-    def curves(self) -> list[Branch]:
-        """Every branch of turning rays, and the head waves that are somewhere the earliest."""
-        seen = self.earliest["ray_parameter"].to_numpy()
-        return [
-            branch
-            for branch in self.arrivals.branches(self.reach)
-            if branch.kind != "reflected"
-            and (branch.kind != "head" or np.isclose(seen, branch.ray_parameter[0]).any())
-        ]
+    def curves(self) -> list[tuple[Floats, Floats]]:
+        """Distance (km) and time (s) along each branch; a head wave's while it is the earliest."""
+        earliest, curves = self.earliest, []
+        for branch in self.arrivals.branches(self.reach):
+            x, time = branch.distance, branch.time
+            if branch.kind == "head":
+                seen = earliest["distance"][
+                    np.isclose(earliest["ray_parameter"], branch.ray_parameter[0])
+                ]
+                near = x <= seen.to_numpy().max(initial=-1.0)
+                x, time = x[near], time[near]
+            if branch.kind != "reflected" and len(x):
+                curves.append((x, time))
+        return curves
 
     def largest_difference(self, other: Self) -> float:
         """How far (s) any of the earliest lies from the nearest of `other` at its distance."""

@@ -2,22 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 from seiscore import limits
 from seiscore._arrays import column, require_positive
 from seiscore.errors import InputError
 from seiscore.methods.bounds.settings import BoundsSettings
+from seiscore.methods.flat_curve import CurveSettings
 
 MAX_BREAKS = 10
 MAX_FIT_CELLS = 60
 
 
 @dataclass(frozen=True, kw_only=True)
-class WaveguideSettings:
+class WaveguideSettings(CurveSettings):
     """Options of `invert_waveguides`, in km, s and km/s. What is None is chosen from the picks.
 
-    error, surface_velocity, shot, side, velocities: as in `BoundsSettings`.
+    error, surface_velocity, shot, side, phases, water_depth, velocities: as in `BoundsSettings`.
     min_velocity: no waveguide is slower than this.
     breaks: the offsets at which the curve breaks, in place of those that would be detected.
     method: fit the reduced delay times "direct", or through Burmin's "kernel" equations.
@@ -25,11 +25,7 @@ class WaveguideSettings:
     cells: cells of the fit in a waveguide, and as many below it.
     """
 
-    error: float | None = None
-    surface_velocity: float | None = None
     min_velocity: float | None = None
-    shot: float | None = None
-    side: Literal["left", "right"] | None = None
     velocities: Sequence[float] | None = None
     breaks: Sequence[float] | None = None
     method: str = "direct"
@@ -50,8 +46,3 @@ class WaveguideSettings:
         limits.check_count(self.cells, MAX_FIT_CELLS, "cells")
         if self.cells < 2:
             raise InputError(f"at least 2 cells are needed, not {self.cells}")
-
-    def about_picks(self) -> BoundsSettings:
-        return BoundsSettings(
-            error=self.error, surface_velocity=self.surface_velocity, shot=self.shot, side=self.side
-        )
