@@ -20,6 +20,8 @@ def table(times):
 def test_from_upload_to_downloads_that_reproduce_it(tab, tmp_path, monkeypatch, capsys):
     tab.open("bounds")
     expect(tab.text("answer")).to_contain_text("m/s is reached between")
+    tab.set_number("Error limit (ms)", 0)
+    expect(tab.text("error")).to_contain_text("must be a positive number")
 
     tab.upload("<b>line</b>.csv", table(GRADIENT_TIMES + 0.5 * (OFFSETS == 50)))
     expect(tab.text("notes")).to_contain_text("line 6 (offset 50 km, 12.3 s)")

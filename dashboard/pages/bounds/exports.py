@@ -72,7 +72,9 @@ def tables(solution: Solution) -> dict[str, pd.DataFrame]:
 def leave_in(workspace: Workspace, solution: Solution) -> None:
     """Store the envelope and best fit. Extremal models of an earlier envelope go."""
     envelope = solution.bounds.envelope.to_dataframe()
-    if solution.sharpened is None and not envelope.equals(workspace.tables.get("envelope")):
+    if solution.sharpened is None and not envelope.equals(
+        workspace.tables.get("envelope", pd.DataFrame())
+    ):
         for edge in ("shallowest", "deepest"):
             workspace.profiles.pop(OWN_PROFILES + edge, None)
     workspace.tables["envelope"] = envelope

@@ -31,10 +31,9 @@ class FurtherControls:
             "Models that fit", "Thirty varied ones. How they crowd is no probability."
         )
         self.sharpen = RunControl(messages, steps, show_step, _progress, label="Sharpen")
-        about = text("Sharpening tightens the bounds for as long as it runs.", margin=(6, 0, 2, 0))
+        about = text("Tighten the bounds for as long as you like:", margin=(6, 0, 2, 0))
         self.plan = pmui.Button(
             label="What to measure next",
-            description="Which new pick, or smaller errors, would narrow this depth most.",
             on_click=lambda _: plan(),
             **BUTTON,
         )

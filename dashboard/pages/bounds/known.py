@@ -44,7 +44,7 @@ class KnownControls:
         self.measured = QuantitySlider("Measured", "The velocity there.")
         self.measured_at = QuantitySlider("Measured at", "The depth of the measurement.")
         self.tolerance = QuantitySlider("Give or take", "On a borehole depth or a known velocity.")
-        self._under = {
+        self._under: dict[pmui.Switch, list[Any]] = {
             self.later: [self.reflections],
             self.amplitudes: [self.factor.widget],
             self.smooth: [self.gradient.widget],
@@ -63,7 +63,7 @@ class KnownControls:
             share = self.tolerance.value / 100
             return tuple(round(value * (1 + sign * share), 9) for sign in (-1, 1))
 
-        offered = {
+        offered: dict[pmui.Switch, dict[str, Any]] = {
             self.later: {"later_arrivals": True, "reflections": self.reflections.value or None},
             self.amplitudes: {"amplitude_factor": self.factor.value},
             self.smooth: {"max_gradient": self.gradient.value},
@@ -88,7 +88,7 @@ class KnownControls:
         self.factor.span(1, 4, preset.get("amplitude_factor", 1.5), unit="×")
         self.smooth.value = "max_gradient" in preset
         self.gradient.value = preset.get("max_gradient", 0.0)
-        self.tolerance.span(0, 30, 5, unit="%")
+        self.tolerance.span(0, 30, 10, unit="%")
         self.panel.active = [0] if self.options else []
         self._show_sliders()
 
@@ -96,12 +96,14 @@ class KnownControls:
         """Scale the sliders to a result, and start them on values that its best fit meets."""
         units, velocity, best = bounds.picks.units, bounds.typical_velocity, bounds.best_fit.model
         slowest, fastest = bounds.envelope.velocity[[0, -1]]
-        here = bounds.at(velocity)
-        depth = min(best.depth_reaching(velocity)[0], here.depth_max[0])
+        if len(best.vp) > 1:
+            jump = int(np.argmax(best.vp[1:] / best.vp[:-1]))
+            velocity = _rounded(np.sqrt(best.vp[jump] * best.vp[jump + 1]))
+        depth = min(best.depth_reaching(velocity)[0], bounds.at(velocity).depth_max[0])
         depth = depth if 0 < depth < np.inf else bounds.best_fit.distance.max() / 10
         lengths: dict[str, Any] = {"unit": units.length, "scale": units.per_km}
         speeds: dict[str, Any] = {"unit": units.velocity, "scale": units.per_km}
-        steep = self.gradient.value or _rounded(3 * (velocity - 0.9 * slowest) / depth)
+        steep = self.gradient.value or _rounded(3 * velocity / depth)
         self.gradient.span(steep / 10, 4 * steep, steep, unit="1/s")
         self.struck.span(slowest, fastest, velocity, **speeds)
         self.struck_at.span(0, 3 * depth, _rounded(depth), **lengths)

@@ -259,7 +259,7 @@ class BoundsPage(Page):
     def _draw_extremal(self, fitted: FittedModel | None, note: str) -> None:
         self.extremal = fitted
         model = None if fitted is None else fitted.model
-        self.profile.show_profile("extremal", model, model and model.name)
+        self.profile.show_profile("extremal", model, None if model is None else model.name)
         self.curves.show_extremal(fitted)
         self._note(note)
 

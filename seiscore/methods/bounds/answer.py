@@ -56,7 +56,7 @@ class Answer:
 
     @property
     def picks_used(self) -> int:
-        return len(self._assembly.first) + len(self._assembly.later)
+        return len(self._assembly.used)
 
     @property
     def picks_rejected(self) -> tuple[Rejection, ...]:
@@ -94,13 +94,13 @@ class Answer:
     @property
     def error(self) -> float:
         """The largest limit (s) on a pick's error, before any allowance for elevation."""
-        return float(self._curve.limit[self._assembly.first].max())
+        return float(self._curve.limit[self._assembly.used].max())
 
     @property
     def sigmas(self) -> float:
         """That limit as a multiple of the largest standard error."""
         sigma = self._curve.sigma if self.picks.error is None else self.picks.error
-        return self.error / float(sigma[self._assembly.first].max())
+        return self.error / float(sigma[self._assembly.used].max())
 
     @property
     def datum(self) -> float | None:

@@ -41,16 +41,19 @@ class Rejection:
 class Assembly:
     """The problem, with the rows of the picks in it: `first` from the source, `later` the rest.
 
-    `stages` add one kind of knowledge after another, on one grid. `known` needs no picks.
+    `stages` add one kind of knowledge after another, on one grid.
     """
 
     stages: dict[str, Problem]
-    known: tuple[Constraint, ...]
     first: Ints
     later: Ints
     rejected: tuple[Rejection, ...]
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
+
+    @property
+    def used(self) -> Ints:
+        return np.append(self.first, self.later)
 
     @property
     def problem(self) -> Problem:
@@ -103,7 +106,6 @@ def assemble(curve: Curve, settings: BoundsSettings) -> Assembly:
         stages["+ no triplication"] = replace(problem, no_triplication=True)
     return Assembly(
         stages,
-        tuple(known),
         kept,
         np.concatenate([*later, np.array(after.used, dtype=np.intp)]),
         tuple(sorted(rejected, key=lambda rejection: rejection.row)),

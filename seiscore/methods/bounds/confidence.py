@@ -15,6 +15,8 @@ from seiscore.errors import InfeasibleError, InputError
 from seiscore.methods.bounds.assemble import Assembly
 from seiscore.methods.bounds.curve import Curve
 from seiscore.methods.bounds.envelope import Envelope, NodeDepths
+from seiscore.methods.bounds.knowledge import known_constraints
+from seiscore.methods.bounds.settings import BoundsSettings
 from seiscore.methods.curves.concavity import TimeLimits
 from seiscore.methods.curves.scatter import covering_multiple
 from seiscore.solvers.linear_program import LinearProgram, Rows
@@ -45,13 +47,16 @@ class ConfidenceBounds:
         return f"<ConfidenceBounds at {100 * self.level:g}%>"
 
 
-def confidence_bounds(curve: Curve, assembly: Assembly, level: float) -> ConfidenceBounds:
+def confidence_bounds(
+    curve: Curve, assembly: Assembly, settings: BoundsSettings, level: float
+) -> ConfidenceBounds:
     if not 0.5 <= level < 1:
         raise InputError(f"the confidence must be from 0.5 to below 1, as in 0.95; got {level:g}")
     try:
         first = _curve_limits(curve, assembly.first, level)
         # Later picks and amplitudes come with hard limits, which have no chance attached.
-        problem = replace(assembly.problem, first=first, others=assembly.known)
+        known = known_constraints(settings, first.least_slope[0], curve.selection.radius)
+        problem = replace(assembly.problem, first=first, others=known)
         least, greatest = problem.depth_ranges()
     except InfeasibleError:
         raise InfeasibleError(
@@ -72,7 +77,7 @@ def confidence_bounds(curve: Curve, assembly: Assembly, level: float) -> Confide
 def _runs(count: int) -> Floats:
     """Which bins (columns) are in each run: lengths 1, 2, 4…, overlapping by half."""
     index, runs = np.arange(count), []
-    for length in 2 ** np.arange(int(np.log2(count)) + 1):
+    for length in (1 << power for power in range(count.bit_length())):
         starts = np.union1d(np.arange(0, count - length, max(length // 2, 1)), [count - length])
         runs.append((starts[:, None] <= index) & (index < starts[:, None] + length))
     return np.concatenate(runs).astype(float)
@@ -87,7 +92,7 @@ def _curve_limits(curve: Curve, rows: Ints, level: float) -> TimeLimits:
     member = np.unique(place, return_inverse=True)[1][rank]
 
     def total(values: Floats) -> Floats:
-        return np.bincount(member, weight * values)
+        return np.bincount(member, weight * values).astype(float)
 
     mass = np.bincount(member, weight)
     centre, runs = total(x) / mass, _runs(len(mass))
@@ -114,4 +119,5 @@ def _curve_limits(curve: Curve, rows: Ints, level: float) -> TimeLimits:
     least, greatest = extremes(np.triu(np.ones((len(knots), len(knots)))))
     # The slope at a knot lies between those of the chords on its two sides.
     slopes = np.append(least, 0.0), np.append(steepest, greatest)
-    return TimeLimits(*(np.append(0.0, values) for values in (knots, earliest, latest)), *slopes)
+    knots, earliest, latest = (np.append(0.0, values) for values in (knots, earliest, latest))
+    return TimeLimits(knots, earliest, latest, *slopes)

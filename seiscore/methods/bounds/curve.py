@@ -62,7 +62,8 @@ def prepare(picks: Picks, settings: BoundsSettings) -> Curve:
     rows, time, scatter = selection.first, gathered.time, gathered.scatter
     observed = gathered.observed
     gaussian = _standard_errors(picks, rows, scatter, settings)
-    sigma, limit, about_errors = _error_limits(picks, rows, gaussian, settings)
+    wanted = np.r_[rows, selection.turning, selection.reflected] if settings.uses_later else rows
+    sigma, limit, about_errors = _error_limits(picks, wanted, gaussian, settings)
     velocity, about_surface, doubt = _surface_velocity(picks, gathered, settings)
     earliest = observed.time - limit - (relief.above + relief.detour) / velocity
     latest = observed.time + limit + relief.below / velocity + observed.slack

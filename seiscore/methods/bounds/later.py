@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from seiscore import limits
 from seiscore._arrays import Floats, Ints, Mask
 from seiscore.methods.bounds.arrivals import MOST_ROWS, LaterBranch, arrives_after
 from seiscore.methods.bounds.cells import Cells
@@ -28,7 +29,7 @@ class Reflection:
 
     @property
     def slownesses(self) -> Floats:
-        return np.array([self.base])
+        return np.array([max(self.base, 1 / limits.MAX_VELOCITY)])
 
     def rows(self, cells: Cells) -> Rows:
         curve = self.curve
@@ -102,7 +103,8 @@ def later_arrivals(curve: Curve) -> LaterArrivals:
     turning = selection.turning
     if picks.ray_parameter is not None:
         p = picks.ray_parameter * picks.distance / np.maximum(selection.offset, 1e-300)
-        rows, turning = turning[p[turning] > 0], turning[~(p[turning] > 0)]
+        given = p[turning] >= 1 / limits.MAX_VELOCITY
+        rows, turning = turning[given], turning[~given]
         if len(rows):
             rays = TimeLimits(*_limits(curve, rows), p[rows], p[rows])
             said = (

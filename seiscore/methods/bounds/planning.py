@@ -87,7 +87,8 @@ def _options(fitter: Fitter) -> Iterator[tuple[str, float, float, TimeLimits]]:
 
     def together(offset: Floats, earliest: Floats, latest: Floats) -> TimeLimits:
         old, new = (x, first.earliest, first.latest), (offset, earliest, latest)
-        joined = TimeLimits.bracket(*map(np.append, old, new), first.greatest_slope[0])
+        offset, earliest, latest = map(np.append, old, new)
+        joined = TimeLimits.bracket(offset, earliest, latest, first.greatest_slope[0])
         least, greatest = joined.least_slope.copy(), joined.greatest_slope.copy()
         place = np.searchsorted(joined.offset, x)
         least[place], greatest[place] = first.least_slope, first.greatest_slope

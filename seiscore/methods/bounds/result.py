@@ -135,7 +135,7 @@ class Bounds(Answer):
 
     def confidence(self, level: float = 0.95) -> ConfidenceBounds:
         """Bounds that hold with a chance of `level` for Gaussian errors, in place of limits."""
-        return confidence_bounds(self._curve, self._assembly, level)
+        return confidence_bounds(self._curve, self._assembly, self.settings, level)
 
     def ensemble(self, count: int = 30, seed: int = 0) -> list[FittedModel]:
         """Up to `count` varied models that fit. How they crowd is no probability."""

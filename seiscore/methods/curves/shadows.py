@@ -26,12 +26,12 @@ def split_at_shadows(
 
     def conflicts(start: int, stop: int, cap: float = steepest) -> tuple[int, float]:
         """How many of these picks must go, and the steepest that the rest can end."""
-        part = (values[start:stop] for values in (x, low, high))
-        kept = screen(*part, cap, anchored=not start, seek_ties=False).kept
+        here, floor, ceiling = (values[start:stop] for values in (x, low, high))
+        kept = screen(here, floor, ceiling, cap, anchored=not start, seek_ties=False).kept
         if not kept.any():
             return len(kept), cap
         bracket = TimeLimits.bracket if start else from_source
-        rest = bracket(x[start:stop][kept], low[start:stop][kept], high[start:stop][kept], cap)
+        rest = bracket(here[kept], floor[kept], ceiling[kept], cap)
         return int((~kept).sum()), float(rest.greatest_slope[-1])
 
     def conflicts_if_cut(start: int, jump: int, stop: int) -> int:
