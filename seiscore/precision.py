@@ -20,4 +20,4 @@ def length_with_error(km: float, error: float, units: Units) -> str:
     value, error = km * units.per_km, error * units.per_km
     if not 0 < error < np.inf:
         return units.format_length(km) + (" (unresolved)" if error else "")
-    return f"{to_precision(value, error)} ± {format_number(error, 2)} {units.length}"
+    return f"{to_precision(value, error)} ± {to_precision(error, error)} {units.length}"

@@ -15,7 +15,7 @@ _EMPTY_STYLE = (
 )
 
 
-class NumberTable(pn.viewable.Viewer):
+class NumberTable:
     """`columns` gives each column's title and the library's unit for it; a blank cell is NaN.
 
     `edited` gets the whole table, in the library's units. The owner answers with `show`, whether
@@ -28,7 +28,6 @@ class NumberTable(pn.viewable.Viewer):
         edited: Callable[[pd.DataFrame], object],
         empty: str = "",
     ) -> None:
-        super().__init__()
         self._columns, self._edited = columns, edited
         self._frame, self._units = pd.DataFrame(), Units()
         number = {"type": "number", "step": "any", "selectContents": True}

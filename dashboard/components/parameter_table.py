@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import panel as pn
 from numpy.typing import ArrayLike
+from panel.models.tabulator import CellClickEvent
 
 from dashboard import theme
 from seiscore.reports.parameters import in_units, parameter_text
@@ -15,11 +16,10 @@ _BAR = {"type": "progress", "min": 0, "max": 1, "color": f"{theme.VP}88"}
 _BAR_STYLE = ".tabulator-cell > div { height: 8px !important; margin-top: 4px; }"
 
 
-class ParameterTable(pn.viewable.Viewer):
+class ParameterTable:
     """`clicked` gets the name of the parameter in a row that is clicked."""
 
     def __init__(self, clicked: Callable[[str], object] | None = None) -> None:
-        super().__init__()
         self._names: list[str] = []
         self.table = pn.widgets.Tabulator(
             disabled=True,
@@ -39,7 +39,11 @@ class ParameterTable(pn.viewable.Viewer):
             margin=0,
         )
         if clicked is not None:
-            self.table.on_click(lambda event: clicked(self._names[event.row]))
+
+            def on_click(event: CellClickEvent) -> None:
+                clicked(self._names[event.row])
+
+            self.table.on_click(on_click)
 
     def show(
         self, frame: pd.DataFrame, units: Units | None = None, truth: ArrayLike | None = None

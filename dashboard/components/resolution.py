@@ -24,7 +24,7 @@ _CAPTIONS = {
 _CHOOSER_STYLE = {"& .MuiSelect-select": {"fontSize": "13px", "fontWeight": 500, "paddingY": "2px"}}
 
 
-class ResolutionView(pn.viewable.Viewer):
+class ResolutionView:
     """Draws an `Appraisal`, one aspect at a time; it needs about 280 by 240 pixels.
 
     Clicking a parameter says what it trades off with, and calls `light` with the indices of the
@@ -35,7 +35,6 @@ class ResolutionView(pn.viewable.Viewer):
     def __init__(
         self, light: Callable[[Ints], object] | None = None, *, name: str = "resolution"
     ) -> None:
-        super().__init__()
         self.appraisal: Appraisal | None = None
         self.selected: str | None = None
         self._light = light or (lambda _: None)

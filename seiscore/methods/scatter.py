@@ -20,7 +20,7 @@ def pick_errors(
         return picks.error, False
     if not np.isfinite(estimate := variance()):
         raise InputError(
-            f"{len(picks)} picks are too few to estimate their error as well as the model; "
+            f"the picks ({len(picks)}) are too few to estimate their error as well as the model; "
             "give the error, or more picks"
         )
     # Exact data would otherwise outweigh everything else by a factor that rounding decides.

@@ -95,7 +95,7 @@ class Spectrum:
 
         def excess(log_damping: float) -> float:
             lost = (1 - self.filter_factors(np.exp(log_damping))) * along
-            return lost @ lost + floor - allowed
+            return float(lost @ lost) + floor - allowed
 
         least, greatest = np.log(self.damping_range()) + np.array([-5.0, 2.0])
         if excess(least) >= 0:

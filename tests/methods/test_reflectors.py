@@ -141,7 +141,7 @@ def test_other_waves_are_left_out():
 @pytest.mark.parametrize(
     ("picks", "options", "words"),
     [
-        (image_picks(10, 0, [5, 9]), {}, "has 2 picks and needs at least 3"),
+        (image_picks(10, 0, [5, 9]), {}, "needs at least 3 picks and has 2"),
         (image_picks(10, 0, [5, 9, 20]), {}, "too few to estimate"),
         (image_picks(10, 0, [5, 9, 20], phase=["Pn"] * 3), {}, "no pick is a reflection"),
         (

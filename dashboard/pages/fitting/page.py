@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from dashboard.components.downloads import Downloads
+from dashboard.components.downloads import Downloads, File
 from dashboard.components.job import Job
 from dashboard.components.layout import lazy_tabs
 from dashboard.components.number_table import NumberTable
@@ -79,7 +79,7 @@ class FitPage(Page):
             for role, empty in _EMPTY.items()
         }
         self.lay_out()
-        files = {
+        files: dict[str, File] = {
             "Result": (f"{self.route}.zip", lambda: method.files(self.fit) if self.fit else {}),
             "Python": (f"{self.route}.py", lambda: method.script(self.shown) if self.shown else ""),
         }
@@ -105,7 +105,7 @@ class FitPage(Page):
 
     def tabs(self, residuals: Any) -> dict[str, Any]:
         """The cells that hold the tables, and the lesser plots."""
-        tables = {
+        tables: dict[str, ParameterTable | NumberTable] = {
             "Fit": self.parameters,
             "Start": self.editors["start"],
             "Truth": self.editors["truth"],

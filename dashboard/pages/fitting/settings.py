@@ -71,11 +71,15 @@ class FitControls:
     def follow(self, fit: Any) -> None:
         self.damping.follow(fit.appraisal.damping)
         with self.mute():
-            self.fixed.options = list(dict.fromkeys([*fit.unknowns.names, *self.fixed.value]))
+            self.fixed.options = list(dict.fromkeys([*fit.unknowns.names, *self.held]))
 
     def use_own_start(self) -> None:
         with self.mute():
             self.automatic.value = False
+
+    @property
+    def held(self) -> list[str]:
+        return list(self.fixed.value or ())
 
     @property
     def _seconds(self) -> float:
@@ -91,6 +95,6 @@ class FitControls:
         """The arguments of the fit."""
         return {
             "error": self._seconds or None,
-            "fixed": list(self.fixed.value),
+            "fixed": self.held,
             "settings": self.damping.settings,
         }

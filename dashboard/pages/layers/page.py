@@ -28,6 +28,9 @@ class LayersPage(FitPage):
 
     def lay_out(self) -> None:
         self.settings = settings = LayerControls(self.solve)
+        self.data.upload.description = (
+            "A table of distance, time and phase (D, R1, H1, R2^1R2, …), with amplitude if known."
+        )
         self.section = CrossSection("Layers and rays", self.light)
         self.data_fit = data = DataFit(("time", "amplitude", *_RESIDUALS), self.light)
         self._times = data.curve_plot("Times", "time", legend=True)
@@ -85,7 +88,7 @@ class LayersPage(FitPage):
         assert picks.phase is not None
         across, errors = [0.0, float(picks.distance.max()) or 1.0], fit.errors
         deepest = max(model.top[-1], (truth or model).top[-1])
-        section.frame(*across, 0.0, float(f"{1.3 * deepest:.2g}"), picks.units)
+        section.frame(0.0, across[1], 0.0, float(f"{1.3 * deepest:.2g}"), picks.units)
         section.figure.below[0].axis_label = f"Offset ({picks.units.length})"
         labels = [
             "vp unresolved" if errors[f"vp{k}"] == np.inf else picks.units.format_velocity(vp)

@@ -26,7 +26,7 @@ def warm_up() -> None:
 
 def _suit(picks: Picks) -> bool:
     """Only a label can say that another page's picks are reflections."""
-    labels = [] if picks.phase is None else np.unique(picks.phase)
+    labels: list[str] = [] if picks.phase is None else np.unique(picks.phase).tolist()
     return any(re.fullmatch(r"R\d+|PmP", label, re.IGNORECASE) for label in labels)
 
 

@@ -26,6 +26,9 @@ class ReflectorsPage(FitPage):
 
     def lay_out(self) -> None:
         self.settings = settings = ReflectorControls(self.solve)
+        self.data.upload.description = (
+            "A table of shot_x, receiver_x and time; a layer or phase column splits it in segments."
+        )
         self.section = CrossSection("Reflector, rays and reflection points", self.light)
         self.data_fit = DataFit(("time", "time_residual"), self.light)
         self._times = self.data_fit.curve_plot("Times", "time", legend=True)

@@ -44,7 +44,7 @@ class ReflectorControls(FitControls):
     def _on_unknowns(self) -> None:
         """What was held may no longer be among the unknowns."""
         with self.mute():
-            self.fixed.value = [name for name in self.fixed.value if name.startswith("d")]
+            self.fixed.value = [name for name in self.held if name.startswith("d")]
         self._changed()
 
     @property

@@ -81,7 +81,8 @@ class Survey:
         slowness = self.trace(thickness, vp).slowness
         result, weakest = np.empty(len(slowness)), np.empty(len(slowness))
         medium = (thickness, vp, vs, density, loss, float(frequency), bool(free_surface))
-        kernels.amplitude(*self._geometry, slowness, *medium, result, weakest)
+        counts, refractor, index, offset = self._geometry
+        kernels.amplitude(counts, refractor, index, offset, slowness, *medium, result, weakest)
         return result, weakest
 
     def reflection_strength(self, model: FlatLayers) -> Floats:

@@ -65,7 +65,7 @@ def warnings(result: LayerFit, rankings: Mapping[str, list[tuple[str, float]]]) 
         notes.append((not hint, f"{name} may be wrongly named: {sign}.{hint}"))
     words = [note for _, note in sorted(notes, key=lambda entry: entry[0])]
     if not words and (chi2 := np.mean(result.deviates**2)) > 1 + 5 * np.sqrt(2 / len(result.sigma)):
-        words.append(outside_errors(chi2))
+        words.append(outside_errors(float(chi2)))
     early = np.flatnonzero(result.unknowns.survey.is_precritical(result.layers))
     if len(early):
         words.append(

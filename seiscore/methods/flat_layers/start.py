@@ -11,7 +11,7 @@ from seiscore.observations import Picks
 
 
 def phase_labels(picks: Picks) -> list[str]:
-    """The distinct labels, once it is certain that every pick has one."""
+    """The distinct labels, once it is certain that every pick has one that it could have."""
     if picks.in_degrees:
         raise InputError("flat layers need offsets in km, m or ft, not in degrees")
     if picks.phase is None:
@@ -19,8 +19,14 @@ def phase_labels(picks: Picks) -> list[str]:
             f"these picks have no phase column. {NAMING}. For unlabelled first arrivals use "
             "Dipping refractors (seiscore layers)"
         )
-    for row in np.flatnonzero(picks.phase == ""):
+    for row in np.flatnonzero(picks.phase == "").tolist():
         raise InputError(f"{picks.describe(row)} has no phase. {NAMING}")
+    for row in np.flatnonzero((picks.time <= 0) | (picks.distance == 0)).tolist():
+        kind = picks.phase[row].strip().upper()
+        if kind.startswith(("H", "PN")) or (kind.startswith(("R", "PMP")) and picks.time[row] <= 0):
+            raise InputError(
+                f"{picks.describe(row)}: no ray {picks.phase[row]} can arrive there and then"
+            )
     return np.unique(picks.phase).tolist()
 
 

@@ -17,6 +17,7 @@ MAX_SHOTS = 200
 MAX_ENTRIES = 10_000_000
 # The logarithm of an amplitude is unstable where a reflection coefficient passes through zero.
 _FAINT = 0.1
+_FREQUENCIES = (1e-6, 1e9)
 _UNITS = {"h": "km", "vp": "km/s", "vs": "km/s", "rho": "g/cm³", "Q": "", "f": "Hz", "source": ""}
 
 
@@ -94,7 +95,7 @@ class Unknowns:
         self.scale[np.append(where["Q"], where["f"])] *= 10
         self.scale[where["source"]] = 1.0
         self.lower, self.upper = self.start / 1000, np.full(len(self.start), np.inf)
-        self.lower[where["source"]], self.lower[where["f"]] = -np.inf, 0.0
+        self.lower[where["source"]], self.lower[where["f"]] = -np.inf, _FREQUENCIES[0]
         self.lower[where["vp"]], self.upper[where["vp"]] = limits.MIN_VELOCITY, limits.MAX_VELOCITY
 
     def _set_free(self, count: int) -> None:
@@ -117,7 +118,7 @@ class Unknowns:
             head = np.array([phase.refractor > 0 for phase in self._loud.phases])[self._loud.index]
             if not (len(where["source"]) and head.all()):
                 shift = gap[head].mean() - (gap[~head].mean() if len(where["source"]) else 0.0)
-                x[f] *= np.exp(-shift)
+                x[f] = np.clip(x[f] * np.exp(-shift), *_FREQUENCIES)
                 gap -= shift * head
         if len(sources := where["source"]):
             level = np.bincount(self.shot, gap) / np.bincount(self.shot) * self.free[sources]

@@ -47,7 +47,7 @@ def reflection_picks(picks: Picks) -> Picks:
             )
         picks = picks if keep.all() else picks.select(keep)
     for row in np.flatnonzero(picks.time <= 0):
-        raise InputError(f"{picks.describe(row)}: a reflection's time must be above 0")
+        raise InputError(f"{picks.describe(int(row))}: a reflection's time must be above 0")
     return picks
 
 
@@ -63,7 +63,7 @@ def split_segments(picks: Picks, later_arrivals: bool = False) -> list[Gather]:
     labels: np.ndarray = np.full(len(picks), "") if picks.phase is None else picks.phase
     if picks.layer is not None and not np.isnan(picks.layer).all():
         for row in np.flatnonzero(np.isnan(picks.layer)):
-            raise InputError(f"{picks.describe(row)} has no layer, so belongs to no segment")
+            raise InputError(f"{picks.describe(int(row))} has no layer, so belongs to no segment")
         labels = picks.layer
     names = np.unique(labels).tolist()
     limits.check_count(len(names), MAX_SEGMENTS, "segments")

@@ -63,7 +63,7 @@ def reflector_iterates(
     unknowns = Unknowns(gathers, start, curved)
     for row in np.flatnonzero(np.isnan(unknowns.forward(unknowns.start)[0])):
         raise InputError(
-            f"the starting reflector sends no ray to {used.describe(row)}; make it deeper, "
+            f"the starting reflector sends no ray to {used.describe(int(row))}; make it deeper, "
             "flatter or less steep"
         )
     sigma, estimated = pick_errors(
@@ -77,7 +77,7 @@ def _check_counts(gathers: list[Gather], needed: int) -> None:
     for gather in gathers:
         if len(gather.rows) < needed:
             raise InputError(
-                f"segment {gather.label} has {len(gather.rows)} picks and needs at least {needed}; "
+                f"segment {gather.label} needs at least {needed} picks and has {len(gather.rows)}; "
                 "add picks, or give the velocity"
             )
 

@@ -116,6 +116,7 @@ class ReflectorFit:
         for k, (gather, s) in enumerate(zip(self.unknowns.gathers, model.segments, strict=True)):
             sin, cos, bend = np.sin(np.radians(s.dip)), np.cos(np.radians(s.dip)), s.curvature
             degree = np.pi / 180
+            derived: dict[str, tuple[float, list[float]]]
             derived = {"depth": (s.depth, [1, 0, 0]), "dip": (s.dip, [0, 1, 0])}
             if bend:
                 derived["radius"] = s.radius, [0, 0, bend**-2]
@@ -189,7 +190,8 @@ class ReflectorFit:
 
     @cached_property
     def warnings(self) -> list[str]:
-        step, words = self.step, []
+        step = self.step
+        words: list[str] = []
         if not step.stop:
             return words
         if not step.converged:

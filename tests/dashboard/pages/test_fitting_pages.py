@@ -31,7 +31,7 @@ def test_damping_lowers_the_resolution_drawn_and_a_parameter_lights_its_picks():
     drawn = page.resolution.heat_map.source.data["value"][0]
     assert np.diag(drawn).min() < 0.7 and page.fit.appraisal.damping == 50
     page.settings.damping.rule.value = "Adaptive"
-    page.parameters.table._on_click_callbacks[None][0](type("Click", (), {"row": 4}))
+    page.resolution.select("vp3")
     assert page.resolution.caption.object.startswith("vp3 trades off")
     lit = page.data_fit.picks.selected.indices
     assert "H2" in page.fit.picks.phase[lit] and lit == page.section.rays.lines.selected.indices
@@ -43,6 +43,10 @@ def test_steps_and_replay_show_earlier_iterates():
     assert page.fit.layers.thickness.tolist() == [11, 14]
     for _ in range(2):
         page.run.step()
+    page.side.tabs.active = 1
+    page.side.tabs.active = 2
+    assert len(page.side.error_bars.source.data["row"]) == 5
+    assert page.side.convergence.source.data["step"] == [0, 1]
     assert (page.fit.stage.title, page.fit.step.number) == ("times", 1)
 
 
