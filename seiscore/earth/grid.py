@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -56,16 +57,16 @@ class Grid:
     def size(self) -> int:
         return math.prod(self.shape)
 
-    @property
+    @cached_property
     def end(self) -> Floats:
         """The position of the last node (km)."""
-        return np.add(self.origin, np.multiply(np.subtract(self.shape, 1), self.spacing))
+        return column(np.multiply(np.subtract(self.shape, 1), self.spacing) + self.origin, "end")
 
-    @property
+    @cached_property
     def axes(self) -> tuple[Floats, ...]:
         """The nodes' coordinates (km) along each axis."""
         return tuple(
-            start + step * np.arange(count)
+            column(start + step * np.arange(count), "axis")
             for start, step, count in zip(self.origin, self.spacing, self.shape, strict=True)
         )
 
@@ -85,7 +86,11 @@ class Grid:
             )
         if not np.isfinite(rows).all():
             raise InputError("a point's coordinates must be finite numbers")
-        return (rows - self.origin) / self.spacing
+        # By columns, since NumPy is slow along a last axis of two or three.
+        return (np.asfortranarray(rows) - self.origin) / self.spacing
+
+    def _clipped(self, points: ArrayLike) -> Floats:
+        return np.minimum(np.maximum(self.in_cells(points), 0), np.subtract(self.shape, 1.0))
 
     def contains(self, points: ArrayLike) -> Mask:
         cells = self.in_cells(points)
@@ -93,7 +98,7 @@ class Grid:
 
     def interpolate(self, values: Floats, points: ArrayLike) -> Floats:
         """Node `values` at `points` (km). Beyond the grid they continue as on its edge."""
-        cells = np.clip(self.in_cells(points), 0, np.subtract(self.shape, 1))
+        cells = self._clipped(points)
         shaped = np.reshape(values, self.shape)
         return ndimage.map_coordinates(shaped, cells.T, float, order=1, mode="nearest")
 
@@ -105,7 +110,7 @@ class Grid:
         With `amounts` and `starts`, row i is instead the sum of amount × weights over the points
         from starts[i] up to starts[i + 1]: the quadrature of an integral along a path.
         """
-        cells = np.clip(self.in_cells(points), 0, np.subtract(self.shape, 1))
+        cells = self._clipped(points)
         amounts = np.ones(len(cells)) if amounts is None else np.array(amounts, dtype=float)
         starts = np.arange(len(cells) + 1) if starts is None else np.array(starts, dtype=np.intp)
         ordered = starts[0] == 0 and starts[-1] == len(cells) and (np.diff(starts) >= 0).all()

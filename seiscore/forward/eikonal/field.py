@@ -40,11 +40,15 @@ class TimeField:
 
         The gradient is exactly that of the interpolated time, and zero at the source itself.
         """
-        local = self._local(points)
+        return self._sample(self._local(points))
+
+    def _sample(self, local: Floats) -> tuple[Floats, Floats]:
         out = np.empty((len(local), 4))
         descent.sample(self._volume, self._spacing, self._source, local, out)
         if not np.isfinite(out).all():
-            point = np.atleast_2d(points)[np.argmin(np.isfinite(out).all(axis=1))]
+            point = (
+                local[np.argmin(np.isfinite(out).all(axis=1)), -self.grid.ndim :] + self.grid.origin
+            )
             raise InputError(f"the point {describe_point(point)} is above the ground")
         return out[:, 0], out[:, -self.grid.ndim :]
 
@@ -62,7 +66,7 @@ class TimeField:
         if not step >= min(grid.spacing) / 100:
             raise InputError(f"a ray's step must be at least 1% of the spacing, not {step:g} km")
         if self.ground is not None:
-            self.sample(points)
+            self._sample(local)
         extent = grid.end - grid.origin
         most_steps = int(4 * extent.sum() / step) + 10
         top = np.zeros((1, 1))

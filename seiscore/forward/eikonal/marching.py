@@ -10,9 +10,11 @@ A 2-D grid is a 3-D one whose first axis has a stride of zero: its neighbours th
 import math
 
 import numpy as np
+from numpy import uintp
 
 from seiscore._arrays import Floats
 from seiscore._jit import kernel
+from seiscore.forward.eikonal.front import admit, move, put, settle
 
 # One record, so that a node costs one read from memory. `time` is infinite until it is final.
 NODE = np.dtype(
@@ -24,6 +26,8 @@ CLOSED = np.array([(math.inf, math.inf, 0.0, NOT_QUEUED, False)], NODE)
 
 # In rock this many times faster than the way to it, as under soil, it is T that is smooth, not u.
 _CONTRAST = 3.0
+# Stands for an infinite u where that is about to be multiplied by zero.
+_UNREACHED = 1e9
 
 Triple = tuple[float, float, float]
 Stencil = tuple[float, float, float, float]
@@ -38,20 +42,17 @@ def _upwind(
     The node is earliest along an unused axis, but the true minimum lies up to half a cell away.
     Taking its slope as zero, as is usual, would cost an order for a source between nodes.
     """
-    q = min(abs(cosine + r * bend), 0.5 * spacing / r)
-    before, after = nodes[node - stride].time, nodes[node + stride].time
+    q = min(abs(cosine + r * bend), 0.5 * spacing * (1 / r))
+    before, after = nodes[uintp(node - stride)].time, nodes[uintp(node + stride)].time
     time = min(before, after)
-    if time == math.inf:
-        return 0.0, 0.0, q * q, time
-    if before <= after:
-        stride = -stride
-    else:
-        cosine = -cosine
-    cells = r / spacing
-    near, far = nodes[node + stride], nodes[node + 2 * stride]
-    if far.time <= time:
-        return 1.5 * cells + cosine, (2 * near.mean - 0.5 * far.mean) * cells, q * q, time
-    return cells + cosine, near.mean * cells, q * q, time
+    # Arithmetic in place of branches, which a processor could not predict from node to node.
+    side, known = 2 * (after < before) - 1, time < math.inf
+    near, far = nodes[uintp(node + side * stride)], nodes[uintp(node + side * stride * (1 + known))]
+    second_order = 0.5 * (far.time <= time)
+    u1, u2, cells = min(near.mean, _UNREACHED), min(far.mean, _UNREACHED), r * (1 / spacing)
+    a = (1 + second_order) * cells - side * cosine
+    b = (u1 + second_order * (2 * u1 - u2)) * cells
+    return known * a, known * b, q * q, time
 
 
 @kernel
@@ -78,7 +79,7 @@ def _root(x: Stencil, y: Stencil, z: Stencil, used: int, slowness: float) -> flo
     discriminant = b * b - a * (bx * bx + by * by + bz * bz - slowness * slowness)
     if discriminant < 0:
         return math.inf
-    mean = (b + math.sqrt(discriminant)) / a
+    mean = (b + math.sqrt(discriminant)) * (1 / a)
     upwind = ax * mean >= bx and ay * mean >= by and az * mean >= bz
     return mean if upwind and mean > 0 else math.inf
 
@@ -93,28 +94,6 @@ def _root_of_fewer(x: Stencil, y: Stencil, z: Stencil, known: int, slowness: flo
         if used & known == used and used != known:
             mean = min(mean, _root(x, y, z, used, slowness))
     return mean
-
-
-@kernel
-def _settle(
-    nodes: np.ndarray, keys: Floats, queue: np.ndarray, count: int, at: int, node: int, key: float
-) -> None:
-    """Put `node` in a binary heap of `count` entries that has a hole `at`, moving up or down."""
-    while at > 0 and keys[(at - 1) >> 1] > key:
-        parent = (at - 1) >> 1
-        keys[at], queue[at] = keys[parent], queue[parent]
-        nodes[queue[at]].place = at
-        at = parent
-    while 2 * at + 1 < count:
-        child = 2 * at + 1
-        child += (child + 1 < count) & (keys[child + 1] < keys[child])
-        if keys[child] >= key:
-            break
-        keys[at], queue[at] = keys[child], queue[child]
-        nodes[queue[at]].place = at
-        at = child
-    keys[at], queue[at] = key, node
-    nodes[node].place = at
 
 
 @kernel
@@ -135,28 +114,39 @@ def march(
     logarithm of slowness. The `count` nodes round the source are closed and have their `mean`;
     they start in `queue`, in order of their times in `keys`. Both have room for every node.
     """
-    while count:
-        node = queue[0]
-        nodes[node].time, nodes[node].open = keys[0], False
+    waiting, horizon, advance = np.intp(0), 0.0, spacing[2] * least_slowness / 16
+    while count or waiting:
+        if waiting and (count == 0 or keys[0] > horizon):
+            horizon += advance
+            moved = admit(nodes, keys, queue, count, waiting, horizon)
+            count, waiting = count + moved, waiting - moved
+            advance *= 1.25 if moved < 8 + waiting // 32 else 0.8
+            continue
+        node = np.intp(queue[0])
+        done = nodes[uintp(node)]
+        done.time, done.open = keys[0], False
         count -= 1
         if count:
-            _settle(nodes, keys, queue, count, np.intp(0), np.intp(queue[count]), keys[count])
-        i = node // strides[0] if strides[0] else 0
-        j, k = divmod(node - i * strides[0], strides[1])
+            settle(nodes, keys, queue, count, np.intp(0), np.intp(queue[count]), keys[count])
+        # Several times quicker than dividing whole numbers.
+        i = int((node + 0.5) * (1 / strides[0])) if strides[0] else 0
+        j = int((node - i * strides[0] + 0.5) * (1 / strides[1]))
+        k = node - i * strides[0] - j * strides[1]
         for side in range(6):
             axis, step = side >> 1, 2 * (side & 1) - 1
             other = node + step * strides[axis]
-            if not nodes[other].open:
+            target = nodes[uintp(other)]
+            if not target.open:
                 continue
             dx = (i + step * (axis == 0)) * spacing[0] - source[0]
             dy = (j + step * (axis == 1)) * spacing[1] - source[1]
             dz = (k + step * (axis == 2)) * spacing[2] - source[2]
             r = math.sqrt(dx * dx + dy * dy + dz * dz)
-            slowness = nodes[other].slowness
-            if nodes[node].mean < _CONTRAST * slowness:
-                x = _upwind(nodes, other, strides[0], spacing[0], dx / r, r, bend[0])
-                y = _upwind(nodes, other, strides[1], spacing[1], dy / r, r, bend[1])
-                z = _upwind(nodes, other, strides[2], spacing[2], dz / r, r, bend[2])
+            per_r, slowness = 1 / r, target.slowness
+            if done.mean < _CONTRAST * slowness:
+                x = _upwind(nodes, other, strides[0], spacing[0], dx * per_r, r, bend[0])
+                y = _upwind(nodes, other, strides[1], spacing[1], dy * per_r, r, bend[1])
+                z = _upwind(nodes, other, strides[2], spacing[2], dz * per_r, r, bend[2])
             else:
                 x = _plain_upwind(nodes, other, strides[0], spacing[0], r)
                 y = _plain_upwind(nodes, other, strides[1], spacing[1], r)
@@ -169,10 +159,17 @@ def march(
                 time = min(x[3] + spacing[0] * slowness, y[3] + spacing[1] * slowness)
                 mean = min(time, z[3] + spacing[2] * slowness) / r
             # Nothing outruns the fastest rock, or arrives before the wave that brought it.
-            mean = max(mean, least_slowness, min(x[3], y[3], z[3]) / r)
-            nodes[other].mean = mean
-            at = np.intp(nodes[other].place)
+            mean = max(mean, least_slowness, min(x[3], y[3], z[3]) * per_r)
+            target.mean = mean
+            at, key = np.intp(target.place), r * mean
             if at == NOT_QUEUED:
-                at = count
-                count += 1
-            _settle(nodes, keys, queue, count, at, other, r * mean)
+                waiting += 1
+                at = len(queue) - waiting
+            if at < count:
+                settle(nodes, keys, queue, count, at, other, key)
+                continue
+            put(nodes, keys, queue, at, other, key)
+            if key <= horizon:
+                move(nodes, keys, queue, len(queue) - waiting, at)
+                count, waiting = count + 1, waiting - 1
+                settle(nodes, keys, queue, count, count - 1, other, key)

@@ -24,8 +24,9 @@ class Paths:
         """Every segment's midpoint and length (km), and where each ray's segments start."""
         within = np.ones(max(len(self.points) - 1, 0), bool)
         within[self.starts[1:-1] - 1] = False
-        first = self.points[:-1].compress(within, axis=0)
-        span = self.points[1:].compress(within, axis=0) - first
+        kept = np.flatnonzero(within)
+        first = self.points.take(kept, axis=0)
+        span = self.points.take(kept + 1, axis=0) - first
         lengths = np.sqrt(np.einsum("ij,ij->i", span, span))
         return first + span / 2, lengths, self.starts - np.arange(len(self.starts))
 

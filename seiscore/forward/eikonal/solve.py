@@ -12,6 +12,9 @@ from seiscore.forward.eikonal import marching
 from seiscore.forward.eikonal.field import TimeField, describe_point, in_3d, require_inside
 from seiscore.forward.eikonal.memory import check_memory
 
+# As plain bytes, records are copied whole, not field by field.
+_RAW = np.dtype((np.void, marching.NODE.itemsize))
+
 
 def eikonal(
     velocity: ArrayLike, spacing: ArrayLike, source: ArrayLike, *, ground: ArrayLike | None = None
@@ -52,7 +55,8 @@ def time_field(
     if ground is not None:
         surface = _checked_ground(grid, ground)
         active = _touches_ground(grid, surface)
-        values = _continued_upwards(values, _in_air(grid, surface))
+        if np.isnan(values.min()):
+            values = _continued_upwards(values, _in_air(grid, surface))
     _require_plausible(values)
     return TimeField(grid, point, _mean_slowness(grid, values, point, active), surface)
 
@@ -110,7 +114,7 @@ def _continued_upwards(velocity: Floats, air: Mask) -> Floats:
 
 def _mean_slowness(grid: Grid, velocity: Floats, source: Floats, active: Mask | None) -> Floats:
     nodes = np.empty([count + 2 for count in grid.shape], marching.NODE)
-    nodes.view(np.uint64).reshape(-1, 4)[:] = marching.CLOSED.view(np.uint64)
+    nodes.view(_RAW).fill(marching.CLOSED.view(_RAW)[0])
     inner = nodes[(slice(1, -1),) * grid.ndim]
     np.divide(1.0, velocity, out=inner["slowness"])
     inner["open"] = True if active is None else active
@@ -148,9 +152,13 @@ def _near_source(
     positions = grid.origin + near * np.array(grid.spacing)
     shifts = np.diag(grid.spacing) / 2
     ahead, behind = np.minimum(source + shifts, grid.end), np.maximum(source - shifts, grid.origin)
-    probes = np.vstack([source, ahead, behind, (positions + source) / 2])
-    at_source, v_ahead, v_behind, halfway = np.split(
-        grid.interpolate(velocity, probes), np.cumsum([1, grid.ndim, grid.ndim])
+    probes = np.concatenate([source[None], ahead, behind, (positions + source) / 2])
+    found, n = grid.interpolate(velocity, probes), grid.ndim
+    at_source, v_ahead, v_behind, halfway = (
+        found[0],
+        found[1:][:n],
+        found[1 + n :][:n],
+        found[1 + 2 * n :],
     )
     bend = (v_behind - v_ahead) / np.diag(ahead - behind) / (2 * at_source)
     means = (1 / at_source + 4 / halfway + 1 / velocity[tuple(near.T)]) / 6

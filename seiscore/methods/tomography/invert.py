@@ -81,7 +81,7 @@ def iterate(
             if abs(stepper.state.misfit - before.misfit) < _WORTHWHILE * before.misfit
             else 0
         )
-        stuck = idle >= 2 or stepper.state is before
+        stuck = idle >= (1 if stepper.smoothing < 1.01 * floor else 2) or stepper.state is before
         stopped = _reason(stepper, bool(fixed), stuck) or (
             OUT_OF_STEPS if iteration == most else ""
         )
