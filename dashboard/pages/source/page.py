@@ -87,7 +87,6 @@ class SourcePage(Page):
             label: (name, partial(self._write, write)) for label, (name, write) in writers.items()
         }
         self.downloads = Downloads(files, figure=self.plots, figure_name="source.png")
-        self.downloads.enable(False)
 
     def _write(self, writer: Callable[[Solution], Any]) -> Any:
         return "" if self.solution is None else writer(self.solution)
@@ -102,6 +101,8 @@ class SourcePage(Page):
         self.messages.show_notes([])
         if recordings.origin is None:
             self.answer.object += " The files hold no origin: type it and press Invert."
+            # Not while the example solves: a button still being drawn can miss being enabled.
+            self.downloads.enable(self.solution is not None)
         elif is_solved(self.settings.request(recordings)):
             job = Job(self._solutions())
             job.advance(math.inf)
