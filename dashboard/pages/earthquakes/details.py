@@ -61,7 +61,7 @@ class _Table:
             },
             header_align=dict.fromkeys(numeric, "right"),
             widths={first: "33%"},
-            configuration={"columnDefaults": {"headerSort": False}},
+            configuration={"columnDefaults": {"headerSort": False, "resizable": False}},
             disabled=True,
             show_index=False,
             sortable=False,

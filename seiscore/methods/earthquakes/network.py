@@ -78,6 +78,12 @@ class Network:
         """East and north (km) from each ray's event to its station."""
         return self.position[self.station, :2] - hypocentres[self.event, :2]
 
+    def magnitudes(self) -> Floats:
+        """Each event's magnitude in the file of picks, or NaN."""
+        given = self.picks.events
+        known = {} if given is None else dict(zip(given.id, given.magnitude, strict=True))
+        return np.array([known.get(name, np.nan) for name in self.event_id])
+
     def notes(self) -> list[str]:
         """What was set aside, a sentence for each reason."""
         named = {UNKNOWN_STATION: "station", _FAR: "station", _LATER: "phase", _UNLOCATED: "event"}

@@ -96,7 +96,7 @@ class ProfileSystem:
         """Each unknown's standard deviation and resolution, and the hypocentres' share."""
         separation, weighted = self._linearise()
         gram, normal = self._normal(separation, weighted)
-        covariance = np.linalg.inv(normal)
+        covariance = np.asarray(np.linalg.inv(normal), dtype=float)
         deviation, resolution = np.zeros((2, len(self.prior.free)))
         deviation[self.prior.free] = np.sqrt(np.abs(covariance.diagonal()))
         resolution[self.prior.free] = (covariance * gram).sum(axis=1)

@@ -116,14 +116,12 @@ class Locations:
         to_north = np.tile(np.eye(4), (len(x), 1, 1))
         to_north[:, 0, 0] = to_north[:, 1, 1] = np.cos(turn)
         to_north[:, 0, 1], to_north[:, 1, 0] = np.sin(turn), -np.sin(turn)
-        given = network.picks.events
-        magnitudes = pd.Series(() if given is None else given.magnitude, given and given.id, float)
         return Events(
             network.event_id,
             after(network.epoch, time),
             *network.frame.to_globe(x, y),
             depth,
-            magnitude=magnitudes.reindex(network.event_id).to_numpy(),
+            magnitude=network.magnitudes(),
             rms=np.sqrt(network.sum_by_event(self.fit.residual**2 * network.used) / network.counts),
             gap=self._gaps(),
             covariance=to_north @ self.covariance @ to_north.mT,

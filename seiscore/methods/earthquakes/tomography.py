@@ -89,7 +89,7 @@ def _best_smoothing(volume: Volume) -> float:
     # Each event keeps enough picks to be located without them.
     kept = network.sum_by_event((network.used & ~withheld).astype(float))
     withheld &= network.used & (kept[network.event] > 4)
-    separation = volume.separation(1.0 - withheld)
+    separation = volume.separation(np.where(withheld, 0.0, 1.0))
     best, least, change = _SMOOTHINGS[0], np.inf, None
     for smoothing in _SMOOTHINGS:
         change = replace(volume, smoothing=smoothing).step(separation, residual, change)
