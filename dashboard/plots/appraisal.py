@@ -52,7 +52,7 @@ class HeatMap:
             axis.update(
                 ticker=FixedTicker(), major_label_policy=NoOverlap(min_distance=0), major_tick_out=2
             )
-        plot.below[0].major_label_orientation = 0.9
+        plot.below[0].major_label_orientation = "vertical"
         colours = LinearColorMapper(palette=_PALETTE, low=-1, high=1)
         cells = plot.image(
             "shade", -0.5, -0.5, "size", "size", source=self.source, color_mapper=colours
