@@ -75,12 +75,14 @@ def waveform(
     bracket: Annotated[bool, _option("Also start from a sharper and a smoother model.")] = True,
     geometry: Annotated[str | None, _option("A table that places the traces.", _FILES)] = None,
     shot_time: Annotated[str | None, _option("ISO 8601, for miniSEED and SAC.", _FILES)] = None,
+    reduced_by: Annotated[float | None, _option("km/s, if the times are reduced.", _FILES)] = None,
     length_unit: Annotated[str | None, _option("km, m or ft, for the records.", _FILES)] = None,
     model_unit: Annotated[str | None, _option("km, m or ft, for the model.", _FILES)] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """The layer thicknesses whose synthetic seismograms match the records' shapes."""
     traces = read_records(records, geometry=geometry, length_unit=length_unit, shot_time=shot_time)
+    traces = traces if reduced_by is None else traces.unreduced(reduced_by)
     start = read_model(model, length_unit=model_unit)
     starts = None
     if picks is not None:

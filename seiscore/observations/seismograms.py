@@ -79,6 +79,11 @@ class Seismograms:
             return [self]
         return [self.select(self.shot_x == shot) for shot in np.unique(self.shot_x)]
 
+    def unreduced(self, velocity: float) -> Self:
+        """With true times, for traces stored as t − offset/`velocity` (km/s, or degrees/s)."""
+        require_positive(velocity, "the reduction velocity")
+        return replace(self, start=self.start + self.offset / velocity)
+
     def window(self, start: ArrayLike, duration: float) -> Self:
         """`duration` s from the sample nearest each `start` (s); zero beyond the record."""
         require_positive(duration, "the window's duration")

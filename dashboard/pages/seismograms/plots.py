@@ -18,6 +18,7 @@ _STYLES = {
     "mfm": {"color": theme.BEST_FIT, "line_width": 2, "line_dash": "dashed", "legend_label": "MFM"},
 }
 _MOST_VERTICES = 300
+_CROWD = 30
 
 
 class RaysPlot:
@@ -48,6 +49,11 @@ class RaysPlot:
         first, last = (numbers[0], numbers[-1]) if len(numbers) else (1, 1)
         height = max(0.9, (last - first) / 10)
         swings = np.take_along_axis(rows, kept, axis=1) * height / (peaks.max() or 1)
+        if len(rows) >= _CROWD:
+            # So many level lines would hide the pulses among them, so each is cut to its pulse.
+            loud = np.abs(swings) > 0.05 * np.abs(swings).max(axis=1, keepdims=True)
+            begun, left = np.cumsum(loud, axis=1), np.cumsum(loud[:, ::-1], axis=1)[:, ::-1]
+            swings[begun * left == 0] = np.nan
         chosen = numbers == detail.ray.number
         self.lines.show(
             [kept.shape[1]] * len(rows),
@@ -57,7 +63,7 @@ class RaysPlot:
             },
             {
                 "colour": np.where(chosen, theme.SELECTED, theme.VP).tolist(),
-                "width": np.where(chosen, 2.2, 1.1 if len(rows) < 30 else 0.5),
+                "width": np.where(chosen, 2.2, 1.1),
             },
         )
         set_range(self._times, times[0], times[-1])
@@ -112,7 +118,7 @@ class StepPlot:
     def __init__(self) -> None:
         self.figure = plot = new_figure("Step response", name="step")
         add_legend(plot, "top_right").update(orientation="vertical", spacing=-4)
-        plot.left[0].formatter = BasicTickFormatter(precision=1)
+        plot.left[0].formatter = BasicTickFormatter()
         plot.below[0].ticker.desired_num_ticks = 3
         self._curves = _curves(plot, "step")
         for key in ("head_wave", "reflection"):

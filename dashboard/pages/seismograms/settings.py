@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import panel_material_ui as pmui
@@ -9,7 +10,7 @@ import panel_material_ui as pmui
 from dashboard.components.layout import folded, heading
 from dashboard.components.mute import Mute
 from dashboard.components.pulse import RICKER, PulseControls
-from dashboard.components.slider import SLIDER_STYLE, QuantitySlider
+from dashboard.components.slider import QuantitySlider
 from dashboard.components.switch import switch
 from dashboard.components.text import Messages
 from dashboard.pages.seismograms.scene import OVERLAYS, Setup
@@ -60,9 +61,7 @@ class SectionSettings:
         self.farthest = QuantitySlider("Farthest", "The distance of the last receiver.")
         self.duration = QuantitySlider("Duration", "The length of each trace.")
         self.step = QuantitySlider("Slices", "Gradients are cut this thick; 0 is a quarter wave.")
-        self.count = pmui.IntSlider(
-            label="Traces", start=1, end=40, value=8, sx=SLIDER_STYLE, **CONTROL
-        )
+        self.count = pmui.IntInput(label="Traces", start=1, end=40, value=8, **CONTROL)
         self.spherical = switch("Spherical", "Flatten a planet; distances are then in degrees.")
         self.true_scale = switch("True amplitudes", "One scale for all traces.")
         self.method.param.watch(self._enable_exceptions, "value")
@@ -73,7 +72,7 @@ class SectionSettings:
         self._mute.watch(compare, self.overlay)
         self._mute.watch(redraw, self.true_scale)
 
-    def controls(self) -> list[object]:
+    def controls(self) -> list[Any]:
         more = (self.count, self.spherical, self.true_scale, self.step, self.rays, self.exact)
         return [
             *(heading("Source"), self.pulse),
@@ -94,7 +93,7 @@ class SectionSettings:
             "rays": parse_ranges(self.rays.value, "the rays"),
             "exact_rays": parse_ranges(self.exact.value * approximate, "the rays") or (),
         }
-        distances = np.linspace(self.nearest.value, self.farthest.value, self.count.value)
+        distances = np.linspace(self.nearest.value, self.farthest.value, self.count.value or 1)
         pulse = Pulse(wavelet, self.pulse.t_star.value, self.pulse.response())
         return Setup(model, np.unique(distances.round(9)), pulse, options)
 

@@ -15,6 +15,7 @@ from dashboard.components.layout import heading, lazy_tabs, plot_grid
 from dashboard.components.model_source import ModelSource
 from dashboard.components.mute import Mute
 from dashboard.components.run_control import RunControl
+from dashboard.components.runner import Runner
 from dashboard.pages.base import Page
 from dashboard.pages.waveforms import solve
 from dashboard.pages.waveforms.appraisal import AppraisalTabs
@@ -33,6 +34,8 @@ from seiscore.methods.waveforms.words import added_to_bounds
 from seiscore.observations import Seismograms
 from seiscore.reports import waveforms as reports
 
+# s. Long enough for the shared result, and short enough not to hold up the server.
+OPENING_PATIENCE = 0.2
 _STARTS = {
     title: partial(lambda build: build().start.to_model(), build)
     for title, build in EXAMPLE_RECORDS.items()
@@ -53,11 +56,11 @@ class WaveformsPage(Page):
     ) -> None:
         super().__init__(workspace=workspace)
         self.step: Step | None = None
-        self._mute, self._untouched = Mute(), True
+        self._mute, self._opening = Mute(), Runner(self.messages, slow=True)
         self.data = RecordsSource(self._on_records, self.messages, self.workspace, records)
         own = model or self.workspace.model or self.workspace.profiles.get("Bounds: best fit")
         self.models = ModelSource(_STARTS, self.messages, self.workspace, model=own)
-        self.settings = InversionSettings(self._on_setting, self.messages, self.workspace)
+        self.settings = InversionSettings(self._restart, self.messages, self.workspace)
         self.run = RunControl(
             self.messages,
             self._iterates,
@@ -67,15 +70,23 @@ class WaveformsPage(Page):
             stepping=True,
             on_finished=self._keep,
         )
-        colours = (f"{theme.PICKS}88", theme.VP)
-        self.section = RecordSection("Records and synthetics", colours=colours, widths=(3.5, 1.2))
+        colours = (theme.PICKS, theme.BEST_FIT)
+        self.section = RecordSection("Records and synthetics", colours=colours, widths=(3, 1.4))
         self.traces, self.profile = TracePlot(self.section.figure.x_range), ResultPlot()
         self.history = ConvergencePlot("History, from each start", "Mean misfit")
-        self.history.figure.legend.update(orientation="vertical", spacing=-6)
+        # Beside the frame, since histories cross every corner of it.
+        legend = self.history.figure.legend[0]
+        self.history.figure.center.remove(legend)
+        self.history.figure.add_layout(legend, "right")
+        legend.update(orientation="vertical", spacing=-2, location="top_left")
         self.appraisal = AppraisalTabs(self._light)
         self._lay_out()
-        self.models.editor.param.watch(lambda _: self._mute.active or self._on_setting(), "model")
-        self._on_records(keep_model=model is not None)
+        self.models.editor.param.watch(self._on_model, "model")
+        self._suit_records(load_start=model is None)
+        if self.data.title == solve.OPENING and model is None:
+            self._opening.submit(solve.opening_step, self._show, patience=OPENING_PATIENCE)
+        else:
+            self._restart()
 
     @property
     def fit(self) -> WaveformFit | None:
@@ -130,19 +141,21 @@ class WaveformsPage(Page):
         step = self.step
         return "" if step is None else reports.fit_script(step.request.starts, step.request.options)
 
-    def _on_records(self, keep_model: bool = False) -> None:
+    def _on_records(self) -> None:
+        self._suit_records(load_start=True)
+        self._restart()
+
+    def _suit_records(self, load_start: bool) -> None:
         title, example = self.data.title, self.data.example
-        if title is not None and not keep_model:
+        if title is not None and load_start:
             with self._mute():
                 self.models.load(title)
         given = {} if example is None else example.settings
         self.settings.start(self.data.records, given, has_picks=example is not None)
-        self._untouched = title == solve.OPENING and not keep_model
-        self._restart()
 
-    def _on_setting(self) -> None:
-        self._untouched = False
-        self._restart()
+    def _on_model(self, _: object) -> None:
+        if not self._mute.active:
+            self._restart()
 
     def _restart(self) -> None:
         self.run.reset()
@@ -151,15 +164,14 @@ class WaveformsPage(Page):
         self.run.start()
 
     def _iterates(self) -> Iterator[Step]:
-        if self._untouched:
-            return solve.deferred(None)
+        self._opening.cancel()
         request = Request(self.data.records, self.models.editor.model, self.settings.options())
         example, from_bounds = self.data.example, self.settings.from_bounds.value
         if example is None:
             request = solve.with_workspace_bounds(request, self.workspace, from_bounds)
         elif from_bounds:
             request = replace(request, picks=example.picks)
-        return solve.deferred(request)
+        return solve.steps(request)
 
     def _show(self, step: Step) -> None:
         self.step, fit, example = step, step.fit, self.data.example

@@ -71,10 +71,10 @@ class ResultPlot(EnvelopePlot):
     def __init__(self) -> None:
         super().__init__("Velocity v(z)", name="result")
         self.add_band("envelope", "Travel-time bounds", theme.BOUNDS, 0.13, line_width=1)
-        self.add_profile("starts", "Starts", theme.GUIDE, line_width=1, line_dash="dashed")
+        self.add_profile("starts", "Starts", theme.VP, line_width=1, line_dash="dotted")
         self.add_profile("accepted", "First to fit", theme.SMOOTH, line_width=1.2)
-        self.add_profile("fit", "Waveform fit", theme.VP, line_width=2.6)
-        self.add_profile("truth", "Truth", theme.BEST_FIT, line_width=1.5)
+        self.add_profile("fit", "Waveform fit", theme.BEST_FIT, line_width=3)
+        self.add_profile("truth", "True model", theme.TRUTH, line_width=1.5, line_dash="dashed")
         self._framed: object = None
 
     def show(self, step: Step, truth: Layers | None) -> None:

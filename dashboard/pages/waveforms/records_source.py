@@ -45,9 +45,17 @@ class RecordsSource(pn.viewable.Viewer):
             tags=["transient"],
             **CONTROL,
         )
-        self._hints = folded("Units and shot time", self.length_unit, self.shot_time)
+        self.reduced_by = pmui.FloatInput(
+            label="Reduced by (km/s)",
+            start=0,
+            description="If the files hold reduced times; 0 if they do not.",
+            tags=["transient"],
+            **CONTROL,
+        )
+        hints = (self.length_unit, self.shot_time, self.reduced_by)
+        self._hints = folded("Units and times", *hints)
         self._hints.visible = False
-        self._mute.watch(self._read_again, self.length_unit, self.shot_time)
+        self._mute.watch(self._read_again, *hints)
         if self._own is not None:
             self.choice.show(self.choice.offer_own(self._own.name))
 
@@ -73,6 +81,7 @@ class RecordsSource(pn.viewable.Viewer):
     def read(self, files: dict[str, bytes]) -> None:
         with self._mute():
             self.length_unit.value, self.shot_time.value = FROM_FILE, ""
+            self.reduced_by.value = 0
         self._files, self._hints.visible = files, True
         self._read_again()
 
@@ -80,6 +89,8 @@ class RecordsSource(pn.viewable.Viewer):
         unit, time = declared_unit(self.length_unit), self.shot_time.value.strip() or None
         with self._messages.catching():
             self._own = parse_records(self._files, length_unit=unit, shot_time=time)
+            if self.reduced_by.value:
+                self._own = self._own.unreduced(self.reduced_by.value)
             self._workspace.records = self._own
             self.load(self.choice.offer_own(self._own.name))
 

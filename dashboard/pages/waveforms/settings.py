@@ -75,12 +75,12 @@ class InversionSettings:
         self.free = _numbers("Free layers", "those heard; or as in 5-10", "Counted from the top.")
         self.exclude = _numbers("Traces left out", "none; or as in 3, 7", "In the files' order.")
         self._main = (self.method, self.damping, self.smoothing, self.time_weight)
-        self._more = (self.free, self.exclude, self.after, self.max_lag, self.bands)
-        self._more += (self.objective, self.positivity)
+        selects = (self.bands, self.objective, self.positivity)
+        self._more = (self.free, self.exclude, self.after, self.max_lag, *selects)
         self._mute.watch(changed, self.from_bounds, *self._main, *self._more)
         self._period = 1.0
 
-    def controls(self, run: object) -> list[object]:
+    def controls(self, run: object) -> list[Any]:
         more = folded("More settings", *self._more)
         return [heading("Inversion"), run, *self._main, more, heading("Source"), self.pulse]
 

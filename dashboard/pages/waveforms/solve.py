@@ -64,20 +64,17 @@ def steps(request: Request) -> Iterator[Step]:
     fits = waveform_iterates(
         request.records, request.start, starts=request.starts, **request.options
     )
-    return (Step(request, fit) for fit in fits)
-
-
-def deferred(request: Request | None) -> Iterator[Step]:
-    """The steps of `request`, or of the opening example; nothing is computed until asked for."""
-    yield from _opening_steps() if request is None else steps(request)
+    yield from (Step(request, fit) for fit in fits)
 
 
 @cache
-def _opening_steps() -> list[Step]:
+def opening_step() -> Step:
+    """The first example's result, which every visitor shares."""
     example = EXAMPLE_RECORDS[OPENING]()
     start = example.start.to_model()
-    return list(steps(Request(example.records, start, example.settings, picks=example.picks)))
+    *_, last = steps(Request(example.records, start, example.settings, picks=example.picks))
+    return last
 
 
 def warm_up() -> None:
-    _opening_steps()
+    opening_step()

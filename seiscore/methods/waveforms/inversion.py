@@ -67,20 +67,20 @@ def waveform_iterates(
             yield from attempt(GIVEN, problem.start, method, corners)
     if len(done) > 1 and done[0].misfit < done[1].misfit:
         # Multiples bring more minima, so they get a second chance from where the primaries ended.
-        yield from attempt("primaries' fit", done[0].path[-1].layers, methods[1], [])
+        yield from attempt(f"{GIVEN}, refined", done[0].path[-1].layers, methods[1], [])
     least = min(each.misfit for each in done)
     methods = sorted({each.method for each in done if each.misfit <= 2 * least})
     if least > _DOUBTFUL and corners and problem.settings.stages is None:
         # Records with no long periods above their noise are better fitted directly.
         for method in methods:
-            yield from attempt(f"{GIVEN}, full band", problem.start, method, [])
+            yield from attempt(f"{GIVEN}, direct", problem.start, method, [])
     for label, start in others.items():
         for method in methods:
             yield from attempt(label, start, method, corners)
     best = _best(problem, done)
     if (reopened := evened(problem, best.layers)) is not None:
         # Neighbours can close over a thin layer and hold it shut, in a minimum of their own.
-        yield from attempt("evened out", reopened, best.stage.method, [])
+        yield from attempt("best, reopened", reopened, best.stage.method, [])
     yield _finished(problem, done)
 
 

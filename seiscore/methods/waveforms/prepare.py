@@ -112,7 +112,8 @@ def _in_time(
         raise InputError(
             f"no wave of the model arrives during the records: {data.describe(0)} begins at "
             f"{time(data.start[0])}, and the model's first arrival is at {time(onsets[0].min())}. "
-            "Check the units of the distances and of the model, and that times count from the shot"
+            "Check the units of the distances and of the model, and that times count from the shot "
+            "(--shot-time, --reduced-by)"
         )
     windows.left_out(data, ~kept, "recorded when no wave of the model arrives", notes)
     flat = kept & (np.ptp(data.samples, axis=1) == 0)

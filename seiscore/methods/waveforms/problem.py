@@ -126,9 +126,9 @@ class WaveformProblem:
         # A silent synthetic correlates with nothing, so its misfit must come to 1.
         silent = ~made.any(axis=1, keepdims=True)
         residual = (observed - made) * np.where(silent, math.sqrt(2), 1)
-        return Trial(
-            layers, sizes, stage, traces[:, 0], lag, at_limit, residual, jacobian, lag_rate
-        )
+        # A copy, so that a history of trials does not keep every derivative alive.
+        synthetic = traces[:, 0].copy()
+        return Trial(layers, sizes, stage, synthetic, lag, at_limit, residual, jacobian, lag_rate)
 
     def _lags(self, response: Response, band: Band, observed: Floats) -> Floats:
         data, limit = self.data, self.lag_limit(band.corner)

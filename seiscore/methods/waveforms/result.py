@@ -171,7 +171,12 @@ class WaveformFit:
     @property
     def warnings(self) -> tuple[str, ...]:
         """Signs that the result should not be trusted."""
-        misfits = {each.label: each.misfit for each in self.attempts if each.method == self.method}
+        misfits: dict[str, float] = {}
+        for each in self.attempts:
+            # A further try at a start has that start's label, a comma and how it differs.
+            start = each.label.split(", ")[0]
+            misfits[start] = min(each.misfit, misfits.get(start, np.inf))
+        misfits.pop("best", None)
         return words.warnings(self.problem, self.trial, misfits, self.acceptable)
 
     @property

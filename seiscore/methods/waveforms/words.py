@@ -55,8 +55,9 @@ def sentence(
 ) -> str:
     """The depth of the deepest interface that the records resolve, and the quality of the fit."""
     units = problem.data.units
+    traces = f"{len(problem.data)} traces" if len(problem.data) > 1 else "the trace"
     fit = (
-        f"The mean misfit of {len(problem.data)} traces went from {misfits[0]:.2g} to "
+        f"The mean misfit of {traces} went from {misfits[0]:.2g} to "
         f"{misfits[1]:.2g} ({WAVES[method]})."
     )
     known = _resolved(table)

@@ -1,4 +1,5 @@
 import runpy
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -76,8 +77,7 @@ def test_the_opening_fit_is_what_its_controls_ask_for():
     opening = page.fit
     assert "Travel times alone put" in page.messages.notes.object
     assert page.workspace.is_empty
-    page.settings.damping.value = -1.0
-    page.settings.damping.value = -2.0
+    page.run.start()
     assert page.fit is not opening
     assert page.fit.layers.thickness == pytest.approx(opening.layers.thickness)
     page.appraisal.resolution.select("h10")
@@ -94,7 +94,10 @@ def test_own_records_start_from_the_workspaces_bounds_or_picks(tmp_path, monkeyp
     assert workspace.profiles["Waveforms"].depth[-1] == pytest.approx(32, abs=0.1)
     page.data.read({"a.sac": b"not SAC"})
     assert "a.sac" in page.messages.error.object
-    page.data.read(format_records(records))
+    page.data.read(format_records(replace(records, start=records.start - records.offset / 2)))
+    assert "no wave of the model arrives" in page.messages.error.object
+    page.data.reduced_by.value = 2
+    assert page.fit.misfit < 1e-3
     assert workspace.records.name == "4 files"
     page.settings.method.value = "cagniard"
     page.settings.from_bounds.value = True

@@ -84,15 +84,20 @@ def test_repair_keeps_the_total_where_it_can(thickness):
 @pytest.mark.parametrize(("start", "misfit"), [((4.5, 3.0), 0.151), ((5.6, 0.6), 0.130)])
 def test_the_transition_is_recovered_and_sooner_than_by_the_thesis_objective(start, misfit):
     steps = {}
-    for objective, positivity in (("sum", "bounded"), ("thesis", "repair")):
-        options = DIRECT | {"objective": objective, "positivity": positivity}
-        fit = invert_waveforms(records(), crust_mantle(*start), **options)
+    for objective in ("sum", "thesis"):
+        fit = invert_waveforms(records(), crust_mantle(*start), **DIRECT, objective=objective)
         history = fit.history()["misfit"].to_numpy()
         assert history[0] == pytest.approx(misfit, abs=0.001)
         assert history[-1] < 1e-5
         assert sums(fit) == pytest.approx((5, 2), abs=0.02)
         steps[objective] = np.argmax(history < 1e-5)
     assert steps["sum"] <= 10 < steps["thesis"]
+
+
+def test_repaired_steps_get_there_too_from_a_start_whose_first_step_goes_negative():
+    fit = invert_waveforms(records(), crust_mantle(5.6, 0.6), **DIRECT, positivity="repair")
+    assert fit.attempts[0].path[1].layers.thickness.min() == pytest.approx(0.01)
+    assert sums(fit) == pytest.approx((5, 2), abs=0.02)
 
 
 def test_noise_leaves_the_sums_right_and_the_errors_honest():
