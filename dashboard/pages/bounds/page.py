@@ -118,7 +118,6 @@ class BoundsPage(Page):
             label: (name, partial(self._write, write)) for label, (name, write) in writers.items()
         }
         self.downloads = Downloads(files, figure=self.plots, figure_name="bounds.png")
-        self.downloads.enable(False)
 
     def _write(self, writer: Callable[[Solution, float], Any]) -> str | Mapping[str, str]:
         return "" if self.solution is None else writer(self.solution, self.velocity.value)
@@ -231,6 +230,7 @@ class BoundsPage(Page):
             "No bounds for these picks and settings; the plots show the last that worked."
         )
         self.messages.show_notes([])
+        self.downloads.enable(self.solution is not None)
         self.settings.guess_scales(self.table.picks)
 
     def click(self, velocity: float, depth: float) -> None:

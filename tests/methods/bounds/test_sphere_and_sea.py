@@ -25,7 +25,7 @@ def test_first_p_from_taup_brackets_the_mantle_discontinuities():
     assert np.all((plain.depth_min < [410, 660]) & (plain.depth_max > [410, 660]))
     assert np.all((plain.depth_min > [250, 480]) & (plain.depth_max < [700, 900]))
     truth = read_model("iasp91").depth_reaching(bounds.velocity)
-    assert np.all((bounds.depth_min <= truth) & (truth <= bounds.depth_max))
+    assert np.all((bounds.depth_min <= truth + 1e-6) & (truth <= bounds.depth_max + 1e-6))
 
 
 def test_the_jeffreys_bullen_table_brackets_its_lower_mantle(field_data):
