@@ -13,7 +13,7 @@ from seiscore.cli.output import JsonFlag, parse_numbers, print_json, print_list,
 from seiscore.cli.pick_options import Columns, LengthUnit, PicksFile, TimeUnit
 from seiscore.io import read_picks
 from seiscore.methods.waveguide import Profile, Waveguides, invert_waveguides
-from seiscore.methods.waveguide.words import about_profile
+from seiscore.methods.waveguide.words import about_layers, about_profile
 from seiscore.reports.waveguide import result_files
 
 
@@ -102,5 +102,6 @@ def _print_summary(result: Waveguides) -> None:
     print_depths(table.velocity, depths, result.picks.units)
     twins = [twin for index in result.waveguides for twin in result.twins(index)]
     print_list("Models that fit, of many", [about_profile(each) for each in (profile, *twins)])
+    print_list("Equivalent constant layers", about_layers(result.breaks, result.picks.units))
     print_list("Assumptions", result.assumptions)
     print_list("Notes", result.notes[len(result.warnings) :])

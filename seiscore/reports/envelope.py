@@ -6,6 +6,7 @@ from seiscore.io import format_model, format_picks, format_table
 from seiscore.io.ray_tables import format_delays, format_range_limits
 from seiscore.methods.envelope import ExtremalInversion
 from seiscore.observations import Picks
+from seiscore.observations.seismograms import Seismograms
 
 _UNITS = {
     **dict.fromkeys(("shallowest", "deepest", "smoothest", "distance", "depth"), "km"),
@@ -13,7 +14,7 @@ _UNITS = {
     **dict.fromkeys(("time", "limit", "least", "greatest"), "s"),
     **dict.fromkeys(("velocity", "for_velocity"), "km/s"),
     **dict.fromkeys(("ray_parameter", "reference"), "s/km"),
-    "peak": "1/km",
+    **dict.fromkeys(("peak", "displacement"), "1/km"),
 }
 
 
@@ -39,8 +40,19 @@ def input_files(result: ExtremalInversion) -> dict[str, str]:
     return files
 
 
+def _traces(section: Seismograms) -> pd.DataFrame:
+    """One row per sample."""
+    return pd.DataFrame(
+        {
+            "distance": section.offset.repeat(section.sample_count),
+            "time": section.times.ravel().round(9),
+            "displacement": section.samples.ravel().round(9),
+        }
+    )
+
+
 def result_files(result: ExtremalInversion, velocities: list[float]) -> dict[str, str]:
-    """Every table by file name, with the models and amplitudes of `velocities` (km/s)."""
+    """Every table by file name, with the models and synthetics of `velocities` (km/s)."""
     every = [
         curve.to_dataframe().assign(edge=curve.name, for_velocity=velocity)
         for curves in (result.shallowest, result.deepest)
@@ -60,7 +72,9 @@ def result_files(result: ExtremalInversion, velocities: list[float]) -> dict[str
     for velocity in velocities:
         for which, curve in result.curves(velocity).items():
             stem = which if which == "smoothest" else f"{which}_{velocity:.4g}"
-            amplitudes = result.amplitudes(result.section(curve)).to_dataframe()
+            section = result.section(curve)
+            amplitudes = result.amplitudes(section).to_dataframe()
+            files[f"{stem}_traces.csv"] = format_table(with_units(_traces(section)))
             files[f"{stem}.csv"] = format_model(curve.model)
             files[f"{stem}_amplitudes.csv"] = format_table(with_units(amplitudes))
     return files

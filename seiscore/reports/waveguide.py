@@ -1,5 +1,6 @@
 """A broken curve's bounds and breaks as tables, and its models as files that can be read back."""
 
+import numpy as np
 import pandas as pd
 
 from seiscore.io import format_model, format_table
@@ -30,6 +31,18 @@ def envelope_table(result: Waveguides) -> str:
     return format_table(with_units(result.envelope.to_dataframe()), comments=result.assumptions)
 
 
+def _misfit_table(result: Waveguides, index: int) -> pd.DataFrame:
+    velocity, misfit = result.misfit_map(index)
+    fastest, slowest = np.nonzero(np.isfinite(misfit))
+    return pd.DataFrame(
+        {
+            "fastest (km/s)": velocity[fastest],
+            "slowest (km/s)": velocity[slowest],
+            "rms (s)": misfit[fastest, slowest],
+        }
+    )
+
+
 def result_files(result: Waveguides) -> dict[str, str]:
     """Every table and model by file name."""
     splines = [
@@ -45,6 +58,7 @@ def result_files(result: Waveguides) -> dict[str, str]:
     if result.waveguides:
         files["shuffled.csv"] = format_model(result.profile.shuffled().model)
     for index in result.waveguides:
+        files[f"break_{index + 1}_misfit.csv"] = format_table(_misfit_table(result, index))
         for number, twin in enumerate(result.twins(index), 1):
             files[f"break_{index + 1}_twin_{number}.csv"] = format_model(twin.model)
     return files

@@ -8,7 +8,6 @@ import pandas as pd
 import panel as pn
 import panel_material_ui as pmui
 
-from dashboard.components.bullets import bulleted
 from dashboard.components.downloads import Downloads
 from dashboard.components.layout import heading, lazy_tabs, plot_grid, stack
 from dashboard.components.picks_source import PicksSource
@@ -151,9 +150,7 @@ class WaveguidePage(Page):
         with self.settings.mute():
             self.chosen.param.update(options=titles, value=title, visible=len(titles) > 1)
         self._fresh = False
-        self._details.object = bulleted(
-            {"The bounds hold if": result.assumptions, "Notes": result.notes}
-        )
+        self._details.object = words.details(result)
         self.messages.clear_error()
         self.downloads.enable(True)
         if build is None:

@@ -48,6 +48,9 @@ class ShadowPlots:
         self.time.scatter(
             "x", "y", source=self._picks, color="colour", size=5, legend_label="picks"
         )
+        self._splines = _add_lines(
+            self.time, "splines", theme.SMOOTH, line_width=5, alpha=0.5, legend_label="splines"
+        )
         self._fit = _add_lines(
             self.time, "fit_times", theme.BEST_FIT, line_width=2, legend_label="one model"
         )
@@ -93,6 +96,8 @@ class ShadowPlots:
         reduced = f"Time − distance/{velocity * units.per_km:g}"
         label_axes(self.time, ("Distance", units.length), (reduced, units.time))
         label_axes(self.rays, ("Distance", units.length), ("Depth", units.length))
+        smooth = [(np.linspace(*spline.span, 60), spline) for spline in result.splines]
+        _show_lines(self._splines, [self._reduced(x, spline.time(x)) for x, spline in smooth])
         self._show_curves(self._fit, solution.fit)
 
     def show_rays(self, fit: Traced, other: Traced | None) -> None:

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from dashboard.components.bullets import bulleted
 from dashboard.pages.waveguide.scene import Solution, Traced
 from seiscore.methods.waveguide import Waveguides
-from seiscore.methods.waveguide.words import about_profile
+from seiscore.methods.waveguide.words import about_layers, about_profile
 
 
 def break_titles(result: Waveguides) -> list[str]:
@@ -14,6 +15,17 @@ def break_titles(result: Waveguides) -> list[str]:
         f"{number}: {found.kind}, before {length(found.end, 4)}"
         for number, found in enumerate(result.breaks, 1)
     ]
+
+
+def details(result: Waveguides) -> str:
+    layers = about_layers(result.breaks, result.picks.units)
+    return bulleted(
+        {
+            "The bounds hold if": result.assumptions,
+            "Equivalent constant layers": layers,
+            "Notes": result.notes,
+        }
+    )
 
 
 def about_model(fit: Traced, other: Traced | None) -> str:

@@ -88,7 +88,10 @@ def _from_delays(delays: Delays, settings: ExtremalSettings) -> Setup:
         "Velocity varies with depth only, and every delay time is within its limits.",
         f"The surface velocity is at least {speed}{guessed}.",
     )
-    return Setup(delays, used, _grid(1 / velocity, flattest, settings, None), assumptions)
+    exact = np.array_equal(used.least, used.greatest)
+    notes = ("The table has no errors, so its delay times count as exact. Set an error limit.",)
+    basis = _grid(1 / velocity, flattest, settings, None)
+    return Setup(delays, used, basis, assumptions, notes * exact)
 
 
 def _grid(top: float, bottom: float, settings: ExtremalSettings, rays: Rays | None) -> Basis:

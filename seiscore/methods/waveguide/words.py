@@ -48,6 +48,18 @@ def about_break(found: Break, min_velocity: float, units: Units) -> str:
     return f"{cause} The zone in which no picked ray turns is {size}."
 
 
+def about_layers(breaks: Sequence[Break], units: Units) -> list[str]:
+    """The one constant layer that would make each break."""
+    return [
+        f"Before {units.format_length(found.end, 4)}: "
+        f"{units.format_length(found.layer_thickness, 2)} at "
+        f"{units.format_velocity(found.layer_velocity)}, under "
+        f"{units.format_velocity(found.velocity_above)}."
+        for found in breaks
+        if found.layer_velocity and found.layer_thickness
+    ]
+
+
 def about_profile(profile: Profile) -> str:
     model, units = profile.model, profile.model.units
     zones = [
