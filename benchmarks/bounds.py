@@ -2,6 +2,7 @@
 
 import resource
 import sys
+from collections.abc import Callable
 
 import numpy as np
 from scipy.optimize import linprog
@@ -64,7 +65,7 @@ def many_picks() -> None:
 def further_results() -> None:
     example = EXAMPLE_PICKS["Soil over bedrock (synthetic)"]()
     bounds = depth_bounds(example.picks)
-    cases = {
+    cases: dict[str, Callable[[], object]] = {
         "95% confidence bounds": bounds.confidence,
         "30 models that fit": bounds.ensemble,
         "A survey plan": lambda: bounds.plan(1.5),

@@ -34,10 +34,10 @@ def confidence_coverage(draws: int = 200) -> None:
     for _ in range(draws):
         model = random_crust(random)
         time = travel_times(model, OFFSETS, "first").first().time
-        picks = Picks(OFFSETS, time + random.normal(0, 0.05, len(time)), 0.05)
+        picks = Picks(OFFSETS, time + random.normal(0, 0.05, len(time)), np.full(len(time), 0.05))
         try:
             bounds = depth_bounds(picks, surface_velocity=model.vp[0], cells=40)
-            held += inside(bounds.confidence().envelope, model).all()
+            held += bool(inside(bounds.confidence().envelope, model).all())
         except InfeasibleError:
             continue
     case = "95% confidence bounds hold the whole true profile"
@@ -59,7 +59,7 @@ def knowledge_coverage(draws: int = 100) -> None:
         there = np.interp(1.5, model.depth, model.vp)
         known = {"later_arrivals": True, "known_velocities": [(1.5, there, there)]}
         bounds = depth_bounds(picks, error=0.05, surface_velocity=4, cells=40, **known)
-        held += inside(bounds.envelope, model).all()
+        held += bool(inside(bounds.envelope, model).all())
     case = "Bounds with a reflection and a known velocity hold the truth"
     report(case, f"{held} of {draws} earths", "all", held == draws)
 
@@ -69,7 +69,8 @@ def confidence_narrows() -> None:
     for count in (20, 200, 2000):
         x = np.linspace(5, 100, count)
         time = 20 * np.arcsinh(x / 80) + np.random.default_rng(0).normal(0, 0.05, count)
-        bounds = depth_bounds(Picks(x, time, 0.05), surface_velocity=4, velocities=[4.5], cells=100)
+        picks = Picks(x, time, np.full(count, 0.05))
+        bounds = depth_bounds(picks, surface_velocity=4, velocities=[4.5], cells=100)
         here = bounds.confidence().at(4.5)
         widths.append(here.depth_max[0] - here.depth_min[0])
     measured = ", ".join(f"{width:.1f}" for width in widths) + " km"
@@ -95,7 +96,7 @@ def whole_earth() -> None:
 
     taup, degrees = TauPyModel("iasp91"), np.arange(1.0, 98.0)
     time = [taup.get_travel_times(0, x, ["P", "Pn", "Pg"])[0].time for x in degrees]
-    here = depth_bounds(Picks(degrees, time, in_degrees=True), error=0.05).at([9.2, 10.5])
+    here = depth_bounds(Picks(degrees, np.array(time), in_degrees=True), error=0.05).at([9.2, 10.5])
     for depth, least, greatest in zip((410, 660), here.depth_min, here.depth_max, strict=True):
         case = f"The {depth} km jump from first P in iasp91, by TauP"
         report(case, f"{least:.0f} to {greatest:.0f} km", "bracketed", least < depth < greatest)
@@ -105,7 +106,7 @@ def jeffreys_bullen(data: Path) -> None:
     bounds = depth_bounds(read_picks(data / "jeffreys-bullen-tables/jb_P_surface.csv"))
     held = inside(bounds.at(np.arange(8.0, 13.6, 0.5)), read_model(data / "earth-models/jb.nd"))
     case = "The Jeffreys-Bullen mantle inside the bounds from their table"
-    report(case, f"{held.sum()} of {len(held)} velocities", "all", held.all())
+    report(case, f"{held.sum()} of {len(held)} velocities", "all", bool(held.all()))
 
 
 def ocean_bottom(data: Path) -> None:
