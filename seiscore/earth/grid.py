@@ -94,7 +94,8 @@ class Grid:
 
     def contains(self, points: ArrayLike) -> Mask:
         cells = self.in_cells(points)
-        return ((cells >= -_EDGE) & (cells <= np.subtract(self.shape, 1) + _EDGE)).all(axis=1)
+        inside = (cells >= -_EDGE) & (cells <= np.subtract(self.shape, 1) + _EDGE)
+        return np.asarray(inside.all(axis=1))
 
     def interpolate(self, values: Floats, points: ArrayLike) -> Floats:
         """Node `values` at `points` (km). Beyond the grid they continue as on its edge."""

@@ -79,7 +79,7 @@ def buried_channel() -> ExampleLine:
     def elevation(x: Floats) -> Floats:
         return 212 - 0.045 * x + 1.5 * np.cos(x / 15)
 
-    spread = np.arange(48) * 3.0
+    spread = np.linspace(0, 141, 48)
     return synthetic_line("buried channel", velocity, elevation, np.arange(-4.5, 150, 15), spread)
 
 
@@ -90,7 +90,7 @@ def faulted_bedrock() -> ExampleLine:
         rock = (2600 + 25 * depth) * (1 - 0.35 * np.exp(-(((x - 68) / 6) ** 2)))
         return _over_bedrock(depth, top, 600 + 40 * depth, rock)
 
-    spread = np.arange(48) * 3.0
+    spread = np.linspace(0, 141, 48)
     shots = np.arange(-4.5, 150, 15)
     return synthetic_line("faulted bedrock", velocity, lambda x: 80 - 0.02 * x, shots, spread)
 

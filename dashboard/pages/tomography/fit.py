@@ -86,7 +86,7 @@ class FitPlots:
         curves = {"x": x[rows] * units.per_km, "y": tomogram.predicted[rows] * units.per_second}
         self._curves.show(lengths, curves, {"colour": colour[first].tolist()})
         for span, sign in zip(self._errors, (-1, 1), strict=True):
-            span.location = sign * float(np.median(tomogram.error)) * units.per_second
+            span.location = sign * float(np.median(tomogram.problem.noise.aim)) * units.per_second
         label_axes(self.time, ("Distance", units.length), ("Time", units.time))
         label_axes(self.residual, ("Offset", units.length), ("Residual", units.time))
         for hover in self._hovers:

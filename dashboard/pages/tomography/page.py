@@ -8,7 +8,7 @@ import pandas as pd
 import panel as pn
 from bokeh.models import Range1d
 
-from dashboard.components.downloads import Downloads
+from dashboard.components.downloads import Downloads, File
 from dashboard.components.layout import heading, lazy_tabs, plot_grid
 from dashboard.components.picks_source import PicksSource
 from dashboard.components.run_control import RunControl
@@ -61,6 +61,7 @@ class TomographyPage(Page):
         self._details = text(styles={"overflow-y": "auto"}, sizing_mode="stretch_both")
         self._lay_out()
         self.data.param.watch(lambda _: self._begin(), "picks")
+        self.run.param.watch(self._on_running, "running")
         for control in (self.rays, self.unmasked):
             control.param.watch(lambda _: self._draw_section(), "value")
         self.fit.picks.selected.on_change("indices", lambda attr, old, new: self._light())
@@ -93,7 +94,7 @@ class TomographyPage(Page):
             time=self.fit.time,
             side=lazy_tabs(tabs),
         )
-        files = {
+        files: dict[str, File] = {
             "Picks": ("picks.csv", lambda: format_picks(self._loaded)),
             "Section": ("tomography.zip", partial(self._write, exports.section_files)),
             "Python": ("tomography.py", partial(self._write, exports.script)),
@@ -111,11 +112,14 @@ class TomographyPage(Page):
         self.tomogram, self._framed = None, False
         self.answer.object = "No section yet for these picks."
         self.messages.show_notes([])
-        self.downloads.enable(False)
         self.section.clear("Velocity", "Drawn once these picks have been inverted.")
         self.section.show_lines(self.section.rays, [])
         self.fit.clear()
         self._solve()
+
+    def _on_running(self, _: object) -> None:
+        if not self.run.running:
+            self.downloads.enable(self.tomogram is not None)
 
     def _solve(self) -> None:
         self.run.start()
@@ -134,7 +138,8 @@ class TomographyPage(Page):
         self.fit.show(tomogram)
         self._light()
         so_far = [each.chi2 for each in self.run.history if each.iteration <= tomogram.iteration]
-        self.convergence.show(so_far, target=1.0)
+        noise = tomogram.problem.noise
+        self.convergence.show(so_far, target=float(noise.aim[0] / noise.error[0]) ** 2)
         self.downloads.enable(True)
         if tomogram.stopped and self.data.choice.shown not in EXAMPLE_LINES:
             self.workspace.profiles[PROFILE] = tomogram.mean_profile()
@@ -150,7 +155,8 @@ class TomographyPage(Page):
     def _light(self) -> None:
         drawn = self.fit.rows
         rows = [drawn[k] for k in self.fit.picks.selected.indices if k < len(drawn)]
-        rays = [] if self.tomogram is None else self.tomogram.ray_sketch[rows[:MAX_RAYS_DRAWN]]
+        sketches = None if self.tomogram is None else self.tomogram.ray_sketch
+        rays = [] if sketches is None else list(sketches[rows[:MAX_RAYS_DRAWN]])
         for section in (self.section, self.trust.section):
             section.show_lines(section.lit, rays)
 

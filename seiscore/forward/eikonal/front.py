@@ -7,11 +7,17 @@ times are changed without sorting. Each node's `place` is its entry.
 Indices are made unsigned, which spares the test for a negative one: a fifth of the whole time.
 """
 
+from collections.abc import Callable
+from typing import cast
+
 import numpy as np
 from numpy import uintp
 
 from seiscore._arrays import Floats
 from seiscore._jit import kernel
+
+# One integer type for every call, so that each kernel is compiled once.
+index = cast(Callable[[int], int], np.intp)
 
 
 @kernel
@@ -21,7 +27,7 @@ def put(nodes: np.ndarray, keys: Floats, queue: np.ndarray, at: int, node: int, 
 
 @kernel
 def move(nodes: np.ndarray, keys: Floats, queue: np.ndarray, source: int, target: int) -> None:
-    put(nodes, keys, queue, target, np.intp(queue[uintp(source)]), keys[uintp(source)])
+    put(nodes, keys, queue, target, index(queue[uintp(source)]), keys[uintp(source)])
 
 
 @kernel
@@ -50,7 +56,7 @@ def admit(
     first, moved = len(queue) - waiting, 0
     for at in range(first, len(queue)):
         if keys[uintp(at)] <= horizon:
-            node, key = np.intp(queue[at]), keys[at]
+            node, key = index(queue[at]), keys[at]
             move(nodes, keys, queue, first + moved, at)
             moved += 1
             settle(nodes, keys, queue, count + moved, count + moved - 1, node, key)

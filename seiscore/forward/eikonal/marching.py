@@ -14,7 +14,8 @@ from numpy import uintp
 
 from seiscore._arrays import Floats
 from seiscore._jit import kernel
-from seiscore.forward.eikonal.front import admit, move, put, settle
+from seiscore.forward.eikonal.front import admit, index, move, put, settle
+from seiscore.forward.eikonal.prefetch import prefetch
 
 # One record, so that a node costs one read from memory. `time` is infinite until it is final.
 NODE = np.dtype(
@@ -97,6 +98,18 @@ def _root_of_fewer(x: Stencil, y: Stencil, z: Stencil, known: int, slowness: flo
 
 
 @kernel
+def _fetch_round(nodes: np.ndarray, node: int, strides: tuple[int, int, int]) -> None:
+    """Load what the next node will need meanwhile: a 3-D front outgrows the caches."""
+    for i in range(-2, 3):
+        for j in range(abs(i) - 2, 3 - abs(i)):
+            column = node + i * strides[0] + j * strides[1]
+            prefetch(nodes, column)
+            if abs(i) + abs(j) < 2:
+                prefetch(nodes, column - 2)
+                prefetch(nodes, column + 2)
+
+
+@kernel
 def march(
     nodes: np.ndarray,
     strides: tuple[int, int, int],
@@ -114,7 +127,7 @@ def march(
     logarithm of slowness. The `count` nodes round the source are closed and have their `mean`;
     they start in `queue`, in order of their times in `keys`. Both have room for every node.
     """
-    waiting, horizon, advance = np.intp(0), 0.0, spacing[2] * least_slowness / 16
+    waiting, horizon, advance = index(0), 0.0, spacing[2] * least_slowness / 16
     while count or waiting:
         if waiting and (count == 0 or keys[0] > horizon):
             horizon += advance
@@ -122,12 +135,14 @@ def march(
             count, waiting = count + moved, waiting - moved
             advance *= 1.25 if moved < 8 + waiting // 32 else 0.8
             continue
-        node = np.intp(queue[0])
+        node = index(queue[0])
         done = nodes[uintp(node)]
         done.time, done.open = keys[0], False
         count -= 1
         if count:
-            settle(nodes, keys, queue, count, np.intp(0), np.intp(queue[count]), keys[count])
+            settle(nodes, keys, queue, count, index(0), index(queue[count]), keys[count])
+        if strides[0]:
+            _fetch_round(nodes, index(queue[0]), strides)
         # Several times quicker than dividing whole numbers.
         i = int((node + 0.5) * (1 / strides[0])) if strides[0] else 0
         j = int((node - i * strides[0] + 0.5) * (1 / strides[1]))
@@ -161,7 +176,7 @@ def march(
             # Nothing outruns the fastest rock, or arrives before the wave that brought it.
             mean = max(mean, least_slowness, min(x[3], y[3], z[3]) * per_r)
             target.mean = mean
-            at, key = np.intp(target.place), r * mean
+            at, key = index(target.place), r * mean
             if at == NOT_QUEUED:
                 waiting += 1
                 at = len(queue) - waiting

@@ -63,7 +63,7 @@ def time_field(
 
 def _as_floats(grid: Grid, velocity: ArrayLike) -> Floats:
     try:
-        values = np.asarray(np.ma.filled(np.ma.asarray(velocity, dtype=float), np.nan))
+        values: Floats = np.asarray(np.ma.filled(np.ma.asarray(velocity, dtype=float), np.nan))
     except (TypeError, ValueError) as error:
         raise InputError(f"velocity must be an array of numbers ({error})") from None
     if values.shape != grid.shape:

@@ -73,9 +73,9 @@ def build_line(picks: Picks, phases: Sequence[str] | None = None) -> Line:
     shots, receivers = _places(picks)
     surface = _surface(np.vstack([shots, receivers]), notes)
     apart = (shots != receivers).any(axis=1)
-    if count := np.count_nonzero(~apart):
+    if count := int(np.sum(~apart)):
         notes.append(f"Left out {count_picks(count)} at zero offset.")
-    if count := np.count_nonzero(apart & (picks.time <= 0)):
+    if count := int(np.sum(apart & (picks.time <= 0))):
         notes.append(f"Left out {count_picks(count)} with a time of zero or less.")
     trace = np.unique(np.hstack([shots, receivers]), axis=0, return_inverse=True)[1]
     used = _first_arrivals(picks, apart & (picks.time > 0), trace, phases, notes)
@@ -101,7 +101,9 @@ def build_line(picks: Picks, phases: Sequence[str] | None = None) -> Line:
 
 def _places(picks: Picks) -> tuple[Floats, Floats]:
     level = np.zeros(len(picks))
-    x = (level, picks.distance) if picks.shot_x is None else (picks.shot_x, picks.receiver_x)
+    x = level, picks.distance
+    if picks.shot_x is not None and picks.receiver_x is not None:
+        x = picks.shot_x, picks.receiver_x
     heights = (picks.shot_elevation, picks.receiver_elevation)
     shots, receivers = (
         np.column_stack([along, level if height is None else level - height]).round(9)
@@ -144,6 +146,6 @@ def _first_arrivals(
     rows = rows[np.argsort(picks.time[rows], kind="stable")]
     _, leader, member = np.unique(trace[rows], return_index=True, return_inverse=True)
     first[rows] = picks.phase[rows] == picks.phase[rows[leader][member]]
-    if later := np.count_nonzero(usable & ~first):
+    if later := int(np.sum(usable & ~first)):
         notes.append(f"Left out {count_picks(later)} of later or other phases.")
     return first

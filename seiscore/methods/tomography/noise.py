@@ -31,12 +31,14 @@ class Noise:
 def choose_noise(line: Line, error: float | None) -> Noise:
     picks = line.picks
     if error is not None:
-        return Noise(*[np.full(len(picks), error)] * 2)
+        given = np.full(len(picks), error)
+        return Noise(given, given)
     scatter = round_figures(estimate_scatter(line), 2)
     shown = picks.units.format_time(scatter)
     if picks.error is None:
         note = f"The picks have no errors, so {shown} is estimated from their scatter."
-        return Noise(*[np.full(len(picks), scatter)] * 2, (note,))
+        estimated = np.full(len(picks), scatter)
+        return Noise(estimated, estimated, (note,))
     stated = float(np.median(picks.error))
     if stated < _OVERSTATED * scatter:
         return Noise(picks.error, picks.error)

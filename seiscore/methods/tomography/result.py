@@ -155,7 +155,7 @@ class Tomogram:
         if count := int(self.outliers.sum()):
             worst = self.picks.describe(int(self.weight.argmin()))
             notes.append(
-                f"Gave less weight to {count_picks(count)} far from the fit: worst, {worst}."
+                f"Gave less weight to {count_picks(count)} far from the fit, such as {worst}."
             )
         if self.trapped:
             notes.append(

@@ -69,7 +69,7 @@ class Stepper:
         change = (state.model - start).ravel()
         rows = sparse.diags_array(-np.sqrt(weight) / self._problem.noise.aim)
         matrix, residual = rows @ state.rays.jacobian, np.sqrt(weight) * state.scaled
-        beyond_cap = residual @ residual - count * state.misfit
+        beyond_cap = float(residual @ residual) - count * state.misfit
         aim = count * max(_GOAL, _AIM * state.misfit) + beyond_cap
         self.gain = 0.0
         for _ in range(_TRIALS):
@@ -91,7 +91,7 @@ class Stepper:
             elif fall > 0.75 * promised:
                 self._damping /= 2
             if fall > 0:
-                self.state, self.gain = trial, fall / now
+                self.state, self.gain = trial, float(fall / now)
                 return
 
     def _evaluate(self, model: Floats) -> State:
