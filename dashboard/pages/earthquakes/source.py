@@ -37,7 +37,8 @@ _PLAIN_CRUST = Model.from_layers(
 def _question(label: str, answers: Mapping[str, str]) -> pmui.Select:
     """Hidden until a file leaves it open."""
     options = {"Choose…": "", **answers}
-    return pmui.Select(label=label, options=options, value="", visible=False, **CONTROL)
+    layout = CONTROL | {"margin": (14, 0, 6, 0)}
+    return pmui.Select(label=label, options=options, value="", visible=False, **layout)
 
 
 class NetworkSource(pn.viewable.Viewer):

@@ -34,6 +34,8 @@ def choose_nodes(medium: Layered, hypocentres: Floats, spacing: float | None) ->
     stations = network.position[network.station[network.used]]
     # A stray event or two must not stretch the grid.
     events = np.quantile(hypocentres[:, :3], [0.02, 0.98], axis=0, method="nearest")
+    reach = max(network.aperture / 2, 3 * np.median(hypocentres[:, 2] - medium.ceiling))
+    events = np.clip(events, stations.min(axis=0) - reach, stations.max(axis=0) + reach)
     low, high = (extreme(np.vstack([stations, events]), axis=0) for extreme in (np.min, np.max))
     width = max((high - low).max(), network.aperture)
     if spacing is None:

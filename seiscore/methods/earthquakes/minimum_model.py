@@ -58,13 +58,14 @@ def minimum_model_steps(
     system = ProfileSystem(prior, unknowns, located.medium, located.fit, located.errors)
     for number in range(1, MOST_STEPS + 1):
         before = _objective(system)
-        system = _improve(system)
+        change, shifts, fitted = system.step()
+        system = _improve(system, change, shifts)
         corrections = _corrections(prior, system.unknowns)
         if number in _SEARCH_AFTER:
             fit = try_other_depths(system.medium, system.fit, corrections, system.errors)
             system = replace(system, fit=fit)
         settled = before - _objective(system) < 1e-3 * before + 1e-6
-        errors = estimate_errors(network, system.fit)
+        errors = estimate_errors(network, system.fit, fitted)
         system = replace(system, errors=errors)
         yield Locations(
             system.medium, corrections, system.fit, errors, located.remarks, number, system
@@ -103,9 +104,9 @@ def _objective(system: ProfileSystem) -> float:
     return system.errors.loss(system.fit.residual) + system.prior.penalty(system.unknowns)
 
 
-def _improve(system: ProfileSystem) -> ProfileSystem:
-    """One step, halved until the relocated events fit better."""
-    prior, (change, shifts) = system.prior, system.step()
+def _improve(system: ProfileSystem, change: Floats, shifts: Floats) -> ProfileSystem:
+    """One step, shortened until the relocated events fit better."""
+    prior = system.prior
     share = _LONGEST_STEP / max(np.abs(change[: prior.velocities]).max(), _LONGEST_STEP)
     for _ in range(4):
         unknowns = system.unknowns + share * change

@@ -34,19 +34,21 @@ class PickErrors:
         return float(robust_loss(residual / self.sigma).sum())
 
 
-def estimate_errors(network: Network, fit: Fit) -> PickErrors:
+def estimate_errors(network: Network, fit: Fit, fitted: float = 0.0) -> PickErrors:
     """Errors σ² = fixed + a² shape, with a for P and for S chosen to match the residuals.
 
     Stated errors are the fixed part, and what the model adds to them grows with travel time.
     Without them, half of a typical pick's variance follows its weight and half is common to all.
     An event that is clearly noisier or quieter than the rest has a² scaled to suit.
+    `fitted` is the effective number of unknowns, besides hypocentres, that have absorbed noise.
     """
     evenly = np.where(network.used, 1 - 4 / network.counts[network.event], 0)
     # Precise picks do more than their share in fixing an event, and keep less of their error.
     rows = design_rows(fit.gradient) / _estimate(network, fit, evenly).sigma[:, None]
     inverse = np.linalg.inv(normal_matrices(rows, network.starts))[network.event]
     leverage = np.einsum("ri,rij,rj->r", rows, inverse, rows)
-    return _estimate(network, fit, np.clip(1 - leverage, evenly / 4, 1) * (evenly > 0))
+    left = max(1 - fitted / max(evenly.sum(), 1), 0.1)
+    return _estimate(network, fit, left * np.clip(1 - leverage, evenly / 4, 1) * (evenly > 0))
 
 
 def _estimate(network: Network, fit: Fit, spare: Floats) -> PickErrors:

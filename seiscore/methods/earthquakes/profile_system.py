@@ -82,14 +82,17 @@ class ProfileSystem:
         ridge = 1e-12 * max(gram.diagonal().max(), 1.0) * np.eye(len(gram))
         return gram, gram + (rows.T @ rows).toarray() + ridge
 
-    def step(self) -> tuple[Floats, Floats]:
-        """The Gauss-Newton change in the unknowns, and the change in hypocentres that follows."""
+    def step(self) -> tuple[Floats, Floats, float]:
+        """The change in the unknowns and in the hypocentres, and the resolution's trace."""
         separation, weighted = self._linearise()
         misfit, rows, free = separation.root * self.fit.residual, self.prior.rows, self.prior.free
         moment = weighted.T @ separation.project(misfit) - (rows.T @ (rows @ self.unknowns))[free]
         change = np.zeros(len(free))
-        change[free] = np.linalg.solve(self._normal(separation, weighted)[1], moment)
-        return change, separation.shifts(misfit - weighted @ change[free])
+        gram, normal = self._normal(separation, weighted)
+        solved = np.linalg.solve(normal, np.column_stack([moment, gram]))
+        change[free] = solved[:, 0]
+        shifts = separation.shifts(misfit - weighted @ change[free])
+        return change, shifts, float(solved[:, 1:].trace())
 
     @cached_property
     def _posterior(self) -> tuple[Floats, Floats, Floats]:

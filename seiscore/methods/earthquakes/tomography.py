@@ -65,18 +65,19 @@ def local_tomography_steps(
     del jacobian
     if smoothing is None:
         volume = replace(volume, smoothing=_best_smoothing(volume), cross_validated=True)
-    yield _result(located, volume, 0)
+    yield replace(located, steps=0, volume=volume)
+    fitted = volume.effective_unknowns()
     for number in range(1, MOST_STEPS + 1):
         before, volume = volume.objective(), _improve(volume, background, executor)
-        yield _result(located, volume, number)
+        yield _result(located, volume, number, fitted)
         if volume.objective() > 0.99 * before:
             return
 
 
-def _result(located: Locations, volume: Volume, steps: int) -> Locations:
+def _result(located: Locations, volume: Volume, steps: int, fitted: float) -> Locations:
     """The inversion keeps the 1-D errors, so that its objective is one; the ellipsoids do not."""
     fit = volume.fit
-    errors = estimate_errors(located.network, fit)
+    errors = estimate_errors(located.network, fit, fitted)
     return replace(
         located, corrections=volume.corrections, fit=fit, errors=errors, steps=steps, volume=volume
     )
@@ -103,7 +104,7 @@ def _best_smoothing(volume: Volume) -> float:
 
 
 def _improve(volume: Volume, background: Fields, executor: Executor | None) -> Volume:
-    """One step, halved if the events, relocated in the new model, do not then fit better."""
+    """One step, shortened if the events, relocated in the new model, do not then fit better."""
     mesh, places = volume.mesh, volume.fit.hypocentres
     change = volume.step(volume.separation(), volume.fit.residual)
     change *= _LONGEST_STEP / max(np.abs(change[: -volume.corrections.size]).max(), _LONGEST_STEP)

@@ -157,6 +157,14 @@ class Volume:
             tolerance=1e-4,
         )
 
+    def effective_unknowns(self) -> float:
+        """The trace of the resolution, as the amount of pure noise that a step would explain."""
+        separation, blank = self.separation(), replace(self, unknowns=np.zeros_like(self.unknowns))
+        root = separation.root
+        noise = np.random.default_rng(0).choice([-1.0, 1.0], len(root)) * (root > 0)
+        change = blank.step(separation, noise / np.where(root > 0, root, 1))
+        return float(noise @ separation.project(root * self.delays(change)))
+
     def preview(self, smoothing: float, damping: float) -> Self:
         """The model for other weights, at once: rays are not traced again, nor events relocated."""
         other = replace(self, smoothing=smoothing, damping=damping, cross_validated=False)

@@ -60,7 +60,7 @@ def test_separation_gives_the_step_and_covariance_of_the_full_problem(noisy):
     full = np.vstack([np.hstack([own, shared]) * root[:, None], prior])
     covariance = np.linalg.inv(full.T @ full)
     target = np.r_[root * system.fit.residual, -system.prior.rows @ system.unknowns]
-    expected, (change, shifts) = covariance @ (full.T @ target), system.step()
+    expected, (change, shifts, _) = covariance @ (full.T @ target), system.step()
     assert np.r_[shifts.ravel(), change[free]] == pytest.approx(expected, abs=1e-8)
     assert noisy[0].covariance[7] == pytest.approx(covariance[28:32, 28:32], rel=1e-4)
     errors = np.sqrt(covariance.diagonal()[400:404]) * noisy[0].model.vp[::2]

@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from seiscore.methods.earthquakes import (
     locate,
 )
 from seiscore.methods.earthquakes.fields import choose_nodes
+from seiscore.methods.earthquakes.pick_errors import estimate_errors
 from tests.methods.earthquakes.synthetic import FRAME, hypocentres, picks_of, stations_at
 
 
@@ -47,6 +49,16 @@ def test_a_checkerboard_and_its_events_are_recovered(chequered):
     assert located.rms > 0.03
     assert 0.017 < result.rms < 0.022
     assert np.median(np.linalg.norm(hypocentres(result)[:, :3] - sources, axis=1)) < 0.15
+
+
+def test_errors_allow_for_the_noise_that_the_model_absorbs(chequered):
+    result = chequered[1]
+    unstated = replace(result.network, picks=replace(result.network.picks, error=np.nan))
+    fitted = result.volume.effective_unknowns()
+    assert 50 < fitted < np.isfinite(result.volume.where_seen(result.volume.change)).sum()
+    assert np.median(estimate_errors(unstated, result.fit, fitted).sigma) == pytest.approx(
+        0.02, 0.05
+    )
 
 
 def test_each_ray_shares_its_whole_time_among_the_nodes(chequered):
