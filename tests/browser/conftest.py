@@ -7,6 +7,9 @@ import pytest
 
 from tests.browser.driver import Tab, launch_chromium, running_server, serve_only
 
+# A page compiles what it needs when a test opens it.
+EVERY_PAGE = ("seiscore", "serve", "--prepare", "never")
+
 
 @pytest.fixture(scope="session")
 def browser():
@@ -23,7 +26,7 @@ def browser():
 def server(browser, tmp_path_factory):
     """Every page, or to start sooner only those listed in SEISCORE_ROUTES."""
     routes = os.environ.get("SEISCORE_ROUTES")
-    command = serve_only(routes.split(",")) if routes else ("seiscore", "serve")
+    command = serve_only(routes.split(",")) if routes else EVERY_PAGE
     with running_server(tmp_path_factory.mktemp("server"), command) as running:
         yield running
 

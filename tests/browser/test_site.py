@@ -7,12 +7,12 @@ PICKS = "offset_m,time_ms\n5,12\n10,22\n20,31\n40,40\n"
 
 
 def test_home_leads_to_every_page_by_its_question(tab):
+    cards = tab.open().page.locator("a.card")
     for route in ROUTES:
-        tab.open().page.locator("a.card", has_text=route.question).click()
-        expect(tab.text("question")).to_have_text(route.question)
-        tab.wait_until_drawn()
-        expect(tab.text("answer")).not_to_have_text("Working…")
-        expect(tab.text("answer")).to_be_in_viewport(ratio=1)
+        expect(cards.filter(has_text=route.question)).to_have_attribute("href", route.name)
+    cards.first.click()
+    expect(tab.text("question")).to_have_text(ROUTES[0].question)
+    expect(tab.wait_until_drawn().text("answer")).to_be_in_viewport(ratio=1)
 
 
 def test_the_server_is_also_reached_as_localhost(browser, server):

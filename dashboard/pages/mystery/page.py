@@ -257,7 +257,9 @@ class MysteryPage(Page):
     def _list_class(self) -> None:
         results = self._class_results()
         listed = results.reindex(columns=["name", "submitted", "points"]).fillna("")
-        self.table.param.update(value=listed.rename(columns=str.capitalize), disabled=True)
+        listed = listed.rename(columns=str.capitalize)
+        plain = {name: {"type": "plaintext"} for name in listed}
+        self.table.param.update(value=listed, formatters=plain, disabled=True)
 
     def assumptions(self) -> list[str]:
         return ["The earth is flat and 1-D, and the picks are synthetic first arrivals."]

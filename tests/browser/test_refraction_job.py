@@ -1,0 +1,33 @@
+"""From a seismograph's files to a report, as a surveyor would work."""
+
+import re
+
+from playwright.sync_api import expect
+
+
+def test_gathers_to_picks_bounds_layers_tomography_and_a_report(tab, field_data):
+    folder = field_data("refrapy-field2")
+    tab.open("pick")
+    tab.upload_files([*folder.glob("seg2/*.dat"), folder / "field_example_02_topography.txt"])
+    expect(tab.text("answer")).to_contain_text("of 216 traces are picked")
+    tab.wait_for_source("marks", "data.x.at(-1) == 115")
+    tab.click_at("gather", 115, 95)
+    expect(tab.text("answer")).to_contain_text("1 by hand")
+
+    tab.open("bounds")
+    expect(tab.page.get_by_role("combobox", name="Picks")).to_contain_text("picks from 10 files")
+    expect(tab.text("answer")).to_contain_text("m/s is reached between")
+    tab.open("refractors")
+    expect(tab.page.get_by_text("Finished.")).to_be_visible()
+    tab.open("tomography")
+    expect(tab.page.get_by_text("Finished.")).to_be_visible()
+    report = tab.download("Report").decode()
+    assert tab.text("answer").inner_text()[:30] in report
+    assert re.search(r"Picks and their fit \(20\d rows\)", report)
+
+    tab.open("workspace")
+    assert tab.source("bounds_data")["depth"]
+    for method in ("Bounds", "Tomography", "layers"):
+        expect(tab.page.locator(".tabulator-cell", has_text=method).first).to_be_visible()
+    tab.open("pick")
+    expect(tab.text("answer")).to_contain_text("1 by hand")
