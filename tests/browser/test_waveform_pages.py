@@ -16,8 +16,10 @@ def test_a_click_takes_a_trace_apart_and_the_section_follows_the_model(tab):
 def test_the_inversion_opens_inside_the_envelope_and_runs_again_on_a_change(tab):
     tab.open("waveforms")
     expect(tab.text("answer")).to_contain_text("8.1 km/s is reached at 15.3")
-    assert tab.source("envelope_data")["depth"]
+    assert len(tab.source("envelope_data")["depth"]) > 100
     tab.page.get_by_text("Start from Bounds").click()
-    tab.wait_for_source("envelope_data", "data.depth.length == 0")
+    tab.wait_for_source("envelope_data", "!data.depth.some(isFinite)")
     expect(tab.text("answer")).to_contain_text("8.1 km/s is reached at 15.3")
+    tab.page.get_by_text("Start from Bounds").click()
+    expect(tab.text("notes")).to_contain_text("Travel times alone put")
     assert max(tab.source("trace_fits")["misfit"]) < 0.01

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 from bokeh.events import Tap
-from bokeh.models import BasicTickFormatter, ColumnDataSource, Range1d
+from bokeh.models import ColumnDataSource, PrintfTickFormatter, Range1d
 from bokeh.plotting import figure
 
 from dashboard import theme
@@ -118,7 +118,7 @@ class StepPlot:
     def __init__(self) -> None:
         self.figure = plot = new_figure("Step response", name="step")
         add_legend(plot, "top_right").update(orientation="vertical", spacing=-4)
-        plot.left[0].formatter = BasicTickFormatter()
+        plot.left[0].formatter = PrintfTickFormatter(format="%.2g")
         plot.below[0].ticker.desired_num_ticks = 3
         self._curves = _curves(plot, "step")
         for key in ("head_wave", "reflection"):

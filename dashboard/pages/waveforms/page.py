@@ -34,8 +34,6 @@ from seiscore.methods.waveforms.words import added_to_bounds
 from seiscore.observations import Seismograms
 from seiscore.reports import waveforms as reports
 
-# s. Long enough for the shared result, and short enough not to hold up the server.
-OPENING_PATIENCE = 0.2
 _STARTS = {
     title: partial(lambda build: build().start.to_model(), build)
     for title, build in EXAMPLE_RECORDS.items()
@@ -83,10 +81,13 @@ class WaveformsPage(Page):
         self._lay_out()
         self.models.editor.param.watch(self._on_model, "model")
         self._suit_records(load_start=model is None)
-        if self.data.title == solve.OPENING and model is None:
-            self._opening.submit(solve.opening_step, self._show, patience=OPENING_PATIENCE)
+        # What is drawn while the browser is still loading can be lost, so slow work waits for it.
+        if self.data.title != solve.OPENING or model is not None:
+            pn.state.onload(self._restart)
+        elif solve.opening_step.cache_info().currsize:
+            self._show(solve.opening_step())
         else:
-            self._restart()
+            pn.state.onload(lambda: self._opening.submit(solve.opening_step, self._show))
 
     @property
     def fit(self) -> WaveformFit | None:
