@@ -41,7 +41,8 @@ _COMMON = {
         "MuiButton": {"styleOverrides": _BUTTON_STYLE},
         "MuiChip": {"styleOverrides": {"root": {"height": "22px", "fontSize": "12px"}}},
         "MuiTooltip": {
-            "defaultProps": {"disableInteractive": True},
+            # Else a screen reader would hear a button's tooltip in place of its label.
+            "defaultProps": {"disableInteractive": True, "describeChild": True},
             "styleOverrides": {"tooltip": _TOOLTIP_STYLE},
         },
     },

@@ -66,5 +66,5 @@ def test_a_field_line_by_shot_with_a_pick_switched_off(tab, field_data):
     tab.page.get_by_role("tab", name="Picks").click()
     row = picks["status"].index("used") + 2
     tab.click_at("time", picks["distance"][row], picks["time"][row])
-    tab.page.get_by_role("button", name="The selected picks").click()
+    tab.press("Switch off")
     tab.wait_for_source("picks", f"data.status[{row}] == 'not used'")

@@ -29,7 +29,8 @@ def state(seat: Seat) -> str:
         return f"Submitted as {player.name}. You may submit again until the earth is revealed."
     return (
         "How deep is each velocity first reached? All lie above "
-        f"{units.format_length(puzzle.floor)}, and each pick has a standard error of {units.format_time(puzzle.error)}."
+        f"{units.format_length(puzzle.floor)}, and each pick has a standard error of "
+        f"{units.format_time(puzzle.error)}."
     )
 
 
