@@ -27,7 +27,11 @@ _FAULT = "This calculation failed through a fault in seiscore. The server's log 
 def _post_to_session(document: Document, callback: Callable[[], None]) -> None:
     def call() -> None:
         with set_curdoc(document):
-            callback()
+            if pn.state.loaded:
+                callback()
+            else:
+                # Changes made while the browser is still drawing the page never reach it.
+                pn.state.onload(partial(document.add_next_tick_callback, call))
 
     document.add_next_tick_callback(call)
 

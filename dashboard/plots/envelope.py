@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 from bokeh.core.property.vectorization import value
-from bokeh.models import ColumnDataSource, LegendItem, Range1d
+from bokeh.models import ColumnDataSource, GlyphRenderer, LegendItem, Range1d
 
 from dashboard.plots.figure import add_legend, label_axes, new_figure, set_range
 from seiscore import Model
@@ -28,7 +28,8 @@ class EnvelopePlot:
         self.figure.add_layout(self._legend, "below")
         self._legend.update(ncols=2, spacing=0, margin=3, glyph_height=16, label_height=16)
         self._sources: dict[str, ColumnDataSource] = {}
-        self._items: dict[str, LegendItem] = {}
+        self._items: dict[str, tuple[str, GlyphRenderer]] = {}
+        self._listed: list[tuple[str, GlyphRenderer]] = []
         self.units = Units()
         self._far = 1.0
 
@@ -38,18 +39,18 @@ class EnvelopePlot:
         source = self._source(name)
         style = {"line_width": 1.5, "fill_alpha": alpha, **style}
         band = self.figure.patch("velocity", "depth", source=source, color=colour, **style)
-        self._list(name, LegendItem(label=value(label), renderers=[band]))
+        self._items[name] = label, band
 
     def add_profile(self, name: str, label: str, colour: str, **style: object) -> None:
         source = self._source(name)
         style = {"line_width": 2, **style}
         line = self.figure.line("velocity", "depth", source=source, color=colour, **style)
-        self._list(name, LegendItem(label=value(label), renderers=[line]))
+        self._items[name] = label, line
 
     def add_points(self, name: str, label: str, colour: str) -> None:
         style = {"color": colour, "size": 7, "fill_alpha": 0.3}
         dots = self.figure.scatter("velocity", "depth", source=self._source(name), **style)
-        self._list(name, LegendItem(label=value(label), renderers=[dots]))
+        self._items[name] = label, dots
 
     def show_points(self, name: str, velocity: Floats, depth: Floats) -> None:
         self._show(name, velocity, depth)
@@ -57,9 +58,6 @@ class EnvelopePlot:
     def _source(self, name: str) -> ColumnDataSource:
         self._sources[name] = ColumnDataSource({"velocity": [], "depth": []}, name=f"{name}_data")
         return self._sources[name]
-
-    def _list(self, name: str, item: LegendItem) -> None:
-        self._items[name] = item
 
     def frame(self, units: Units, velocities: tuple[float, float], deepest: float) -> None:
         """Set the units and the view (km/s and km)."""
@@ -95,18 +93,22 @@ class EnvelopePlot:
         self._show(name, np.concatenate([[], *velocity]), np.concatenate([[], *depth]), label)
 
     def _show(self, name: str, velocity: Floats, depth: Floats, label: str | None = None) -> None:
-        source, item = self._sources[name], self._items[name]
+        source = self._sources[name]
         if len(velocity) or len(source.data["velocity"]):
             columns: Mapping[str, Floats] = {
                 "velocity": velocity,
                 "depth": np.minimum(depth, self._far),
             }
             source.data = {key: values * self.units.per_km for key, values in columns.items()}
-        # The browser makes room for the legend only when its list of items changes.
-        listed = [
-            each for key, each in self._items.items() if len(self._sources[key].data["depth"])
-        ]
-        if listed != self._legend.items:
-            self._legend.items = listed
         if label is not None:
-            item.label = value(label)
+            self._items[name] = label, self._items[name][1]
+        listed = [
+            self._items[key] for key, each in self._sources.items() if len(each.data["depth"])
+        ]
+        # The browser makes room for the legend only when its list changes, and it forgets an item
+        # that has left the list, so each change needs new ones.
+        if listed != self._listed:
+            self._listed = listed
+            self._legend.items = [
+                LegendItem(label=value(words), renderers=[drawn]) for words, drawn in listed
+            ]

@@ -7,7 +7,6 @@ from dashboard import theme
 from dashboard.pages.waveforms.solve import Step
 from dashboard.plots.envelope import EnvelopePlot
 from dashboard.plots.figure import add_legend, label_axes, new_figure, set_range
-from seiscore._arrays import Floats
 from seiscore.forward.synthetics import Layers
 from seiscore.methods.waveforms import WaveformFit
 
@@ -79,12 +78,6 @@ class ResultPlot(EnvelopePlot):
         self._framed: object = None
         for name in ("envelope", "starts", "accepted", "fit", "truth"):
             self.show_profile(name, None)
-
-    def _show(self, name: str, velocity: Floats, depth: Floats, label: str | None = None) -> None:
-        # Every entry stays in the legend's list: the browser loses one that leaves and returns.
-        points = (velocity, depth) if len(velocity) else (np.array([np.nan]), np.array([np.nan]))
-        super()._show(name, *points, label)
-        self.figure.legend[0].items[list(self._sources).index(name)].visible = bool(len(velocity))
 
     def show(self, step: Step, truth: Layers | None) -> None:
         fit = step.fit
