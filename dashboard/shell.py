@@ -33,7 +33,11 @@ _STYLE = {
 @cache
 def _store() -> WorkspaceStore:
     store = WorkspaceStore(default_folder())
-    PeriodicCallback(store.sweep, SWEEP_SECONDS * 1000).start()
+
+    def sweep() -> None:
+        store.sweep()
+
+    PeriodicCallback(sweep, SWEEP_SECONDS * 1000).start()
     atexit.register(store.close)
     return store
 

@@ -72,7 +72,7 @@ class WorkspacePage(Page):
         self.undo = pmui.Button(
             label="Undo",
             description="Bring back the workspace from before Open or Clear.",
-            on_click=lambda _: self._before and self._replace(self._before),
+            on_click=lambda _: self._replace(self._before or Workspace()),
             **theme.BUTTON,
         )
         buttons = pn.Row(opener, clear, self.undo, margin=(8, 0))

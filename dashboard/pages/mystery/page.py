@@ -110,7 +110,7 @@ class MysteryPage(Page):
             )
             self._move_cursor()
             nothing = Answer(0 * puzzle.velocities, np.full(len(puzzle.velocities), puzzle.floor))
-            self.draft = seat.player and (seat.player.answer or nothing)
+            self.draft = None if seat.player is None else seat.player.answer or nothing
             self._survey(seat)
         self._draw()
 

@@ -8,7 +8,7 @@ import pandas as pd
 import panel as pn
 import panel_material_ui as pmui
 
-from dashboard.components.downloads import Downloads
+from dashboard.components.downloads import Downloads, File
 from dashboard.components.layout import heading, plot_grid
 from dashboard.components.runner import Runner
 from dashboard.components.switch import switch
@@ -75,7 +75,7 @@ class PickPage(Page):
             curves=self.figures.curves,
             reciprocal=self.figures.reciprocal,
         )
-        files = {
+        files: dict[str, File] = {
             "Picks": ("picks.csv", lambda: format_picks(self.breaks.picks) if self.breaks else ""),
             "Gathers": ("gathers.zip", self._gather_files),
             "Python": ("pick.py", self._script),

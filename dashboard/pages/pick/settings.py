@@ -55,14 +55,15 @@ class PickSettings:
         latest = np.quantile(breaks.time[picked], 0.95) if picked.any() else length
         speed = (records.offset.max() or 1.0) / max(latest, records.interval)
         window = float(f"{min(1.5 * latest, length):.2g}")
-        timed = {"unit": units.time, "scale": units.per_second}
         unit, scale = ("°/s", 1.0) if records.in_degrees else (units.velocity, units.per_km)
         with self._mute():
             titles = {f"At {units.format_length(x, 6)}": at for at, x in enumerate(distinct)}
             self.shot.param.update(options=titles, value=0)
             self.image.value = len(self._rows[0]) > 200
             self.gain.span(1, 40, 4, unit="×")
-            self.window.span(window / 5, min(5 * window, length), window, **timed)
+            self.window.span(
+                window / 5, min(5 * window, length), window, unit=units.time, scale=units.per_second
+            )
             self.reduction.span(
                 speed / 4, 3 * speed, float(f"{1.5 * speed:.2g}"), unit=unit, scale=scale
             )

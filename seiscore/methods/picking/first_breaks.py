@@ -103,7 +103,7 @@ class FirstBreaks:
         )
         if not len(pairs := self.reciprocity()):
             return f"{said} No two shots lie within each other's spread, to check reciprocal times."
-        worst = pairs.loc[pairs["difference"].abs().idxmax()]
+        worst = pairs.iloc[int(pairs["difference"].abs().argmax())]
         shots = " and ".join(units.format_length(worst[f"shot_{end}"], 4) for end in "ab")
         return (
             f"{said} Reciprocal times agree within their errors for {pairs['agrees'].sum()} of "
