@@ -122,8 +122,7 @@ class SeismogramsPage(Page):
         self._show_detail(detail)
         self.messages.show_notes([words.HINT, *detail.scene.layers.notes])
         self.downloads.enable(True)
-        # At once, unless the browser is still loading: what is drawn meanwhile can be lost.
-        pn.state.onload(self._compare)
+        self._compare()
 
     def _mark_stale(self) -> None:
         self.answer.object = "No traces for these settings; the plots show the last that worked."

@@ -81,13 +81,12 @@ class WaveformsPage(Page):
         self._lay_out()
         self.models.editor.param.watch(self._on_model, "model")
         self._suit_records(load_start=model is None)
-        # What is drawn while the browser is still loading can be lost, so slow work waits for it.
         if self.data.title != solve.OPENING or model is not None:
-            pn.state.onload(self._restart)
+            self._restart()
         elif solve.opening_step.cache_info().currsize:
             self._show(solve.opening_step())
         else:
-            pn.state.onload(lambda: self._opening.submit(solve.opening_step, self._show))
+            self._opening.submit(solve.opening_step, self._show)
 
     @property
     def fit(self) -> WaveformFit | None:

@@ -76,8 +76,6 @@ class ResultPlot(EnvelopePlot):
         self.add_profile("fit", "Waveform fit", theme.BEST_FIT, line_width=3)
         self.add_profile("truth", "True model", theme.TRUTH, line_width=1.5, line_dash="dashed")
         self._framed: object = None
-        for name in ("envelope", "starts", "accepted", "fit", "truth"):
-            self.show_profile(name, None)
 
     def show(self, step: Step, truth: Layers | None) -> None:
         fit = step.fit
