@@ -1,6 +1,6 @@
 """Synthetic curves with shadows, corners and gaps, each with the earth that made it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 
 import numpy as np
@@ -26,7 +26,9 @@ def visible_arrivals(model: Model, distances: Floats, sigma: float, seed: int = 
     )
 
 
-def _example(name: str, rows: list[tuple[float, float]], x: Floats, sigma: float) -> ExamplePicks:
+def _example(
+    name: str, rows: Sequence[tuple[float, float]], x: Floats, sigma: float
+) -> ExamplePicks:
     units = Units("m", "ms") if x.max() < 1 else Units()
     model = Model(*np.array(rows, dtype=float).T, name=name, units=units)
     return ExamplePicks(visible_arrivals(model, x.round(9), sigma), model)

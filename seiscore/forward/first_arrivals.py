@@ -10,7 +10,7 @@ are crossed twice. With c = √(1 − p²v²), a piece adds h p (v₁ + v₂)/(c
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -24,7 +24,7 @@ _UNIFORM = 1e-7
 _FLATTEST = 1e6
 _SCAN_STEPS = 12
 # For a plain 0, Numba would compile a second copy of the function that takes it.
-_FIRST = np.intp(0)
+_FIRST = cast(int, np.intp(0))
 
 
 class FirstArrivals(NamedTuple):

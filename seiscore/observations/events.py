@@ -108,7 +108,7 @@ class Events:
 
     def to_dataframe(self) -> pd.DataFrame:
         """One row per event, with its `uncertainty`; units are in the column names."""
-        columns = {"id": self.id, "time": iso_times(self.time)}
+        columns: dict[str, np.ndarray] = {"id": self.id, "time": iso_times(self.time)}
         columns |= {"latitude": self.latitude, "longitude": self.longitude}
         columns |= {"depth_km": self.depth, "magnitude": self.magnitude}
         columns |= {"rms_s": self.rms, "gap_deg": self.gap}

@@ -45,9 +45,9 @@ def conjugate_gradients(
     for number in range(max_iterations):
         slope = gradient(x)
         conjugate = (slope @ slope) / squared * direction - slope
-        squared = slope @ slope
+        squared = float(slope @ slope)
         for direction in (conjugate, -slope):
-            if (fall := -(slope @ direction)) <= 0:
+            if (fall := -float(slope @ direction)) <= 0:
                 continue
             # A parabola that gains as much as the last search did has its minimum here.
             guess = 2 * abs(gain) / fall or 1.0

@@ -31,7 +31,9 @@ class _Filters(NamedTuple):
 
 @lru_cache(maxsize=8)
 def _filters(size: int, interval: float) -> _Filters:
-    omega = angular_frequencies(size, interval) + 1j * math.log(_WRAP) / (size * interval)
+    omega: np.ndarray = angular_frequencies(size, interval) + 1j * math.log(_WRAP) / (
+        size * interval
+    )
     # Within 4% of 1 up to half the Nyquist frequency, and nothing at it.
     anti_alias = np.exp(-((omega * interval / (0.75 * np.pi)) ** 8))
     # Sharing between two samples smoothed ψ by a triangle, which is undone here.

@@ -101,7 +101,10 @@ def gather_rays(picks: Picks, settings: ExtremalSettings) -> Gathered:
     rays = Rays(
         picks,
         rows,
-        *(values[rows] for values in (curve.offset, curve.time, curve.limit, slope)),
+        curve.offset[rows],
+        curve.time[rows],
+        curve.limit[rows],
+        slope[rows],
         estimated[rows],
         is_first,
         np.where(~is_first & (settings.later == "differential"), leader, -1),

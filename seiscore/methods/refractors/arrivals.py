@@ -73,7 +73,7 @@ def first_breaks(
 
 def _labels(picks: Picks, branches: Mapping[int, int], notes: list[str]) -> Ints:
     given = np.zeros(len(picks)) if picks.layer is None else picks.layer.copy()
-    for row in np.flatnonzero((given % 1 > 0) | (given < 0) | (given > 1000)):
+    for row in np.flatnonzero((given % 1 > 0) | (given < 0) | (given > 1000)).tolist():
         raise InputError(
             f"{picks.describe(row)} has layer {given[row]:g}; number the layers from 1 for the "
             "direct wave, or leave the cell blank"
@@ -88,7 +88,7 @@ def _labels(picks: Picks, branches: Mapping[int, int], notes: list[str]) -> Ints
         ):
             given += 1
             notes.append("The layer column starts from 0, which is taken as the direct wave.")
-        if labelled := np.count_nonzero(given > 0):
+        if labelled := int(np.count_nonzero(given > 0)):
             notes.append(f"The layer column sets the branch of {count_picks(labelled)}.")
     label = np.nan_to_num(given).astype(np.intp) - 1
     for row, layer in branches.items():

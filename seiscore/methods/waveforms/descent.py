@@ -57,7 +57,7 @@ def _normal_equations(problem: WaveformProblem, trial: Trial) -> tuple[Floats, F
 def _smoother(count: int, unknowns: int, length: float) -> Floats:
     """W = (I + length² DᵀD)⁻¹ on the first `count` unknowns; it keeps the sum of a step."""
     difference = np.diff(np.eye(unknowns)[:count], axis=0)
-    return np.linalg.inv(np.eye(unknowns) + length**2 * difference.T @ difference)
+    return np.linalg.inv(np.eye(unknowns) + length**2 * difference.T @ difference).astype(float)
 
 
 def _stepped(problem: WaveformProblem, trial: Trial, damping: float, bounded: bool) -> Trial | None:

@@ -54,7 +54,7 @@ def prepare(
     max_lag = 1.5 * period if settings.max_lag is None else settings.max_lag
     max_lag = min(max_lag, duration, _MOST_LAG * period)
     heard = onsets < data.start[:, None] + duration
-    kept = _in_time(data, onsets, max_lag + 3 * period, heard.any(axis=1), notes)
+    kept = _in_time(data, onsets, max_lag + 3 * period, np.asarray(heard.any(axis=1)), notes)
     source = settings.wavelet or FreeWavelet(period)
     if isinstance(source, str):
         nearest = int(np.argmax(kept))

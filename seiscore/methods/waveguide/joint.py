@@ -34,7 +34,7 @@ class _Block:
 
     def share(self, p: float, *, surely: bool) -> Floats:
         """Which cells lie above the depth where slowness `p` is first reached: surely, or maybe."""
-        slower = 1.0 * (self.cells.fast >= p * (1 - 1e-9))
+        slower = (self.cells.fast >= p * (1 - 1e-9)).astype(float)
         if self.lid is None:
             return slower
         return slower * (p <= self.cells.slow[-1] if surely else p < self.lid)
@@ -71,7 +71,7 @@ class JointProgram:
         """The nodes that span these slownesses. The last cell runs to zero if they do not."""
         nodes = self._grid.slow
         first = max(np.count_nonzero(nodes >= steepest * (1 - 1e-9)) - 1, 0)
-        final = max(np.count_nonzero(nodes > flattest * (1 + 1e-9)), first + 1)
+        final = max(int(np.count_nonzero(nodes > flattest * (1 + 1e-9))), int(first) + 1)
         return Cells(np.append(nodes, 1e-6 * nodes[-1])[first : final + 1])
 
     def _hidden_block(self, allowed: TimeLimits, slowest: float) -> _Block:

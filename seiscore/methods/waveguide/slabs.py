@@ -54,7 +54,7 @@ class Slabs:
     def slower_than(self, slowness: float) -> float:
         """The thickness (km) of all that is slower than `slowness` (s/km)."""
         excess = np.maximum(self.slow - np.maximum(self.fast, slowness), 0)
-        return float(self._mean(excess, 1.0 * (self.slow > slowness)) @ self.thickness)
+        return float(self._mean(excess, (self.slow > slowness).astype(float)) @ self.thickness)
 
     def profile(self, last: float) -> tuple[Floats, Floats]:
         """Depth (km) and velocity (km/s) rows, over a half-space of slowness `last`."""
