@@ -1,6 +1,6 @@
 """Shows the start of an ambiguous table, and asks what its columns and units are."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import panel as pn
@@ -27,6 +27,20 @@ _MEANINGS = {
     "Amplitude": "amplitude",
     "Layer": "layer",
 }
+
+
+def column_selects(preview: Preview, meanings: Mapping[str, str]) -> list[pmui.Select]:
+    """A list of `meanings` for each column, labelled with its first values and set to "skip"."""
+    return [
+        pmui.Select(
+            label=f"Column {number}: {', '.join(values)[:24]}…",
+            options=dict(meanings),
+            value="skip",
+            tags=["transient"],
+            **CONTROL,
+        )
+        for number, values in enumerate(preview.columns, 1)
+    ]
 
 
 class TableQuestion(pn.viewable.Viewer):
@@ -76,16 +90,7 @@ class TableQuestion(pn.viewable.Viewer):
     def show_preview(self, preview: Preview, *, ask_columns: bool) -> None:
         self.preview.object = "\n".join(preview.lines)
         if ask_columns and not self.columns:
-            self.columns = [
-                pmui.Select(
-                    label=f"Column {number}: {', '.join(values)[:24]}…",
-                    options=_MEANINGS,
-                    value="skip",
-                    tags=["transient"],
-                    **CONTROL,
-                )
-                for number, values in enumerate(preview.columns, 1)
-            ]
+            self.columns = column_selects(preview, _MEANINGS)
             self._mute.watch(self._on_column, *self.columns)
             self._column_box[:] = self.columns
 

@@ -12,6 +12,7 @@ from dashboard.components.mute import Mute
 from dashboard.components.runner import Runner
 from dashboard.components.text import Messages, set_text, text
 from dashboard.components.upload import upload_files_button
+from dashboard.pages.earthquakes.columns import ColumnsQuestion
 from dashboard.theme import CONTROL
 from dashboard.workspace import Workspace
 from seiscore import Model, SeiscoreError
@@ -22,6 +23,7 @@ from seiscore.io import parse_model
 from seiscore.io.dates import AmbiguousDatesError
 from seiscore.io.earthquakes import kind_of_file, parse_earthquake_picks, parse_stations
 from seiscore.io.earthquakes.station_table import AmbiguousElevationsError
+from seiscore.io.earthquakes.unnamed import find_unnamed_table
 
 Files = dict[str, bytes]
 
@@ -64,6 +66,7 @@ class NetworkSource(pn.viewable.Viewer):
         self.date_order = _question("Which comes first in the dates?", _DATE_ORDERS)
         self.elevation_unit = _question("The elevations are in", _ELEVATION_UNITS)
         self._mute.watch(lambda: self._read({}), self.date_order, self.elevation_unit)
+        self.question = ColumnsQuestion(messages, self.receive)
         self.summary = text(visible=False)
 
     def start(self, data: NetworkData | None) -> None:
@@ -81,6 +84,7 @@ class NetworkSource(pn.viewable.Viewer):
             self._announce(data)
 
         self._messages.clear_error()
+        self.question.ask({})
         if title in self._examples:
             self._runner.submit(self._examples[title], show, failed=self.choice.show, patience=0.05)
         elif self._own is not None:
@@ -106,6 +110,9 @@ class NetworkSource(pn.viewable.Viewer):
             questions["picks" if is_date else "stations"].visible = True
             doubt = str(reading.doubt).partition(";")[0]
             self._messages.show_error(f"{doubt}. Say which, under Data on the left.")
+        waiting = self.question.waiting.items()
+        unread = {name: table for name, table in waiting if name not in reading.files}
+        self.question.ask(unread | reading.unnamed)
         self._files = reading.files
         if reading.data is not None:
             self._workspace.files[_ROUTE] = reading.files
@@ -122,7 +129,7 @@ class NetworkSource(pn.viewable.Viewer):
         self._loaded(data)
 
     def __panel__(self) -> pn.Column:
-        asked = self.date_order, self.elevation_unit
+        asked = self.date_order, self.elevation_unit, self.question
         return stack(self.choice.widget, self.upload, *asked, self.summary)
 
 
@@ -133,7 +140,11 @@ class _Reading:
         self, old: Files, new: Files, answers: Mapping[str, str], model: Model | None
     ) -> None:
         arrived, unused = _by_kind(new)
-        if new and not arrived:
+        # Beside a whole set of files, any other table is taken to be beside the point.
+        tables = {name: find_unnamed_table(new[name], name) for name in unused if len(arrived) < 3}
+        self.unnamed = {name: table for name, table in tables.items() if table is not None}
+        unused = [name for name in unused if name not in self.unnamed]
+        if new and not arrived and not self.unnamed:
             raise InputError(f"{', '.join(unused[:3])}: not recognised. Upload: {_FORMATS}.")
         names, contents = _by_kind(old)[0] | arrived, old | new
         self.files = {name: contents[name] for name in names.values()}
@@ -157,7 +168,7 @@ class _Reading:
                 picks = parse_earthquake_picks(*given["picks"], date_order=order)
         except (AmbiguousDatesError, AmbiguousElevationsError) as doubt:
             self.doubt = doubt
-        if picks is not None and stations is not None:
+        if picks is not None and stations is not None and (arrived or not new):
             self.data = NetworkData(picks, stations, model)
 
 

@@ -77,3 +77,36 @@ def test_files_come_one_by_one_and_doubtful_dates_are_asked_about(data):
     page.source.receive({"bad.csv": b"station,lat,lon\nV01,95,0"})
     assert "bad.csv, line 2" in page.messages.error.object
     assert len(page.result.events) == 9
+
+
+def test_tables_without_a_header_are_shown_and_asked_about(data):
+    page = EarthquakesPage(data=data)
+    picks, stations = data.picks.take(data.picks.event <= "E05"), data.stations
+    arrivals = zip(picks.station, picks.event, picks.phase, picks.time.astype(str), strict=True)
+    sites = zip(
+        stations.longitude, stations.latitude, stations.elevation, stations.code, strict=True
+    )
+    files = {
+        "a.txt": "\n".join(" ".join(row).replace("T", " ") for row in arrivals),
+        "b.txt": "Ost;Nord;Höhe;Ort\n" + "\n".join(";".join(map(str, row)) for row in sites),
+        "c.txt": "0 4.5\n3 5.9",
+    }
+    page.source.receive({name: content.encode() for name, content in files.items()})
+    question = page.source.question
+    question.submit()
+    assert page.messages.error.object.startswith("Picks need")
+    for names in (
+        "station event phase date time",
+        "longitude latitude elevation_km station",
+        "top_depth_km vp",
+    ):
+        for column, name in zip(question.columns, names.split(), strict=True):
+            column.value = name
+        question.submit()
+        assert not page.messages.error.object
+    assert not question.columns
+    for read in (page.step.data, EarthquakesPage(workspace=page.workspace).step.data):
+        np.testing.assert_array_equal(read.picks.time, picks.time)
+        np.testing.assert_allclose(read.stations.elevation, stations.elevation)
+        np.testing.assert_allclose(read.stations.longitude, stations.longitude)
+        assert set(read.model.vp) == {4.5, 5.9}
