@@ -84,6 +84,8 @@ def assemble(curve: Curve, settings: BoundsSettings) -> Assembly:
         later.append(more)
         rejected, fewest = rejected + dropped, fewest and exact
     warnings = _warn_of_rejection(len(rejected), len(rows), settings)
+    if rejected and settings.min_velocity is None:
+        warnings = _warn_of_shadow(curve, len(rejected)) or warnings
     assumptions = [*_about_earth(curve, settings, branches), *_about_rejection(rejected, fewest)]
     after = later_arrivals(curve) if settings.uses_later else LaterArrivals()
     rejected += [Rejection(row, "in conflict with its branch") for row in after.conflict]
@@ -213,6 +215,24 @@ def _about_rejection(rejected: list[Rejection], fewest: bool) -> list[str]:
     return [
         f"The bounds rest on the picks that remain after setting aside {len(rejected):,} in "
         f"conflict ({how})."
+    ]
+
+
+def _warn_of_shadow(curve: Curve, dropped: int) -> list[str]:
+    """Say so if a shadow would explain the conflicts: bounds that deny a real one are wrong."""
+    rows, steepest = curve.selection.first, 1 / curve.surface_velocity
+    parts = split_at_shadows(curve.offset[rows], curve.earliest[rows], curve.latest[rows], steepest)
+    if len(parts) == 1:
+        return []
+    for part in parts:
+        allowed, _, rejected, _ = _screen_branch(curve, rows[part], steepest, part is parts[0])
+        if len(rejected) > dropped // 4 or len(rejected) == len(part):
+            return []
+        steepest = allowed.greatest_slope[-1]
+    where = curve.picks.units.format_length(curve.offset[rows[parts[1]]].min())
+    return [
+        f"The times jump later at {where}, as they do past the shadow of a low-velocity zone. If "
+        "there is one, these bounds do not hold: admit low-velocity zones (--min-velocity)."
     ]
 
 

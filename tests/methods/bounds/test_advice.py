@@ -76,3 +76,18 @@ def test_a_placeholder_that_would_void_the_picks_gives_way_to_their_scatter():
     assert bounds.error < 0.002
     assert "placeholder" in bounds.assumptions[1]
     assert depth_bounds(picks, cells=20, sigmas=3).error == pytest.approx(0.06)
+
+
+@pytest.mark.parametrize("seen", [X > 0, (X < 0.0245) | (X > 0.0325)], ids=["jump", "gap"])
+def test_a_shadow_that_was_not_admitted_is_pointed_out(seen):
+    picks = Picks(X[seen], (two_layers(X) + 0.004 * (X > 0.0325))[seen])
+    assert "jump later at 0.033 km" in warnings(picks, error=0.0005)
+    assert not warnings(picks, error=0.0005, min_velocity=0.4)
+
+
+@pytest.mark.parametrize("blunder", [-0.004, 0.004])
+@pytest.mark.parametrize("row", [3, 20, 45, 47])
+def test_a_blunder_is_not_taken_for_a_shadow(row, blunder):
+    time = two_layers(X)
+    time[row] += blunder
+    assert not warnings(Picks(X, time), error=0.0005)
