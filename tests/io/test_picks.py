@@ -122,3 +122,9 @@ def test_jeffreys_bullen_table_is_in_degrees(field_data):
     picks = read_picks(field_data("jeffreys-bullen-tables/jb_P_surface.csv"))
     assert picks.in_degrees
     assert (len(picks), picks.distance[-1], picks.time[-1]) == (106, 105, 850.6)
+
+
+def test_branches_told_apart_by_ray_parameter_are_not_repeats():
+    table = "distance_km,time_s,ray_parameter\n20,4,0.2\n40,7.8,0.19\n40,8.1,{}\n"
+    assert "repeat" not in " ".join(parse_picks(table.format(0.15).encode(), "t.csv").notes)
+    assert "repeat" in " ".join(parse_picks(table.format(0.19).encode(), "t.csv").notes)
