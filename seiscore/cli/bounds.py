@@ -6,12 +6,11 @@ from typing import Annotated
 import typer
 
 from seiscore.cli import bounds_report
+from seiscore.cli import curve_options as options
 from seiscore.cli.bounds_further import go_further
 from seiscore.cli.output import JsonFlag, parse_numbers, print_json
 from seiscore.cli.pick_options import Columns, LengthUnit, PicksFile, TimeUnit
-from seiscore.errors import InputError
 from seiscore.io import read_picks
-from seiscore.io.bathymetry import read_bathymetry
 from seiscore.methods.bounds import depth_bounds
 
 
@@ -25,17 +24,13 @@ _MORE, _SEA = "What else is known", "An instrument on the sea floor"
 
 def bounds(
     picks: PicksFile,
-    error: Annotated[
-        float | None, _option(_PICKS, "Hard limit on every pick's error, in s.")
-    ] = None,
+    error: options.Error = None,
     sigmas: Annotated[
         float | None, _option(_PICKS, "Or the limit as a multiple of each standard error.")
     ] = None,
-    shot: Annotated[float | None, _option(_PICKS, "Use only the shot at this x, in km.")] = None,
-    side: Annotated[str | None, _option(_PICKS, "Use only receivers to its left or right.")] = None,
-    phase: Annotated[
-        str | None, _option(_PICKS, "Phase labels to take as first arrivals, with commas.")
-    ] = None,
+    shot: options.Shot = None,
+    side: options.Side = None,
+    phase: options.Phase = None,
     datum: Annotated[
         str,
         _option(_PICKS, "Measure depth from: level (the default), ground, or an elevation in km."),
@@ -99,8 +94,6 @@ def bounds(
     as_json: JsonFlag = False,
 ) -> None:
     """Guaranteed least and greatest depth for each velocity, from first arrivals."""
-    if water_depth is not None and bathymetry is not None:
-        raise InputError("give --water-depth or --bathymetry, not both")
     result = depth_bounds(
         read_picks(picks, length_unit=length_unit, time_unit=time_unit, columns=columns),
         velocities=None if velocity is None else parse_numbers(velocity, "--velocity"),
@@ -108,21 +101,20 @@ def bounds(
         sigmas=sigmas,
         shot=shot,
         side=side,
-        phases=_labels(phase),
         datum=datum if datum.isalpha() else parse_numbers(datum, "--datum")[0],
         surface_velocity=surface_velocity,
         min_velocity=min_velocity,
         no_triplication=no_triplication,
         spherical=spherical,
         later_arrivals=later_arrivals,
-        reflections=_labels(reflection),
+        reflections=options.labels(reflection),
         amplitude_factor=amplitude_factor,
         max_gradient=max_gradient,
         known_depths=[parse_numbers(row, "--known-depth") for row in known_depth or ()],
         known_velocities=[parse_numbers(row, "--known-velocity") for row in known_velocity or ()],
-        water_depth=water_depth if bathymetry is None else read_bathymetry(bathymetry),
         water_velocity=water_velocity,
         cells=cells,
+        **options.phases_and_water(phase, water_depth, bathymetry),
     )
     further = go_further(result, confidence, sharpen, ensemble, plan)
     if output is not None:
@@ -131,7 +123,3 @@ def bounds(
         print_json(bounds_report.as_json(further))
     else:
         bounds_report.print_summary(further)
-
-
-def _labels(text: str | None) -> list[str] | None:
-    return None if text is None else [label.strip() for label in text.split(",")]

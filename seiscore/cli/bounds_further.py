@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from seiscore._arrays import require_positive
+from seiscore.cli.depth_table import depth_cell
 from seiscore.cli.output import print_table, with_progress
 from seiscore.errors import InfeasibleError
 from seiscore.methods.bounds import Bounds, Envelope, FittedModel
 from seiscore.methods.bounds.confidence import ConfidenceBounds
 from seiscore.methods.bounds.planning import SurveyPlan
 from seiscore.methods.bounds.sharpened import Sharpened
-from seiscore.units import format_number, round_figures
+from seiscore.units import format_number
 
 
 @dataclass
@@ -84,11 +85,12 @@ def _for_seconds(steps: Iterator[Sharpened], seconds: float) -> Iterator[Sharpen
             return
 
 
-def depth_cell(
-    bounds: Bounds, km: float, way: Callable[[float], int] = round, missing: str = "unbounded"
-) -> str:
-    shown = round_figures(km * bounds.picks.units.per_km, 4 if bounds.spherical else 3, way)
-    return format_number(shown, 4) if math.isfinite(km) else missing
+def depth_figures(bounds: Bounds) -> int:
+    return 4 if bounds.spherical else 3
+
+
+def _cell(bounds: Bounds, km: float, way: Callable[[float], int] = round, missing: str = "") -> str:
+    return depth_cell(km, way, bounds.picks.units, depth_figures(bounds), missing)
 
 
 def print_further(further: Further) -> None:
@@ -108,7 +110,7 @@ def print_further(further: Further) -> None:
     if further.ensemble:
         speed = further.velocities[0]
         depths = [each.model.depth_reaching(speed)[0] for each in further.ensemble]
-        least, greatest = (depth_cell(bounds, pick(depths), missing="∞") for pick in (min, max))
+        least, greatest = (_cell(bounds, pick(depths), missing="∞") for pick in (min, max))
         print(
             f"\n{len(depths)} models that fit reach {units.format_velocity(speed, 4)} from {least} "
             f"to {greatest} {units.length}. That is not a bound; --json and --output give them."
@@ -121,7 +123,7 @@ def _print_envelopes(bounds: Bounds, envelopes: Mapping[str, Envelope]) -> None:
     units = bounds.picks.units
     columns = [
         [
-            f"{depth_cell(bounds, least, math.floor)} to {depth_cell(bounds, greatest, math.ceil)}"
+            f"{_cell(bounds, least, math.floor)} to {_cell(bounds, greatest, math.ceil)}"
             for least, greatest in zip(each.depth_min, each.depth_max, strict=True)
         ]
         for each in envelopes.values()
@@ -136,8 +138,8 @@ def _print_reaches(bounds: Bounds, sharpened: Sharpened) -> None:
         [
             format_number(row["velocity"] * units.per_km, 4),
             row["edge"],
-            depth_cell(bounds, row["bound"], math.ceil if row["edge"] == "deepest" else math.floor),
-            depth_cell(bounds, row["reached"], missing="none yet"),
+            _cell(bounds, row["bound"], math.ceil if row["edge"] == "deepest" else math.floor),
+            _cell(bounds, row["reached"], missing="none yet"),
             "" if math.isnan(row["gap"]) else f"{row['gap']:.1%}",
         ]
         for row in sharpened.to_dataframe().to_dict("records")

@@ -1,14 +1,13 @@
 """Depth bounds as a summary, as JSON and as a folder of tables."""
 
 import math
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-from seiscore.cli.bounds_further import Further, depth_cell, print_further
-from seiscore.cli.output import print_list, print_table, write_folder
+from seiscore.cli.bounds_further import Further, depth_figures, print_further
+from seiscore.cli.depth_table import Depths, print_depths
+from seiscore.cli.output import print_list, write_folder
 from seiscore.reports.bounds import further_files, result_files
-from seiscore.units import format_number
 
 _MOST_LISTED = 20
 
@@ -55,23 +54,13 @@ def print_summary(further: Further) -> None:
     for warning in (*further.notes, *bounds.warnings):
         print(warning, end="\n\n")
     table = bounds.at(bounds.settings.velocities or bounds.round_velocities)
-    depth = partial(depth_cell, bounds)
     best = bounds.best_fit.model.depth_reaching(table.velocity * (1 - 1e-9))
-    print_table(
-        [f"velocity ({units.velocity})"]
-        + [f"{name} ({units.length})" for name in ("least depth", "greatest depth", "best fit")],
-        [
-            [
-                format_number(velocity * units.per_km, 4),
-                depth(least, math.floor),
-                depth(greatest, math.ceil),
-                depth(fitted, missing="not reached"),
-            ]
-            for velocity, least, greatest, fitted in zip(
-                table.velocity, table.depth_min, table.depth_max, best, strict=True
-            )
-        ],
-    )
+    depths: dict[str, Depths] = {
+        "least depth": (table.depth_min, math.floor),
+        "greatest depth": (table.depth_max, math.ceil),
+        "best fit": (best, round),
+    }
+    print_depths(table.velocity, depths, units, depth_figures(bounds))
     rms = units.format_time(bounds.best_fit.rms)
     print(
         f"\n{bounds.picks_used:,} of {len(picks):,} picks used; the best fit has an RMS of {rms}."

@@ -13,7 +13,7 @@ def _option(text: str) -> Any:
     return typer.Option(help=text, rich_help_panel="The picks", show_default=False)
 
 
-Error = Annotated[float | None, _option("Hard limit on every error, in s.")]
+Error = Annotated[float | None, _option("Hard limit on every pick's error, in s.")]
 SurfaceVelocity = Annotated[float | None, _option("The least at the surface, in km/s.")]
 Shot = Annotated[float | None, _option("Use only the shot at this x, in km.")]
 Side = Annotated[str | None, _option("Use only receivers to its left or right.")]
@@ -22,12 +22,16 @@ WaterDepth = Annotated[float | None, _option("Strip this much water over the ins
 Bathymetry = Annotated[Path | None, _option("Or a table of position and water depth.")]
 
 
+def labels(text: str | None) -> list[str] | None:
+    return None if text is None else [label.strip() for label in text.split(",")]
+
+
 def phases_and_water(
     phase: str | None, depth: float | None, bathymetry: Path | None
 ) -> dict[str, Any]:
     if depth is not None and bathymetry is not None:
         raise InputError("give --water-depth or --bathymetry, not both")
     return {
-        "phases": None if phase is None else [label.strip() for label in phase.split(",")],
+        "phases": labels(phase),
         "water_depth": depth if bathymetry is None else read_bathymetry(bathymetry),
     }
