@@ -3,18 +3,14 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-import numpy as np
-import panel as pn
 import panel_material_ui as pmui
 
-from dashboard.components.layout import stack
+from dashboard.components.curve_choice import CurveChoice
 from dashboard.components.mute import Mute
 from dashboard.components.slider import QuantitySlider
 from dashboard.theme import CONTROL
 from seiscore import Picks
 from seiscore.units import Units
-
-_MOST_LISTED = 200
 
 
 class CurveControls:
@@ -27,22 +23,10 @@ class CurveControls:
         self.options: dict[str, Any] = {}
         self.mute = Mute()
         self._changed = changed
-        self.shot = self.select(
-            "shot", "Shot", "Pool all shots by offset, or take one.", {"All": ""}
-        )
-        sides = {"Both": "", "Left": "left", "Right": "right"}
-        self.side = self.select("side", "Side", "Left is towards smaller x.", sides)
-        self.side.margin = (6, 0, 6, 8)
-        self._line = pn.Row(self.shot, self.side, sizing_mode="stretch_width", margin=(6, 0, 0, 0))
-        self.phases = pmui.MultiChoice(
-            label="First-arrival phases",
-            description="With none chosen, every phase that can arrive first.",
-            visual_size="small",
-            sizing_mode="stretch_width",
-            margin=CONTROL["margin"],
-        )
-        self.bind("phases", self.phases, lambda labels: list(labels) or "")
-        self.about_data = stack(self._line, self.phases)
+        self._choice = choice = CurveChoice()
+        self.shot, self.side = self.bind("shot", choice.shot), self.bind("side", choice.side)
+        self.phases = self.bind("phases", choice.phases, lambda labels: list(labels) or "")
+        self.about_data = choice.panel
         self.water = QuantitySlider("Water depth", "Over an instrument on the sea floor; else 0.")
         self.bind("water_depth", self.water, lambda depth: depth or "")
         self.error = self.slider("error", "Error limit", "No pick is wrong by more than this.")
@@ -74,20 +58,9 @@ class CurveControls:
     def start(self, picks: Picks | None, preset: Mapping[str, Any]) -> None:
         """Begin afresh on new data. No callback."""
         self.options = dict(preset)
-        shots = {}
-        if picks is not None:
-            shots = {
-                f"At {picks.units.format_length(x, 6)}": x
-                for x in picks.shots[:_MOST_LISTED].tolist()
-            }
-        named = () if picks is None or picks.phase is None else np.unique(picks.phase).tolist()
-        labels = [name for name in named[:_MOST_LISTED] if name]
         with self.mute():
-            self.shot.param.update(options={"All, pooled": "", **shots}, value="")
-            self.side.value = ""
-            self.phases.param.update(options=labels, value=[])
+            self._choice.start(picks)
             self.water.span(0, 6, 0, unit="km")
-        self._line.visible, self.phases.visible = bool(shots), len(labels) > 1
         self.water.widget.visible = picks is not None
 
     def follow(self, units: Units, error: float, surface: float, *, fresh: bool) -> None:

@@ -145,3 +145,13 @@ def test_an_instrument_on_the_sea_floor_is_refused_until_the_water_is_stripped()
     assert page.bounds.best_fit.model.vp[-1] == pytest.approx(5, rel=0.02)
     assert list(page.workspace.files["bounds"]) == ["floor.csv"]
     assert "read_bathymetry" in page.downloads.files["Python"][1]()
+
+
+def test_picks_past_a_shadow_are_not_drawn_as_misfit(quick):
+    quick.data.choice.widget.value = "Shadow zone (synthetic)"
+    drawn = quick.curves.picks.data
+    later = np.array(drawn["status"]) == "later"
+    assert later.any()
+    np.testing.assert_array_equal(np.isnan(drawn["residual"]), later)
+    quick.show_extremal("deepest")
+    assert "not a finding" in quick.messages.notes.object

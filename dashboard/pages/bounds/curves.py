@@ -46,7 +46,7 @@ class CurvePlots:
         self._hovers: list[HoverTool] = []
         self.time = self._plot("Travel time T(x)", "time", "earliest", "latest")
         self.residual = self._plot(
-            "Picks and limits, less the best fit", "residual", "residual_low", "residual_high"
+            "First arrivals less the best fit", "residual", "residual_low", "residual_high"
         )
         self.slope = self._plot(
             "Slope p(x) and its brackets", "slope", "least_slope", "greatest_slope"
@@ -107,7 +107,7 @@ class CurvePlots:
         self._per_second = units.per_second
         distance, first = np.unique(best.distance, return_index=True)
         beyond = 1e3 * distance[-1]
-        # Later branches are measured from the best fit's last head wave, carried on.
+        # Picks set aside beyond the last used are measured from the last head wave, carried on.
         far = best.predicted[first[-1]] + best.ray_parameter[first[-1]] * (beyond - distance[-1])
         self._reference = np.r_[0, distance, beyond], np.r_[0, best.predicted[first], far]
         self._show_picks(solution)
@@ -149,8 +149,8 @@ class CurvePlots:
         x = shown["offset"].to_numpy()
         times = shown[["time", "earliest", "latest"]].to_numpy().T * self._per_second
         residuals = times - np.interp(x, *self._reference) * self._per_second
-        # Picks that are not in use would otherwise set the scale of the residuals.
-        residuals[:, status[rows] == "left out"] = np.nan
+        # The best fit is to first arrivals: other picks would set the scale and pass for misfit.
+        residuals[:, np.isin(status[rows], ("later", "left out"))] = np.nan
         slopes = shown[["least_slope", "greatest_slope"]].to_numpy().T
         slopes = slopes * self._per_second / self._per_km
         styles = [

@@ -7,17 +7,12 @@ import numpy as np
 import panel as pn
 import panel_material_ui as pmui
 
+from dashboard.components.curve_choice import phase_choice
 from dashboard.components.layout import folded
 from dashboard.components.mute import Mute
 from dashboard.components.slider import QuantitySlider
 from dashboard.components.switch import switch
-from dashboard.theme import CONTROL
 from seiscore import Bounds, Picks
-
-
-def phase_choice(label: str, tooltip: str) -> pmui.MultiChoice:
-    style = {"visual_size": "small", "sizing_mode": "stretch_width", "margin": CONTROL["margin"]}
-    return pmui.MultiChoice(label=label, description=tooltip, **style)
 
 
 class KnownControls:

@@ -8,12 +8,13 @@ import numpy as np
 import panel as pn
 import panel_material_ui as pmui
 
+from dashboard.components.curve_choice import CurveChoice
 from dashboard.components.layout import folded, stack
 from dashboard.components.mute import Mute
 from dashboard.components.slider import QuantitySlider
 from dashboard.components.switch import switch
 from dashboard.components.text import Messages
-from dashboard.pages.bounds.known import KnownControls, phase_choice
+from dashboard.pages.bounds.known import KnownControls
 from dashboard.pages.bounds.sea import SeaControls
 from dashboard.theme import BUTTON, CONTROL
 from dashboard.workspace import Workspace
@@ -22,7 +23,6 @@ from seiscore.methods.bounds import BoundsSettings
 from seiscore.units import Units
 
 _DATUMS = {"A level datum": "level", "The ground": "ground"}
-_MOST_LISTED = 200
 
 
 class BoundsControls:
@@ -77,24 +77,13 @@ class BoundsControls:
         self._watch()
 
     def _build_selectors(self) -> None:
-        self.shot = pmui.Select(
-            label="Shot", description="Pool all shots by offset, or take one.", **CONTROL
-        )
-        self.side = pmui.Select(
-            label="Side",
-            options={"Both": "", "Left": "left", "Right": "right"},
-            description="Left is towards smaller x.",
-            **(CONTROL | {"margin": (6, 0, 6, 8)}),
-        )
-        self._line = pn.Row(self.shot, self.side, sizing_mode="stretch_width", margin=(6, 0, 0, 0))
+        self._choice = choice = CurveChoice()
+        self.shot, self.side, self.phases = choice.shot, choice.side, choice.phases
         self.datum = pmui.Select(
             label="Depth is measured from",
             options=_DATUMS,
             description="A level datum suits level layers; the ground, layers that follow it.",
             **CONTROL,
-        )
-        self.phases = phase_choice(
-            "First-arrival phases", "With none chosen, every phase that can arrive first."
         )
 
     def _watch(self) -> None:
@@ -128,23 +117,16 @@ class BoundsControls:
         own, preset = preset is None, preset or {}
         self._chosen = {name: preset[name] for name in self.sliders if name in preset}
         self._spanned = self._known_spanned = False
-        shots = picks.shots[:_MOST_LISTED].tolist()
-        labels = [] if picks.phase is None else np.unique(picks.phase)[:_MOST_LISTED].tolist()
-        labels = [name for name in labels if name]
         with self._mute():
-            self.known.start(picks, labels, preset)
+            self._choice.start(picks)
+            self.known.start(picks, self.phases.options, preset)
             # No sea is deep enough to matter to a line that is only metres long.
             self.sea.start(own and not picks.in_degrees and bool(picks.distance.max() > 0.5))
-            named = {f"At {picks.units.format_length(x, 6)}": x for x in shots}
-            self.shot.param.update(options={"All, pooled": "", **named}, value="")
-            self.side.value, self.datum.value = "", "level"
-            self.phases.param.update(options=labels, value=[])
+            self.datum.value = "level"
             self.spherical.param.update(value=picks.in_degrees, disabled=picks.in_degrees)
             self.no_triplication.value = "no_triplication" in preset
             self.slow_zones.value = "min_velocity" in preset
             self.min_velocity.value = preset.get("min_velocity", 0.0)
-        self._line.visible = bool(shots)
-        self.phases.visible = len(labels) > 1
         heights = (picks.shot_elevation, picks.receiver_elevation)
         self.datum.visible = picks.shot_elevation is not None and bool(np.ptp(np.array(heights)))
         self.sliders["sigmas"].widget.visible = picks.error is not None
@@ -205,7 +187,7 @@ class BoundsControls:
         self._changed()
 
     def about_data(self) -> pn.Column:
-        return stack(self._line, self.phases, self.datum, self.sea.panel)
+        return stack(self._choice.panel, self.datum, self.sea.panel)
 
     def about_earth(self) -> pn.Column:
         return stack(

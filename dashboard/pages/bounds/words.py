@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dashboard.components.bullets import bulleted
 from dashboard.pages.bounds.solve import Solution
 from seiscore import Bounds
 from seiscore.methods.bounds import FittedModel
@@ -56,9 +57,7 @@ def details(solution: Solution) -> str:
         "Set aside": rejected,
         "Notes": bounds.notes,
     }
-    return "\n\n".join(
-        "\n• ".join([f"{title}:", *lines]) for title, lines in parts.items() if lines
-    )
+    return bulleted(parts)
 
 
 def about_extremal(bounds: Bounds, fitted: FittedModel, velocity: float, edge: Edge) -> str:
@@ -67,8 +66,10 @@ def about_extremal(bounds: Bounds, fitted: FittedModel, velocity: float, edge: E
     depth = fitted.model.depth_reaching(velocity * (1 - 1e-9))[0]
     reached = f"at {units.format_length(depth)}" if np.isfinite(depth) else "nowhere"
     fit = "fits every first arrival" if fitted.fits else "misses some picks' limits"
+    slow = bounds.settings.min_velocity is not None and (np.diff(fitted.model.vp) < 0).any()
+    comb = " Its slow layers are an extreme that the picks allow, not a finding." if slow else ""
     return (
         f"The {edge} model found {fit} (RMS {units.format_time(fitted.rms, 2)}) and reaches "
         f"{units.format_velocity(velocity, 4)} {reached}; "
-        f"the bound is {units.format_length(bound)}."
+        f"the bound is {units.format_length(bound)}.{comb}"
     )

@@ -37,7 +37,7 @@ class ShadowPlots:
             "color": theme.GUIDE,
             "text_font_size": "12px",
             "text_align": "center",
-            "text_font": value("sans-serif"),
+            "text_font": value("Roboto, Helvetica, sans-serif"),
         }
         self.time.text("x", "y", "name", source=self._names, text_baseline="top", **words)
         self._zones = ColumnDataSource({"top": [], "bottom": []}, name="zones")
