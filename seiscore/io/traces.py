@@ -8,7 +8,8 @@ import io
 import math
 import struct
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -75,6 +76,19 @@ def trace_format(content: bytes) -> str | None:
     return None
 
 
+@contextmanager
+def reading(form: str, name: str) -> Iterator[None]:
+    """Turn whatever ObsPy raises on a damaged file into a `FileError`."""
+    try:
+        with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+            yield
+    except SeiscoreError:
+        raise
+    except Exception as error:
+        cause = " ".join(str(error).split())[:120]
+        raise FileError(f"this {form} file is damaged ({cause}); export it again", name) from None
+
+
 def parse_traces(
     content: bytes, name: str, notes: list[str], length_unit: str | None = None
 ) -> list[Trace]:
@@ -82,14 +96,8 @@ def parse_traces(
     limits.check_count(len(content), limits.MAX_FILE_BYTES, f"bytes in {name}")
     if (form := trace_format(content)) is None:
         raise FileError("this is not a SAC, miniSEED, SEG-Y or SEG-2 file", name)
-    try:
-        with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-            traces = _READERS[form](content, name, notes, length_unit)
-    except SeiscoreError:
-        raise
-    except Exception as error:  # ObsPy raises whatever a damaged header leads to.
-        cause = " ".join(str(error).split())[:120]
-        raise FileError(f"this {form} file is damaged ({cause}); export it again", name) from None
+    with reading(form, name):
+        traces = _READERS[form](content, name, notes, length_unit)
     for trace in traces:
         if not (0 < trace.interval < math.inf and len(trace.samples) > 1):
             raise FileError(f"{trace.name} has no samples, or no sampling interval", name)

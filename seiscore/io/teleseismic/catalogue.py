@@ -10,8 +10,8 @@ from seiscore._arrays import Floats
 from seiscore.earth.mechanism import from_catalogue
 from seiscore.errors import FileError
 from seiscore.io.document import Document
-from seiscore.io.teleseismic.channels import reading
 from seiscore.io.teleseismic.responses import parse_numbers
+from seiscore.io.traces import reading
 from seiscore.observations.teleseismic import Origin
 
 COMPONENTS = ("rr", "tt", "pp", "rt", "rp", "tp")

@@ -3,17 +3,15 @@
 import io
 import math
 import struct
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
-from warnings import catch_warnings
 
 import numpy as np
 
 from seiscore import limits
-from seiscore.errors import FileError, InputError, SeiscoreError
-from seiscore.io.traces import parse_traces
+from seiscore.errors import FileError, InputError
+from seiscore.io.traces import parse_traces, reading
 from seiscore.observations.teleseismic import MAX_DEPTH, Channel, Origin
 
 MAX_SAMPLES = 30_000_000
@@ -23,19 +21,6 @@ _FLOATS = {"o": 7, "stla": 31, "stlo": 32, "evla": 35, "evlo": 36, "evdp": 38, "
 _VERSION, _QUANTITY, _LOCATION, _NETWORK = 304, 344, 464, 608
 _UNSET = -12345
 _SAC_UNITS = {6: "nm", 7: "nm/s", 8: "nm/s2"}
-
-
-@contextmanager
-def reading(form: str, name: str) -> Iterator[None]:
-    """Turn whatever ObsPy raises on a damaged file into a `FileError`."""
-    try:
-        with catch_warnings(action="ignore"), np.errstate(all="ignore"):
-            yield
-    except SeiscoreError:
-        raise
-    except Exception as error:
-        cause = " ".join(str(error).split())[:120]
-        raise FileError(f"this {form} file is damaged ({cause}); get it again", name) from None
 
 
 def parse_sac(content: bytes, name: str) -> tuple[Channel, Origin | None]:

@@ -15,7 +15,7 @@ import numpy as np
 from seiscore.errors import InputError
 from seiscore.io.document import Document
 from seiscore.io.numbers import is_number, parse_columns
-from seiscore.io.teleseismic.channels import reading
+from seiscore.io.traces import reading
 from seiscore.observations.teleseismic import GROUND_UNITS, Channel, Response
 
 MAX_ROOTS = 100

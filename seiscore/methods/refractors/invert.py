@@ -136,9 +136,9 @@ def search_layers(
         rejected = np.union1d(rejected, breaks.rows[wild])
         breaks = breaks.select(np.flatnonzero(~wild))
     best = found[int(layers or max(suggested, least)) - 1]
-    if beyond := np.count_nonzero(breaks.layer >= best.unknowns.count):
+    if beyond := int(np.count_nonzero(breaks.layer >= best.unknowns.count)):
         notes.append(
-            f"{count_picks(int(beyond))} labelled with a deeper layer took the first branch to arrive."
+            f"{count_picks(beyond)} labelled with a deeper layer took the first branch to arrive."
         )
     misfits = {candidate.unknowns.count: candidate.rms for candidate in found}
     return LayerSearch(picks, breaks, best, suggested, misfits, rejected, dip_held, tuple(notes))

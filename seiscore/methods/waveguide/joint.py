@@ -70,8 +70,8 @@ class JointProgram:
     def _cells(self, steepest: float, flattest: float) -> Cells:
         """The nodes that span these slownesses. The last cell runs to zero if they do not."""
         nodes = self._grid.slow
-        first = max(np.count_nonzero(nodes >= steepest * (1 - 1e-9)) - 1, 0)
-        final = max(int(np.count_nonzero(nodes > flattest * (1 + 1e-9))), int(first) + 1)
+        first = max(int(np.count_nonzero(nodes >= steepest * (1 - 1e-9))) - 1, 0)
+        final = max(int(np.count_nonzero(nodes > flattest * (1 + 1e-9))), first + 1)
         return Cells(np.append(nodes, 1e-6 * nodes[-1])[first : final + 1])
 
     def _hidden_block(self, allowed: TimeLimits, slowest: float) -> _Block:
