@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.optimize import minimize
+from scipy.optimize import brentq, minimize
 
 from seiscore import Model
 from seiscore.errors import InputError
@@ -84,6 +84,46 @@ def test_times_and_amplitudes_match_an_independent_prototype(model, phase, offse
     survey = Survey(phase, [offset], 3)
     assert survey.times(model) == pytest.approx([time], abs=1e-5)
     assert survey.amplitudes(model) == pytest.approx([amplitude], rel=1e-4)
+
+
+def amplitude_by_boundary_conditions(rocks, phase, offset):
+    """A primary or a head wave at 5 Hz, by none of the package's code."""
+    count = int(phase[1])
+    v, h = rocks[:count, 0], np.array([20, 30])[:count]
+    above, below = rocks[count - 1 : count + 1]
+
+    def reach(p):
+        return np.sum(h * p * v / np.sqrt(1 - (p * v) ** 2))
+
+    p = 1 / below[0]
+    if phase[0] == "R":
+        p = brentq(lambda p: reach(p) - offset, 0, 0.999 / v.max(), xtol=1e-16)
+    c = np.sqrt(1 - (p * v) ** 2)
+    through = zoeppritz(p, *rocks[:2])[1] * zoeppritz(p, *rocks[1::-1])[1] if count > 1 else 1
+    if phase[0] == "R":
+        spreading = np.sqrt(np.sum(h * v / c) * np.sum(h * v / c**3)) / v[0]
+        return abs(through * zoeppritz(p, above, below)[0]) / spreading
+    # Γ is the slope of the reflection coefficient against the cosine below, taken across its zero.
+    real, imaginary = (zoeppritz(p * np.sqrt(1 + e), above, below)[0] for e in (-1e-6, 1e-6))
+    gamma = (real - imaginary) / (1e-3 - 1e-3j)
+    return v[0] * abs(gamma * through) / (10 * np.pi * offset**0.5 * (offset - reach(p)) ** 1.5)
+
+
+def test_what_amplitudes_resolve_matches_finite_differences_of_the_boundary_conditions():
+    offsets = {"R1": range(2, 41, 2), "R2": range(4, 97, 4)}
+    offsets |= {"H1": range(70, 161, 10), "H2": range(140, 261, 10)}
+    rays = [(phase, x) for phase, along in offsets.items() for x in along]
+    survey, rocks = Survey(*zip(*rays, strict=True), 3), np.array([UPPER, MIDDLE, LOWER])
+
+    def singular_values(amplitudes):
+        factors = np.exp(1e-4 * np.eye(9)).reshape(9, 3, 3)
+        ratios = [np.divide(amplitudes(rocks * f), amplitudes(rocks / f)) for f in factors]
+        return np.linalg.svd(np.log(ratios) / 2e-4, compute_uv=False)
+
+    ours = singular_values(lambda m: survey.amplitudes(FlatLayers([10, 15], *m.T)))
+    theirs = singular_values(lambda m: [amplitude_by_boundary_conditions(m, *r) for r in rays])
+    assert ours == pytest.approx(theirs, rel=5e-3, abs=1e-6)
+    assert theirs[6:] == pytest.approx([1.902, 0.0253, 0], rel=5e-3, abs=1e-6)
 
 
 def test_a_vertical_surface_multiple_with_q_has_its_closed_form():

@@ -81,8 +81,9 @@ def test_amplitudes_cannot_give_absolute_density():
     jacobian = unknowns.jacobian(unknowns.start, unknowns.free)[67:, 2:]
     appraisal = Appraisal.from_jacobian(jacobian, scale=unknowns.start[2:])
     values = appraisal.singular_values
-    assert values[:6] == pytest.approx([239.8, 143.9, 43.83, 29.31, 27.72, 16.24], rel=3e-3)
-    assert values[7] < 0.03 and values[8] < 1e-7
+    # From finite differences of the boundary conditions, as in the test of the forward problem.
+    expected = [239.60, 143.72, 43.756, 29.296, 27.714, 16.244, 1.9023, 0.02530, 0]
+    assert values == pytest.approx(expected, rel=1e-3, abs=1e-7)
     # By dimensions, scaling all velocities scales head waves alike and leaves reflections alone.
     is_head = np.char.startswith(unknowns.picks.phase, "H")
     assert jacobian[:, :6] @ unknowns.start[2:8] == pytest.approx(is_head * 1.0, abs=1e-4)
