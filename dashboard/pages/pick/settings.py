@@ -22,7 +22,10 @@ class PickSettings:
 
     def __init__(self, changed: Callable[[], None]) -> None:
         self._mute = Mute()
-        self.shot = pmui.Select(label="Shot", description="The gather on show.", **CONTROL)
+        # As a chooser it is remembered even when "Next" has moved it.
+        self.shot = pmui.Select(
+            label="Shot", description="The gather on show.", tags=["chooser"], **CONTROL
+        )
         self.next = pmui.Button(
             label="Next", on_click=self._next, **(BUTTON | {"margin": (10, 0, 0, 8)})
         )

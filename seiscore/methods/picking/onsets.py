@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter, uniform_filter1d
 
 from seiscore._arrays import Floats, Ints, Mask
 from seiscore.methods.picking.swing import OPPOSITE_WEIGHT, first_swing, mark_near
@@ -44,9 +44,10 @@ def pick_gather(gather: Seismograms) -> Onsets:
         onset, mark, rise, spread, sign = np.transpose(swings)
         heard = (ratio[rows, found] > _LEAST_RATIO) & np.isfinite(onset)
         if not heard.any():
-            return Onsets(*np.full((2, len(rows)), np.nan), period * gather.interval)
+            return Onsets(nothing := np.full(len(rows), np.nan), nothing, period * gather.interval)
         period = float(np.clip(3 * np.median(rise[heard]), 6, 2 * period))
         polarity = float(np.sign(sign[heard].sum()))
+    heard &= ~_only_noise(smooth, period)
     lag, time, moved = mark - onset, np.full(len(rows), np.nan), np.zeros(len(rows))
     for side in _sides(gather, heard):
         arrays = (values[side] for values in (gather.offset, mark, delay, smooth))
@@ -60,6 +61,13 @@ def pick_gather(gather: Seismograms) -> Onsets:
     return Onsets(
         gather.start + time * gather.interval, error * gather.interval, period * gather.interval
     )
+
+
+def _only_noise(smooth: Floats, period: float) -> Mask:
+    """Traces that are as loud throughout, as a dead geophone's, can pass for heard by chance."""
+    power = uniform_filter1d(np.gradient(smooth, axis=1) ** 2, round(2 * period), axis=1)
+    long_enough = smooth.shape[1] > 6 * period
+    return long_enough & (power.max(axis=1) < _LEAST_RATIO**2 * np.quantile(power, 0.25, axis=1))
 
 
 def _sides(gather: Seismograms, among: Mask) -> list[Ints]:
@@ -100,7 +108,7 @@ def _dominant_period(samples: Floats) -> float:
 def _amplitude_ratio(smooth: Floats, period: float, polarity: float, delay: Floats) -> Floats:
     """The RMS slope just after each sample, over that of all before it."""
     slope = np.gradient(smooth, axis=1)
-    count, width = slope.shape[1], max(round(period / 2), 2)
+    count, width = smooth.shape[1], max(round(period / 2), 2)
     total, wanted = (
         np.cumsum(np.pad(slope**2 * weight, ((0, 0), (1, width))), axis=1)
         for weight in (1.0, np.where(slope * polarity < 0, OPPOSITE_WEIGHT, 1.0))

@@ -12,7 +12,7 @@ def test_corrections_are_undone_and_outlast_a_reload():
     page = PickPage(workspace=workspace)
     assert workspace.is_empty
     page.data.read(format_records(hammer_line().select(np.arange(48))))
-    page.settings.shot.value = 1
+    page.settings.next.clicks += 1
     page.click(3, 0.031)
     page.removing.value = True
     page.click(4, 0.02)
@@ -23,7 +23,8 @@ def test_corrections_are_undone_and_outlast_a_reload():
     assert "broken.sgy" in page.messages.error.object
 
     again = PickPage(workspace=workspace)
-    list(view.restore(again, view.capture(page, ["Shot"])))
+    list(view.restore(again, view.capture(page, [])))
+    assert again.settings.shot.value == 1
     assert again.breaks.time[27] == 0.031
     np.testing.assert_equal(again.breaks.time, page.breaks.time)
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 from seiscore import Picks, SeiscoreError, read_picks
+from seiscore.examples.gathers import hammer_line
 from seiscore.methods.picking import pick_first_breaks, reciprocal_times
 from seiscore.observations import Seismograms
 
@@ -89,3 +90,8 @@ def test_the_command_matches_published_picks(field_data, cli, tmp_path):
     assert len(difference) == 48
     assert difference.median() < 0.001
     assert difference.quantile(0.9) < 0.003
+
+
+def test_a_dead_geophone_gets_no_pick_from_any_shot():
+    line = hammer_line()
+    assert (np.isnan(pick_first_breaks(line).time) == (line.receiver_x == 0.06)).all()
