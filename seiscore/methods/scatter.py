@@ -21,7 +21,7 @@ def pick_errors(
     if not np.isfinite(estimate := variance()):
         raise InputError(
             f"the picks ({len(picks)}) are too few to estimate their error as well as the model; "
-            "give the error, or more picks"
+            "give the error of the times (--error, or an error column), or more picks"
         )
     # Exact data would otherwise outweigh everything else by a factor that rounding decides.
     return np.full(len(picks), max(np.sqrt(estimate), 1e-6 * abs(picks.time).max())), True
@@ -32,6 +32,12 @@ def describe_errors(picks: Picks, sigma: Floats, estimated: bool) -> str:
     origin = ", estimated from their scatter" if estimated else ""
     typically = "typically " if np.ptp(sigma) > 0 else ""
     return f"Times have independent errors of {typically}{size} (one standard deviation){origin}."
+
+
+def describe_misfit(picks: Picks, rms: float) -> str:
+    """As in "Times fit to 0.008 s"."""
+    exact = rms < 1e-7 * abs(picks.time).max()
+    return "Times fit " + ("exactly" if exact else f"to {picks.units.format_time(rms, 2)}")
 
 
 def outside_errors(chi2_per_datum: float) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from seiscore.precision import to_precision
+from seiscore.precision import error_to_precision, to_precision
 from seiscore.units import Units
 
 _PICK_UNITS = {
@@ -62,4 +62,4 @@ def parameter_text(frame: pd.DataFrame) -> dict[str, list[str]]:
 def _error_text(value: float, error: float, status: str) -> str:
     if status or not np.isfinite(error):
         return status or "unresolved"
-    return f"± {to_precision(error, max(error, 1e-4 * abs(value)))}"
+    return f"± {error_to_precision(value, error)}"

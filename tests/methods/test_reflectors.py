@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -155,3 +156,9 @@ def test_other_waves_are_left_out():
 def test_what_cannot_be_fitted_is_explained(picks, options, words):
     with pytest.raises(InputError, match=words):
         invert_reflector(picks, **options)
+
+
+def test_exact_times_are_said_to_fit_exactly_with_an_error_as_fine_as_the_value():
+    sentence = invert_reflector(image_picks(30, 0, range(10, 90, 10))).sentence()
+    value, error = re.search(r"30\.(0+) ± 0\.(\d+) km", sentence).groups()
+    assert len(value) == len(error) and int(error) > 0 and "Times fit exactly." in sentence

@@ -14,12 +14,12 @@ from seiscore.methods.joint import JointFit
 
 _DEPTHS = np.linspace(0, BOTTOM, 41)
 _MEASURES = (
-    "J = ½ Σ r² (s²)",
+    "J = ½ Σ residual² (s²)",
     "Σ |x error| (km)",
     "Σ |depth error| (km)",
     "Σ |time error| (s)",
-    "v error (km/s)",
-    "inner v error (km/s)",
+    "Mean v error (km/s)",
+    "… amid the rays (km/s)",
 )
 
 
@@ -34,7 +34,7 @@ class ErrorTable:
     def __init__(self) -> None:
         self.cell = pn.widgets.Tabulator(
             disabled=True,
-            widths={"Measure": "44%"},
+            widths={"Measure": "47%"},
             layout="fit_columns",
             row_height=25,
             configuration={"columnDefaults": {"headerSort": False}},

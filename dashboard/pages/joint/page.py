@@ -41,7 +41,7 @@ class JointPage(Page):
         self.settings = JointControls(self._restart)
         self.section = JointSection(self.move)
         self.resolution = ResolutionView(self.section.light)
-        self.convergence = ConvergencePlot("Both solvers", "J = ½ Σ r² (s²)")
+        self.convergence = ConvergencePlot("Both solvers (dashed: the noise)", "Misfit J (s²)")
         self.run = RunControl(self.messages, self._race, self._show, _progress, stepping=True)
         self._opened: list[Callable[[Lap, JointFit], None]] = []
         self._lay_out()

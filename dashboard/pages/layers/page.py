@@ -17,6 +17,7 @@ from seiscore.forward.flat_layers import FlatLayers, Survey
 from seiscore.methods.flat_layers import LayerFit
 
 MAX_RAYS = 120
+_KEY = "R1 reflects from the base of layer 1 and H1 runs along it; h is thickness, rho density."
 _RESIDUALS = ("time_residual", "amplitude_residual")
 
 
@@ -69,11 +70,8 @@ class LayersPage(FitPage):
         return fit.history
 
     def remarks(self, fit: LayerFit) -> list[str]:
-        return [
-            note
-            for note in fit.assumptions[1:]
-            if not note.startswith(("Amplitudes", "The frequency", "Nothing"))
-        ]
+        on_controls = ("Amplitudes", "The frequency", "Nothing")
+        return [_KEY, *(note for note in fit.assumptions[1:] if not note.startswith(on_controls))]
 
     def draw(self, shown: Shown) -> None:
         fit: LayerFit = shown.fit

@@ -51,6 +51,11 @@ class ReflectorsPage(FitPage):
         """A dip is measured against a radian, and a curvature against 1 / depth."""
         return np.where(np.isin(fit.unknowns.units, "°"), np.degrees(1), super().full_sizes(fit))
 
+    def remarks(self, fit: ReflectorFit) -> list[str]:
+        places = [fit.picks.units.format_length(s.x, 5) for s in fit.reflector.segments]
+        where = f"Depths and dips are under x = {'; '.join(places)}."
+        return [where] * (len(places) > 1) + super().remarks(fit)
+
     def draw(self, shown: Shown) -> None:
         fit: ReflectorFit = shown.fit
         picks, units = fit.picks, fit.picks.units

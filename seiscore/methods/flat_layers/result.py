@@ -11,7 +11,7 @@ from seiscore.forward.flat_layers import FlatLayers, Survey
 from seiscore.methods.flat_layers.options import LayerOptions
 from seiscore.methods.flat_layers.stages import Stage
 from seiscore.methods.flat_layers.unknowns import Unknowns
-from seiscore.methods.scatter import describe_errors
+from seiscore.methods.scatter import describe_errors, describe_misfit
 from seiscore.observations import Picks
 from seiscore.precision import length_with_error
 from seiscore.solvers.appraisal import Appraisal
@@ -181,15 +181,11 @@ class LayerFit:
     def sentence(self) -> str:
         units, frame = self.picks.units, self.to_dataframe()
         depth = length_with_error(self.layers.top[-1], self.depth_errors[-1], units)
-        parts = [
-            f"The deepest interface lies at {depth}.",
-            f"Times fit to {units.format_time(self.rms, 2) if self.rms > 1e-7 else 'rounding'}"
-            + (
-                "."
-                if self.amplitude_rms is None
-                else f" and ln(amplitude) to {self.amplitude_rms:.3f}."
-            ),
-        ]
+        misfit = describe_misfit(self.picks, self.rms)
+        if (off := self.amplitude_rms) is not None:
+            share = f"{100 * off:.1f}%" if off < 0.3 else f"a factor of {np.exp(off):,.1f}"
+            misfit += f" and amplitudes to {share}"
+        parts = [f"The deepest interface lies at {depth}.", f"{misfit}."]
         if undecided := list(frame.parameter[frame.status == "unresolved"]):
             parts.append(f"Unresolved: {', '.join(undecided[:8])}{', …' * (len(undecided) > 8)}.")
         elif self.amplitude_rms is not None and not self.options.priors:
@@ -217,9 +213,10 @@ class LayerFit:
                 tone + ("Nothing attenuates." if self.layers.q is None else "Q attenuates.")
             )
         if self.masked:
+            count = "1 amplitude is" if self.masked == 1 else f"{self.masked} amplitudes are"
             notes.append(
-                f"{self.masked} amplitudes are not used: of direct waves, near a critical "
-                "distance, or where a reflection changes sign."
+                f"{count} not used: of direct waves, near a critical distance, or where a "
+                "reflection changes sign."
             )
         if fixed := [n for n, free in zip(unknowns.names, unknowns.free, strict=True) if not free]:
             notes.append(f"Held fixed, and taken as exact in the error bars: {', '.join(fixed)}.")

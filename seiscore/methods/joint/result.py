@@ -153,6 +153,9 @@ class JointFit:
             "The velocity is smooth, and each pick is the direct P wave.",
             "Errors are one standard deviation, and include the trade-off with the velocity.",
         ]
+        if (tops := getattr(self.model.velocity.basis, "layer_tops", None)) is not None:
+            depths = ", ".join(map(format_number, tops))
+            found.append(f"Each gradient is dv/dz in one layer; their tops are at {depths} km.")
         if not problem.free[problem.kinds == "surface"].any():
             found.append("The velocity at the surface is known.")
         if problem.damping:

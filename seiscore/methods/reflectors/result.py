@@ -11,7 +11,12 @@ from seiscore._arrays import Floats, Ints
 from seiscore.errors import InputError
 from seiscore.forward.reflectors import reflect
 from seiscore.methods.reflectors.problem import Reflector, Unknowns
-from seiscore.methods.scatter import describe_errors, geometry_notes, outside_errors
+from seiscore.methods.scatter import (
+    describe_errors,
+    describe_misfit,
+    geometry_notes,
+    outside_errors,
+)
 from seiscore.observations import Picks
 from seiscore.precision import length_with_error
 from seiscore.solvers.appraisal import Appraisal
@@ -150,7 +155,7 @@ class ReflectorFit:
 
     def sentence(self) -> str:
         units, table = self.picks.units, self.segment_table()
-        rest = f"Times fit to {units.format_time(self.rms, 2) if self.rms > 1e-7 else 'rounding'}."
+        rest = f"{describe_misfit(self.picks, self.rms)}."
         if undecided := [name for name, error in self.errors.items() if error == np.inf]:
             rest += f" Unresolved: {', '.join(undecided[:8])}{', …' * (len(undecided) > 8)}."
 
