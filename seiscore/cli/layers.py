@@ -11,8 +11,9 @@ from seiscore.cli.output import JsonFlag, print_json, print_list, print_table, w
 from seiscore.cli.pick_options import Columns, LengthUnit, PicksFile, TimeUnit
 from seiscore.io import read_picks
 from seiscore.methods.refractors import LayerFit, advice, fit_layers
+from seiscore.precision import error_to_precision, to_precision
 from seiscore.reports.refractors import as_json as result_as_json
-from seiscore.reports.refractors import result_files
+from seiscore.reports.refractors import origin_text, result_files
 from seiscore.units import format_number
 
 
@@ -68,15 +69,18 @@ def _print_summary(fit: LayerFit) -> None:
         value, error = layer[name] * scale, layer[f"{name}_error"] * scale
         if not np.isfinite(error):
             return "unresolved"
-        return format_number(value, 4) + (f" ± {format_number(error, 2)}" if error else "")
+        if error <= 1e-5 * max(abs(value), name == "dip"):
+            return format_number(round(value, 6), 4)
+        return f"{to_precision(value, error)} ± {error_to_precision(value, error)}"
 
     scales = {"velocity": units.per_km, "depth": units.per_km, "dip": 1.0}
     rows = [
         [str(number), *(cell(layer, *item) for item in scales.items()), str(layer["picks"])]
-        for number, layer in enumerate(fit.to_dataframe().to_dict("records"), start=1)
+        for number, layer in enumerate(fit.to_dataframe(fit.origin).to_dict("records"), start=1)
     ]
     print(fit.sentence(), advice.count_note(fit), "", sep="\n")
-    header = [f"Velocity ({units.velocity})", f"Top at x = 0 ({units.length})", "Dip (deg)"]
+    top = f"Top at {origin_text(fit)} ({units.length})"
+    header = [f"Velocity ({units.velocity})", top, "Dip (deg)"]
     print_table(["Layer", *header, "Picks"], rows)
     print_list("Warnings", [*fit.warnings, *advice.hidden_layer_notes(fit)])
     print_list("Assumptions", advice.assumptions(fit))

@@ -10,10 +10,14 @@ from seiscore.io import format_model, format_picks, format_table
 from seiscore.methods.refractors import LayerFit, advice
 
 
+def origin_text(fit: LayerFit) -> str:
+    return f"x = {fit.picks.units.format_length(fit.origin, 8) if fit.origin else 0}"
+
+
 def layer_table(fit: LayerFit) -> pd.DataFrame:
-    """The top of each layer at x = 0, in the picks' own units, which the columns name."""
-    units, table = fit.picks.units, fit.to_dataframe()
-    shown = {"layer": table.index + 1}
+    """The top of each layer at `fit.origin`, in the picks' own units, which the columns name."""
+    units, table = fit.picks.units, fit.to_dataframe(fit.origin)
+    shown: dict[str, pd.Index | pd.Series] = {"layer": table.index + 1}
     for name, values in table.drop(columns="picks").items():
         if str(name).startswith("dip"):
             shown[f"{name} (deg)"] = values
@@ -44,7 +48,8 @@ def residual_table(fit: LayerFit) -> pd.DataFrame:
 
 
 def result_files(fit: LayerFit) -> dict[str, str]:
-    remarks = [fit.sentence(), "Depths are vertical, below the ground at x = 0.", *fit.warnings]
+    datum = f"Depths are vertical, below the ground at {origin_text(fit)}."
+    remarks = [fit.sentence(), datum, *fit.warnings]
     return {
         "picks.csv": format_picks(fit.picks),
         "layers.csv": format_table(layer_table(fit), comments=remarks),
@@ -57,6 +62,7 @@ def as_json(fit: LayerFit) -> dict[str, Any]:
     search = fit.search
     return {
         "layers": fit.to_dataframe().to_dict("records"),
+        "mid_line": {"x": fit.middle, "depth": fit.to_dataframe(fit.middle)["depth"].tolist()},
         "rms": fit.rms,
         "chi2": fit.state.chi2 if fit.errors_stated else None,
         "fits_errors": fit.state.fits_errors if fit.errors_stated else None,

@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pytest
 
 OFFSETS = (2, 6, 10, 20, 30, 45, 60)
@@ -59,3 +60,20 @@ def test_the_summary_needs_no_flags_and_files_are_written(layers, tmp_path):
 def test_too_many_layers_is_a_message(layers):
     result = layers(PLAIN, "--layers", 5)
     assert result.code == 2 and "fewer layers" in result.err
+
+
+def test_exact_picks_far_from_x_zero_are_tabulated_plainly_on_the_line(layers, tmp_path):
+    shot, receiver = (x.ravel() for x in np.meshgrid([0, 80], np.arange(5, 80, 5)))
+    dip, critical, run = np.radians(4), np.arcsin(600 / 2200), receiver - shot
+    normal = (12 + shot * np.tan(dip)) * np.cos(dip)
+    head = abs(run) * np.sin(critical + np.sign(run) * dip) + 2 * normal * np.cos(critical)
+    rows = zip(shot + 512_300, receiver + 512_300, np.minimum(abs(run), head) / 0.6, strict=True)
+    text = "shot_x_m,receiver_x_m,time_ms\n" + "\n".join(f"{s},{r},{t}" for s, r, t in rows)
+    printed = layers(text, "--dipping", "--output", tmp_path / "out").out
+    assert "RMS 0 ms" in printed and "Top at x = 512,300 m" in printed
+    assert ["2", "2,200", "12", "4"] in [line.split()[:4] for line in printed.splitlines()]
+    assert "x = 512,300 m" in (tmp_path / "out" / "layers.csv").read_text()
+    result = json.loads(layers(text, "--dipping", "--json").out)
+    assert result["layers"][1]["depth"] == pytest.approx(0.012 - 512.3 * np.tan(dip))
+    assert result["mid_line"]["depth"] == pytest.approx([0, 0.012 + 0.04 * np.tan(dip)])
+    assert "Try dipping" in layers(text, "--layers", 2, "--error", 1e-4).out

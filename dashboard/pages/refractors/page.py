@@ -184,7 +184,8 @@ class RefractorsPage(Page):
     def tables(self) -> dict[str, pd.DataFrame]:
         if (fit := self.fit) is None:
             return {}
-        return {"Layers at x = 0": report.layer_table(fit), "Picks": report.residual_table(fit)}
+        title = f"Layers at {report.origin_text(fit)}"
+        return {title: report.layer_table(fit), "Picks": report.residual_table(fit)}
 
     def edits(self) -> dict[str, Any]:
         models = {"truth": self.truth.edits(), "start": self.start.edits()}

@@ -10,6 +10,8 @@ from seiscore.units import format_number, round_figures
 if TYPE_CHECKING:
     from seiscore.methods.refractors.result import LayerFit
 
+_ROUNDING = 1e-7
+
 
 def sentence(fit: "LayerFit") -> str:
     units, table = fit.picks.units, fit.to_dataframe(fit.middle)
@@ -30,7 +32,13 @@ def sentence(fit: "LayerFit") -> str:
         parts.append(part)
     place = f"Under x = {units.format_length(fit.middle)}: " if len(table) > 1 else ""
     picks = count_picks(len(fit.search.breaks))
-    return f"{place}{', then '.join(parts)}. RMS {units.format_time(fit.rms)} on {picks}."
+    return f"{place}{', then '.join(parts)}. RMS {rms_text(fit, fit.rms)} on {picks}."
+
+
+def rms_text(fit: "LayerFit", rms: float, digits: int = 3) -> str:
+    """What is left of exact times is the arithmetic's rounding, and reads as 0."""
+    exact = rms < _ROUNDING * fit.search.breaks.time.max()
+    return fit.picks.units.format_time(0.0 if exact else rms, digits)
 
 
 def assumptions(fit: "LayerFit") -> list[str]:
@@ -57,14 +65,14 @@ def hidden_layer_notes(fit: "LayerFit") -> list[str]:
 
 
 def count_note(fit: "LayerFit") -> str:
-    search, units = fit.search, fit.picks.units
-    tried = ", ".join(f"{n}: {units.format_time(rms, 2)}" for n, rms in search.misfits.items())
+    search = fit.search
+    tried = ", ".join(f"{n}: {rms_text(fit, rms, 2)}" for n, rms in search.misfits.items())
     plural = "" if search.suggested == 1 else "s"
     return f"The picks suggest {search.suggested} layer{plural} (RMS with {tried})."
 
 
 def warnings(fit: "LayerFit") -> list[str]:
-    found = [*_about_picks(fit), *_about_layers(fit)]
+    found = [*_about_picks(fit), *_about_layers(fit), *_about_directions(fit)]
     if fit.search.dip_held and len(fit.layers) > 1:
         found.insert(
             0,
@@ -88,13 +96,15 @@ def _about_picks(fit: "LayerFit") -> list[str]:
             "Neighbouring residuals run together: uniform layers between planes miss something, "
             "and the error bars are too small."
         )
+    if found and not fit.unknowns.dipping and np.ptp(search.breaks.spread.gather):
+        found[0] += " Try dipping interfaces."
     if len(search.rejected):
         first = fit.picks.describe(search.rejected[0])
         found.append(f"Set aside {count_picks(len(search.rejected))} as blunders, first {first}.")
     along = np.take_along_axis(fit.waves.length, fit.waves.layer[:, None], axis=1)[:, 0]
     if short := np.count_nonzero((along < 0) & (search.breaks.held(len(fit.layers)) > 0)):
         found.append(
-            f"The head wave does not reach {count_picks(short)} labelled with it, inside its "
+            f"The head wave does not reach {count_picks(int(short))} labelled with it, inside its "
             "critical distance; check the labels."
         )
     return found
@@ -109,6 +119,21 @@ def _residuals_run_together(fit: "LayerFit") -> bool:
         return False
     correlation = np.mean((residual[1:] * residual[:-1])[together]) / fit.rms**2
     return bool(correlation > max(0.4, 3 / np.sqrt(together.sum())))
+
+
+def _about_directions(fit: "LayerFit") -> list[str]:
+    """A reversed line may still show a refractor one way only, where it thins to a hidden layer."""
+    if not fit.unknowns.dipping:
+        return []
+    way = np.sign(np.diff(fit.search.breaks.spread.x)[:, 0])
+    return [
+        f"Layer {layer + 1} arrives first only towards {'+' if ways[0] > 0 else '−'}x, so its "
+        "velocity trades with its dip, and with the depths and dips below. Add a shot that "
+        "records it the other way, or closer geophones."
+        for layer in range(1, len(fit.layers))
+        if len(ways := np.unique(way[fit.waves.layer == layer])) == 1
+        and np.isinf(fit.state.errors[layer])
+    ]
 
 
 def _about_layers(fit: "LayerFit") -> list[str]:

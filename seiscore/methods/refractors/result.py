@@ -139,6 +139,13 @@ class LayerFit:
     def middle(self) -> float:
         return float(self.unknowns.ends.mean())
 
+    @property
+    def origin(self) -> float:
+        """Where tables give depths (km): x = 0, or the line's nearer end if that is far away."""
+        left, right = self.unknowns.ends
+        nearest = float(np.clip(0.0, left, right))
+        return nearest if abs(nearest) > 0.1 * (right - left) else 0.0
+
     def profile(self, x: float | None = None) -> Model:
         """The layers under `x` (km; by default mid-line), against depth below the ground."""
         top = np.append(0.0, np.cumsum(self._thickness(self.middle if x is None else x)))

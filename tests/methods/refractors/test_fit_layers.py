@@ -207,3 +207,12 @@ def test_a_shape_that_planes_miss_is_told_from_noise():
     assert fit_layers(picks, 3, dipping=True).warnings == []
     wavy = replace(picks, time=picks.time + 0.0015 * np.sin(picks.receiver_x / 0.008))
     assert "run together" in fit_layers(wavy, 3, dipping=True).warnings[0]
+
+
+def test_a_layer_that_is_first_in_one_direction_only_is_named():
+    shot, receiver = (x.ravel() for x in np.meshgrid([0.0, 40.0], np.arange(1.0, 40)))
+    line = Picks.from_line(shot, receiver, abs(receiver - shot))
+    thinning = DippingLayers([2, 4, 6], [1, 4], [2, -2])
+    fit = fit_layers(replace(line, time=head_waves(thinning, Spread.of(line)).time), dipping=True)
+    assert np.isinf(fit.to_dataframe().velocity_error).tolist() == [False, True, False]
+    assert [text[:38] for text in fit.warnings] == ["Layer 2 arrives first only towards +x,"]
