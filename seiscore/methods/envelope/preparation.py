@@ -33,6 +33,7 @@ class Setup:
     rays: Rays | None = None
     first: TimeLimits | None = None
     passes: tuple[Refinement, ...] = ()
+    set_aside: tuple[str, ...] = ()
 
     @cached_property
     def bounds(self) -> Envelope | None:
@@ -65,7 +66,17 @@ def set_up(data: Picks | Delays, settings: ExtremalSettings) -> Setup:
             )
     basis = _grid(top, rays.ray_parameter.min(), settings, rays)
     assumptions = (*gathered.assumptions, *_about_rays(rays, len(passes)))
-    return Setup(data, rays.delays, basis, assumptions, tuple(notes), rays, gathered.first, passes)
+    return Setup(
+        data,
+        rays.delays,
+        basis,
+        assumptions,
+        tuple(notes),
+        rays,
+        gathered.first,
+        passes,
+        gathered.set_aside,
+    )
 
 
 def _from_delays(delays: Delays, settings: ExtremalSettings) -> Setup:

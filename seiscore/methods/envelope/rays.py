@@ -65,11 +65,13 @@ class Gathered:
     surface: float
     assumptions: tuple[str, ...]
     notes: tuple[str, ...]
+    set_aside: tuple[str, ...]
 
 
 def gather_rays(picks: Picks, settings: ExtremalSettings) -> Gathered:
     curve = flat_curve(picks, settings.about_picks())
-    first, notes = curve.agreeing(curve.first, anchored=True)
+    first, set_aside = curve.agreeing(curve.first, anchored=True)
+    notes = []
     slope = curve.given_slope.copy()
     later = np.empty(0, dtype=np.intp) if settings.later == "none" else _compressional(curve)
     estimated = np.isnan(slope)
@@ -110,7 +112,8 @@ def gather_rays(picks: Picks, settings: ExtremalSettings) -> Gathered:
         np.where(~is_first & (settings.later == "differential"), leader, -1),
     )
     allowed = from_source(*curve.limits(first), curve.surface)
-    return Gathered(rays, allowed, curve.surface, curve.assumptions, (*notes, *curve.notes))
+    notes += curve.notes
+    return Gathered(rays, allowed, curve.surface, curve.assumptions, tuple(notes), tuple(set_aside))
 
 
 def _compressional(curve: FlatCurve) -> Ints:

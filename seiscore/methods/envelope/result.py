@@ -208,8 +208,8 @@ class ExtremalInversion:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Signs that the weights or the envelope do not suit the data."""
-        settings, said = self.settings, []
+        """Picks set aside, and signs that the weights or the envelope do not suit the data."""
+        settings, said = self.settings, list(self._setup.set_aside)
         if missed := np.count_nonzero(miss := self.smoothest.miss):
             said.append(
                 f"Even the smoothest curve misses {missed} of {len(miss)} data, by up to "
@@ -228,7 +228,7 @@ class ExtremalInversion:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """The warnings, then what was set aside or left out."""
+        """The warnings, then what was left out."""
         return (*self.warnings, *self._setup.notes)
 
     def sentence(self, velocity: float | None = None) -> str:

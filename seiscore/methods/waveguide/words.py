@@ -10,7 +10,7 @@ from seiscore.units import Units, format_number, round_figures
 
 UNBROKEN = (
     "The curve has no break, so nothing in it calls for a waveguide. A thin one can still hide "
-    "between picks: the depth bounds allow for that when given a minimum velocity."
+    "between picks: Bounds (seiscore bounds --min-velocity) allows for that."
 )
 
 

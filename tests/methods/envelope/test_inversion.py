@@ -152,3 +152,11 @@ def test_weights_absorb_what_hard_limits_refuse():
 def test_unusable_settings_are_named(options, message):
     with pytest.raises(InputError, match=message):
         extremal_inversion(table_1().picks, error=0.05, **options)
+
+
+def test_picks_set_aside_are_a_warning_beside_the_answer():
+    x = np.arange(5.0, 65, 5)
+    time = 20 * np.arcsinh(x / 100) + (x == 30)
+    result = extremal_inversion(Picks(x, time), refine=False, **KNOWN)
+    assert result.warnings[0].startswith("Set aside 1 pick")
+    assert "offset 30 km" in result.warnings[0]
