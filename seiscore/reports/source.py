@@ -90,7 +90,7 @@ def warnings(result: SourceResult) -> list[str]:
     if (stations := len(set(waves.stations))) < _FEW_STATIONS:
         found.append(f"With {stations} stations, resampling understates the uncertainty.")
     if waves.azimuthal_gap > _WIDE_GAP:
-        found.append(f"No station lies in {waves.azimuthal_gap:.0f}° of azimuth.")
+        found.append(f"The stations leave a gap of {waves.azimuthal_gap:.0f}° in azimuth.")
     if len(stuck := waves.names[np.abs(fit.match.lags) >= fit.comparison.max_lag]):
         more = f" and {len(stuck) - 3} more" * (len(stuck) > 3)
         found.append(f"The lag is at its limit for {', '.join(stuck[:3])}{more}.")

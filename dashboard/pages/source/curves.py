@@ -12,6 +12,8 @@ from seiscore.methods.source import SourceResult
 from seiscore.methods.source.settings import MAX_SUBEVENTS
 from seiscore.reports.source import format_power
 
+_TIME = ("Time after the origin", "s")
+
 
 def _source(name: str, *columns: str) -> ColumnDataSource:
     return ColumnDataSource({column: [] for column in columns}, name=name)
@@ -56,6 +58,9 @@ class DepthPlot:
 class MomentRatePlot:
     def __init__(self) -> None:
         self.figure = plot = new_figure("Moment rate of each subevent")
+        # Labelled from the start, because a plot in a tab makes no room for a label added later.
+        label_axes(plot, _TIME, ("Rate", "N m/s"))
+        plot.y_range.update(start=0, range_padding=0.25)
         self._pulses = _source("moment_rate", "time", "rate", "colour", "peak", "top", "number")
         plot.patches(
             "time", "rate", source=self._pulses, color="colour", fill_alpha=0.25, line_width=2
@@ -86,9 +91,7 @@ class MomentRatePlot:
             "top": [each.max() for each in scaled] + [0] * spare,
             "number": [str(k + 1) for k in range(len(times))] + [""] * spare,
         }
-        label_axes(
-            self.figure, ("Time after the origin", "s"), ("Rate", f"{format_power(power)} N m/s")
-        )
+        label_axes(self.figure, _TIME, ("Rate", f"{format_power(power)} N m/s"))
 
 
 class RecordMomentsPlot:
@@ -121,7 +124,7 @@ class PulsePlot:
 
     def __init__(self) -> None:
         self.figure = plot = new_figure("Pulse without instrument or attenuation")
-        label_axes(plot, ("Time after P", "s"), ("Ground", "µm"))
+        label_axes(plot, ("Time after P", "s"), ("Displacement", "µm"))
         add_legend(plot, "top_right").update(background_fill_alpha=0, border_line_alpha=0)
         colours = {"record": theme.PICKS, "points": theme.VP, "rupture": theme.BEST_FIT}
         self._curves = _source("pulses", "time", *colours)

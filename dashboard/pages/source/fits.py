@@ -62,6 +62,7 @@ class FitsPlot:
                 text_color=theme.GUIDE,
             )
         self._hint = add_hint(plot)
+        self._hint.text = "The records appear with the first fit."
         plot.on_event(Tap, self._on_tap)
 
     def show(self, result: SourceResult) -> None:

@@ -49,6 +49,7 @@ class FocalSphere:
         self._clicked = clicked
         self.figure = plot = new_figure("Focal sphere: P ●, SH ▲, resamples", name="sphere")
         plot.update(match_aspect=True, min_border_left=4, min_border_bottom=4, frame_align=False)
+        plot.y_range.range_padding = plot.x_range.range_padding = 0.16  # Room for the N.
         plot.axis.visible = plot.grid.visible = False
         self._balls = ColumnDataSource(
             dict.fromkeys(("image", "x", "y", "radius", "left", "bottom", "size", "label"), ())

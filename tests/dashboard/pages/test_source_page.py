@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from bokeh.models import Label
 
 from dashboard.pages.source import SourcePage
 from dashboard.workspace import Workspace
@@ -15,6 +16,7 @@ def page():
 def test_it_opens_solved_and_every_tab_follows_the_selection(page):
     assert "in 3 subevents" in page.answer.object
     assert len(page.result.resamples) == 30
+    assert not page.fits[0].figure.select_one(Label).text
     page.select(3)
     assert np.argmax(page.sphere.stations.data["size"]) == 3
     for tab in range(1, len(page.details.tabs)):
