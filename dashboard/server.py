@@ -1,8 +1,10 @@
 """What the server does once, at its start."""
 
 import argparse
+import gc
 import os
 import pkgutil
+import sys
 import threading
 from collections.abc import Callable, Sequence
 
@@ -29,6 +31,15 @@ def allow_own_origins() -> None:
     settings.allowed_ws_origin.set_value([origin.lower() for origin in origins])
 
 
+def tune_for_latency() -> None:
+    """Keep the event loop's pauses short, since every visitor shares it."""
+    # Building a page makes many small objects, which need not be searched for cycles so often.
+    gc.set_threshold(20_000, 20, 20)
+    # Else the loop waits 5 ms for an inversion's thread each time that it lets go of the GIL.
+    sys.setswitchinterval(0.001)
+    settings.perform_document_validation.set_value(False)
+
+
 def start_warm_up() -> None:
     """Compile the pages' kernels while the server answers, or when SEISCORE_PREPARE says."""
     when = os.environ.get("SEISCORE_PREPARE")
@@ -39,7 +50,10 @@ def start_warm_up() -> None:
     if when == "first":
         print("Compiling; the first time this takes a few minutes.", flush=True)
         _run_all(steps)
-    else:
+    # What exists by now lasts for good. Panel collects after each visit, and need not walk it all.
+    gc.collect()
+    gc.freeze()
+    if when != "first":
         threading.Thread(target=_run_all, args=(steps,), name="warm-up", daemon=True).start()
 
 

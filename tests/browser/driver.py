@@ -48,9 +48,12 @@ def free_port():
 
 def serve_only(routes):
     """A command for `running_server` that serves these pages, and compiles nothing ahead."""
-    scripts = [str(APPS / f"{route}.py") for route in routes]
+    return serve_scripts(APPS / f"{route}.py" for route in routes)
+
+
+def serve_scripts(scripts):
     origin = "--allow-websocket-origin=127.0.0.1:{port}"
-    return ("panel", "serve", *scripts, "--address=127.0.0.1", origin)
+    return ("panel", "serve", *map(str, scripts), "--address=127.0.0.1", origin)
 
 
 @contextmanager
