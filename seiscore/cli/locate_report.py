@@ -8,7 +8,12 @@ import pandas as pd
 
 from seiscore.cli.output import print_list, print_table
 from seiscore.methods.earthquakes import Checkerboard, Locations
-from seiscore.reports.earthquakes import about_checkerboard, about_other_starts, station_table
+from seiscore.reports.earthquakes import (
+    about_checkerboard,
+    about_other_starts,
+    event_table,
+    station_table,
+)
 
 _MOST_EVENTS, _MOST_BLUNDERS = 100, 15
 # Each column printed, with its heading and format.
@@ -18,8 +23,8 @@ _EVENT_COLUMNS = {
     "latitude": ("latitude", ".4f"),
     "longitude": ("longitude", ".4f"),
     "depth_km": ("depth km", ".2f"),
+    "depth_95_km": ("95% down", ".2f"),
     "ellipse_major_km": ("95% across", ".2f"),
-    "depth_error_km": ("σ depth", ".2f"),
     "rms_s": ("rms s", ".3f"),
     "picks": ("picks", "d"),
     "gap_deg": ("gap°", ".0f"),
@@ -87,7 +92,7 @@ class Findings:
     def print_summary(self) -> None:
         result = self.stages[-1]
         print(result.sentence(), end="\n\n")
-        _print(result.to_dataframe(), _EVENT_COLUMNS, _MOST_EVENTS)
+        _print(event_table(result), _EVENT_COLUMNS, _MOST_EVENTS)
         if result.profile is not None:
             print("\nThe minimum 1-D model; where σ is a dash, the start prevails:")
             _print(result.profile.to_dataframe(), _LAYER_COLUMNS)

@@ -16,6 +16,12 @@ from seiscore.units import format_number
 _UNITS = {"change": "percent", "checkerboard": "percent", "coverage": "1", "ratio": "1"}
 
 
+def event_table(result: Locations) -> pd.DataFrame:
+    """The events, with `depth_95_km`: half the width of each depth's 95% interval."""
+    table = result.to_dataframe()
+    return table.assign(depth_95_km=table["depth_error_km"] * result.events.confidence_scale(1))
+
+
 def station_table(result: Locations) -> pd.DataFrame:
     """Each station's position, corrections, and the count and RMS of the picks used."""
     network, stations = result.network, result.stations

@@ -15,14 +15,14 @@ from dashboard.components.text import Messages, set_text, text
 from dashboard.pages.earthquakes.fits import WadatiPlot
 from dashboard.theme import asset
 from seiscore.methods.earthquakes import Locations
-from seiscore.reports.earthquakes import station_table
+from seiscore.reports.earthquakes import event_table, station_table
 
 # The columns of each table: their heading, and their decimals if they are numbers.
 _Columns = Mapping[str, tuple[str, int | None]]
 _EVENTS: _Columns = {
     "id": ("Event", None),
-    "depth_km": ("z km", 2),
-    "ellipse_major_km": ("± km", 2),
+    "depth_km": ("Depth", 2),
+    "depth_95_km": ("± km", 2),
     "rms_s": ("RMS s", 3),
     "gap_deg": ("Gap °", 0),
 }
@@ -126,7 +126,7 @@ class Details:
     def _events(self) -> Viewable:
         self.events = view = _Table(_EVENTS)
         view.table.on_click(lambda click: self._choose(click.row))
-        self._fill["Events"] = lambda result: view.show(result.to_dataframe())
+        self._fill["Events"] = lambda result: view.show(event_table(result))
         return view.layout
 
     def _blunders(self) -> Viewable:

@@ -175,6 +175,7 @@ class EarthquakesPage(Page):
 
     def _note(self, note: str) -> None:
         notes = [] if self.result is None else self.result.notes
+        notes = [each for each in notes if each not in self.source.summary.object]
         self.messages.show_notes([note, *notes[:2], *["More under Notes."] * (len(notes) > 2)])
 
     def _reweight(self) -> None:

@@ -20,6 +20,8 @@ def test_a_selection_in_any_view_lights_the_event_in_all(data):
     page.residuals.points.selected.indices = [page.residuals.points.data["event"].index("E13")]
     assert page.places.events.selected.indices == page.details.events.table.selection == [12]
     assert page.messages.notes.object.startswith("E13: 2024-03")
+    beside_depth = page.details.events.table.value["± km"].median()
+    assert f"±{beside_depth:.2g} km in depth" in page.answer.object
     page.details.tabs.active = 3
     page.places.events.selected.indices = [4]
     assert (
