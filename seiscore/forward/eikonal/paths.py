@@ -1,6 +1,8 @@
 """Rays through a grid, and the derivatives of their times."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from scipy import sparse
@@ -19,6 +21,13 @@ class Paths:
     points: Floats
     starts: Ints
     reached: Mask
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        """The rays of all `parts`, in order."""
+        counts = np.concatenate([[0], *(np.diff(part.starts) for part in parts)])
+        points = np.concatenate([part.points for part in parts])
+        return cls(points, np.cumsum(counts), np.concatenate([part.reached for part in parts]))
 
     def segments(self) -> tuple[Floats, Floats, Ints]:
         """Every segment's midpoint and length (km), and where each ray's segments start."""

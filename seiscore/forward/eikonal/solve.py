@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.ndimage import minimum_filter
 
 from seiscore import limits
 from seiscore._arrays import Floats, Mask, column
@@ -63,7 +62,9 @@ def time_field(
 
 def _as_floats(grid: Grid, velocity: ArrayLike) -> Floats:
     try:
-        values: Floats = np.asarray(np.ma.filled(np.ma.asarray(velocity, dtype=float), np.nan))
+        if np.ma.isMaskedArray(velocity):
+            velocity = np.ma.asarray(velocity, dtype=float).filled(np.nan)
+        values: Floats = np.asarray(velocity, dtype=float)
     except (TypeError, ValueError) as error:
         raise InputError(f"velocity must be an array of numbers ({error})") from None
     if values.shape != grid.shape:
@@ -103,7 +104,11 @@ def _in_air(grid: Grid, surface: Floats) -> Mask:
 
 def _touches_ground(grid: Grid, surface: Floats) -> Mask:
     """The corners of every cell with some ground in it."""
-    highest = np.minimum(minimum_filter(surface, 3, mode="nearest"), grid.axes[-1][-2])
+    highest = np.minimum(surface, grid.axes[-1][-2])
+    for along in (highest, highest.T)[: surface.ndim]:
+        between = np.minimum(along[:-1], along[1:])
+        along[:-1] = between
+        np.minimum(along[1:], between, out=along[1:])
     return grid.axes[-1] > highest[..., None] - (1 - 1e-10) * grid.spacing[-1]
 
 

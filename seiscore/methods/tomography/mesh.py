@@ -24,6 +24,8 @@ _ROW_GROWTH = 1.1
 _FEWEST_COLUMNS, _MOST_COLUMNS, _MOST_UNDER_A_RAY = 30, 1000, 140
 _USUAL_GRID_NODES = 300_000
 SKETCH_POINTS = 32
+# Small gathers share a task, as it takes about this many rays to outweigh NumPy's overheads.
+_RAYS_IN_A_TASK = 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +96,10 @@ class Mesh:
         By Fermat's principle an error in a path enters its time only at second order, so these
         are closer than the grid's own times, and the derivatives are exactly theirs.
         """
-        parts = run_each(self._medium(log_velocity).predict, self._gathers, executor)
+        gathers = self._gathers
+        size = max(1, round(_RAYS_IN_A_TASK * len(gathers) / len(self.line.picks)))
+        tasks = [gathers[first : first + size] for first in range(0, len(gathers), size)]
+        parts = run_each(self._medium(log_velocity).predict, tasks, executor)
         rows, sketches, reached = zip(*parts, strict=True)
         jacobian = sparse.vstack(rows, format="csr")[self._order]
         per_ray = (np.concatenate(each)[self._order] for each in (sketches, reached))
@@ -103,7 +108,7 @@ class Mesh:
 
 @dataclass(frozen=True, eq=False)
 class _Medium:
-    """All that one gather's work needs, and so all that is sent to a cluster."""
+    """All that the work on a gather needs, and so all that is sent to a cluster."""
 
     nodes: Nodes
     log_velocity: Floats
@@ -125,8 +130,8 @@ class _Medium:
         np.maximum(z, self.nodes.ground(x), out=z)
         return paths
 
-    def predict(self, gather: Gather) -> tuple[sparse.csr_array, Floats, Mask]:
-        paths = self.trace(gather)
+    def predict(self, gathers: list[Gather]) -> tuple[sparse.csr_array, Floats, Mask]:
+        paths = Paths.joined([self.trace(gather) for gather in gathers])
         kept = np.linspace(paths.starts[:-1], paths.starts[1:] - 1, SKETCH_POINTS, axis=1)
         sketch = paths.points[kept.round().astype(np.intp)]
         return self.nodes.derivatives(self.log_velocity, paths), sketch, paths.reached
