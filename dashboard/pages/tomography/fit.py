@@ -5,7 +5,7 @@ from bokeh.models import BoxSelectTool, ColumnDataSource, HoverTool, Span, TapTo
 from bokeh.plotting import figure
 
 from dashboard import theme
-from dashboard.plots.figure import label_axes, new_figure
+from dashboard.plots.figure import add_hint, label_axes, new_figure
 from dashboard.plots.polylines import Polylines
 from seiscore._arrays import Ints
 from seiscore.methods.tomography import Tomogram
@@ -28,13 +28,14 @@ class FitPlots:
         curves = {"xs": self._curves.cut("x"), "ys": self._curves.cut("y")}
         self.time.multi_line(**curves, source=self._curves.lines, color="colour", alpha=0.8)
         self._add_picks(self.time, "x", "time")
-        self.residual = new_figure("Picked less predicted; dashes at ±1 error", name="residuals")
+        self.residual = new_figure("Picked − predicted; dashes at ±1 error", name="residuals")
         self._errors = [
             Span(dimension="width", line_color=theme.GUIDE, line_dash="dashed") for _ in range(2)
         ]
         for span in self._errors:
             self.residual.add_layout(span)
         self._add_picks(self.residual, "offset", "residual")
+        self.hints = [add_hint(plot) for plot in (self.time, self.residual)]
 
     def _add_picks(self, plot: figure, x: str, y: str) -> None:
         dots = plot.scatter(
@@ -57,6 +58,8 @@ class FitPlots:
         self.picks.selected.indices = []
         self.picks.data = {name: [] for name in _COLUMNS}
         self._curves.show([], {"x": [], "y": []}, {"colour": []})
+        for hint in self.hints:
+            hint.text = "Drawn after inverting."
 
     def show(self, tomogram: Tomogram) -> None:
         line, units = tomogram.problem.mesh.line, tomogram.picks.units
@@ -69,6 +72,8 @@ class FitPlots:
         if not np.array_equal(rows, self.rows):
             self.picks.selected.indices = []
         self.rows = rows
+        for hint in self.hints:
+            hint.text = ""
         colour = np.array(theme.SERIES)[shot[rows] // every % len(theme.SERIES)]
         far = tomogram.outliers[rows]
         self.picks.data = {

@@ -105,6 +105,9 @@ class Section:
         self.image.data, self._bar.visible = _no_image(), False
         self.figure.title.text, self.hint.text = title, hint
         self.show_squares(None)
+        self._line = None
+        for source in (self._ground, self._marks):
+            source.data = {name: [] for name in source.data}
 
     def show_survey(self, tomogram: Tomogram) -> None:
         line, units = tomogram.problem.mesh.line, tomogram.picks.units

@@ -36,7 +36,10 @@ def choose_noise(line: Line, error: float | None) -> Noise:
     scatter = round_figures(estimate_scatter(line), 2)
     shown = picks.units.format_time(scatter)
     if picks.error is None:
-        note = f"The picks have no errors, so {shown} is estimated from their scatter."
+        source = "is estimated from their scatter"
+        if scatter <= round_figures(_BEST_PART * float(np.median(picks.time)), 2):
+            source = f"is assumed: {_BEST_PART:.1%} of a typical time, as they hardly scatter"
+        note = f"The picks have no errors, so {shown} {source}."
         estimated = np.full(len(picks), scatter)
         return Noise(estimated, estimated, (note,))
     stated = float(np.median(picks.error))

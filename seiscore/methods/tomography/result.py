@@ -154,8 +154,9 @@ class Tomogram:
         notes = [*self.problem.mesh.line.notes, *self.problem.noise.notes]
         if count := int(self.outliers.sum()):
             worst = self.picks.describe(int(self.weight.argmin()))
+            which = ", such as" if count > 1 else ":"
             notes.append(
-                f"Gave less weight to {count_picks(count)} far from the fit, such as {worst}."
+                f"Gave less weight to {count_picks(count)} far from the fit{which} {worst}."
             )
         if self.trapped:
             notes.append(

@@ -65,4 +65,6 @@ def test_picks_that_cannot_be_inverted_give_a_message_and_no_stale_section(page)
     assert not page.section.image.data["value"]
     assert not page.trust.section.image.data["value"]
     assert not page.fit.picks.data["x"]
+    assert not page.section._marks.data["x"]
+    assert all(hint.text for hint in page.fit.hints)
     assert page.downloads.buttons["Section"].disabled

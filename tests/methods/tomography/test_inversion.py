@@ -181,3 +181,11 @@ def test_real_lines_run_with_no_settings(field_data, file, used, rms):
     assert 0.1 < np.nanmin(result.velocity) < np.nanmax(result.velocity) < 7
     finer = result.problem.mesh.refined(2).predict(result.log_velocity).times
     assert np.sqrt(np.mean((result.picks.time - finer) ** 2)) < 1.1 * result.rms
+
+
+def test_an_error_that_is_only_the_floor_is_not_called_an_estimate():
+    offset = np.arange(3.0, 61, 3)
+    exact = Picks(offset, 20 * np.arcsinh(offset / 60))
+    assert "0.05 s is assumed: 0.5% of a typical time" in " ".join(start_of(exact).notes)
+    noisy = replace(exact, time=np.random.default_rng(0).normal(exact.time, 0.15))
+    assert "estimated from their scatter" in " ".join(start_of(noisy).notes)
