@@ -33,6 +33,7 @@ class JointSection:
 
     def __init__(self, moved: Callable[[Sequence, Sequence, Sequence], object]) -> None:
         self._moved, self._mute = moved, Mute()
+        self._placed: list[list[float]] = []
         title = "Section: drag the stars and sensors"
         ranges = {"x_range": Range1d(0, WIDTH), "y_range": Range1d(_FLOOR, -0.7)}
         self.figure = plot = new_figure(title, name="section", **ranges)
@@ -107,15 +108,20 @@ class JointSection:
         self.figure.add_tools(HoverTool(renderers=[image], tooltips=tips, visible=False))
 
     def _on_drag(self) -> None:
-        if not self._mute.active:
-            self._moved(self.events.data["x"], self.events.data["z"], self.sensors.data["x"])
+        # While the document is held, the callbacks of `place` come later than any mute lasts.
+        now = (self.events.data["x"], self.events.data["z"], self.sensors.data["x"])
+        shown = [list(values) for values in (*now, self.sensors.data["z"])]
+        if not self._mute.active and shown != self._placed:
+            self._moved(*now)
 
     def place(self, example: JointExample) -> None:
         """Put the stars and sensors where `example` has them. No callback."""
         x, z, _ = (list(values) for values in zip(*example.events, strict=True))
+        sensors = {"x": list(example.sensors), "z": [0.0] * len(example.sensors)}
+        self._placed = [list(values) for values in (x, z, *sensors.values())]
         with self._mute():
             self.events.data = {"x": x, "z": z}
-            self.sensors.data = {"x": list(example.sensors), "z": [0.0] * len(example.sensors)}
+            self.sensors.data = sensors
         self._names.data = {"x": list(x), "z": list(z), "text": [str(k + 1) for k in range(len(x))]}
 
     def show(self, lap: Lap, fit: JointFit) -> None:

@@ -1,6 +1,9 @@
 import pytest
+from bokeh.document import Document
 
 from dashboard.pages.joint import JointPage
+from dashboard.pages.joint.section import JointSection
+from seiscore.examples.joint import JOINT_EXAMPLES
 
 
 @pytest.fixture
@@ -52,3 +55,15 @@ def test_the_script_reproduces_the_solver_on_show(page, tmp_path, monkeypatch):
     assert names["fit"].model.vector() == pytest.approx(page.fit.model.vector(), abs=1e-4)
     assert page.fit.model.depth[1] == 12.2
     assert "Errors from the truth" in page.report().html()
+
+
+def test_placing_the_events_in_a_held_document_is_not_taken_for_a_drag():
+    drags, document = [], Document()
+    section = JointSection(lambda *places: drags.append(places))
+    document.add_root(section.figure)
+    document.hold()
+    section.place(JOINT_EXAMPLES["layered"])
+    document.unhold()
+    assert drags == []
+    section.events.data = dict(section.events.data, z=[1.0] * 5)
+    assert len(drags) == 1
