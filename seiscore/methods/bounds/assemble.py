@@ -85,7 +85,7 @@ def assemble(curve: Curve, settings: BoundsSettings) -> Assembly:
         rejected, fewest = rejected + dropped, fewest and exact
     warnings = _warn_of_rejection(len(rejected), len(rows), settings)
     if rejected and settings.min_velocity is None:
-        warnings = _warn_of_shadow(curve, len(rejected)) or warnings
+        warnings = _warn_of_shadow(curve, kept) or warnings
     assumptions = [*_about_earth(curve, settings, branches), *_about_rejection(rejected, fewest)]
     after = later_arrivals(curve) if settings.uses_later else LaterArrivals()
     rejected += [Rejection(row, "in conflict with its branch") for row in after.conflict]
@@ -218,9 +218,13 @@ def _about_rejection(rejected: list[Rejection], fewest: bool) -> list[str]:
     ]
 
 
-def _warn_of_shadow(curve: Curve, dropped: int) -> list[str]:
+def _warn_of_shadow(curve: Curve, kept: Ints) -> list[str]:
     """Say so if a shadow would explain the conflicts: bounds that deny a real one are wrong."""
     rows, steepest = curve.selection.first, 1 / curve.surface_velocity
+    # A shadow shows as well in a hundred picks, and the search must keep up with a slider.
+    rows = rows[np.argsort(curve.offset[rows], kind="stable")][:: math.ceil(len(rows) / 100)]
+    if not (dropped := np.count_nonzero(~np.isin(rows, kept))):
+        return []
     parts = split_at_shadows(curve.offset[rows], curve.earliest[rows], curve.latest[rows], steepest)
     if len(parts) == 1:
         return []
@@ -231,8 +235,8 @@ def _warn_of_shadow(curve: Curve, dropped: int) -> list[str]:
         steepest = allowed.greatest_slope[-1]
     where = curve.picks.units.format_length(curve.offset[rows[parts[1]]].min())
     return [
-        f"The times jump later at {where}, as they do past the shadow of a low-velocity zone. If "
-        "there is one, these bounds do not hold: admit low-velocity zones (--min-velocity)."
+        f"The times jump later near {where}, as they do past the shadow of a low-velocity zone. "
+        "If there is one, these bounds do not hold: admit low-velocity zones (--min-velocity)."
     ]
 
 

@@ -81,7 +81,7 @@ def test_a_placeholder_that_would_void_the_picks_gives_way_to_their_scatter():
 @pytest.mark.parametrize("seen", [X > 0, (X < 0.0245) | (X > 0.0325)], ids=["jump", "gap"])
 def test_a_shadow_that_was_not_admitted_is_pointed_out(seen):
     picks = Picks(X[seen], (two_layers(X) + 0.004 * (X > 0.0325))[seen])
-    assert "jump later at 0.033 km" in warnings(picks, error=0.0005)
+    assert "jump later near 0.033 km" in warnings(picks, error=0.0005)
     assert not warnings(picks, error=0.0005, min_velocity=0.4)
 
 
