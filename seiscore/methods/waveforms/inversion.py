@@ -15,7 +15,7 @@ from seiscore.methods.waveforms.prepare import prepare
 from seiscore.methods.waveforms.problem import Stage, Trial, WaveformProblem
 from seiscore.methods.waveforms.result import Attempt, WaveformFit
 from seiscore.methods.waveforms.settings import WaveformSettings
-from seiscore.methods.waveforms.starts import as_start, bracketing_starts, evened
+from seiscore.methods.waveforms.starts import as_start, bracketing_starts, cycles_away, evened
 from seiscore.observations import Seismograms
 
 Starts = Mapping[str, Model | Layers]
@@ -27,6 +27,8 @@ AFFORDABLE_TERMS = 15_000_000
 # Mean misfits: one that nothing could better, and one that leaves room for another minimum.
 _EXACT, _DOUBTFUL = 1e-4, 0.02
 _BISECTIONS = 7
+# Neighbouring cycles are searched in models of up to so many free layers, from so many starts.
+_FEW_LAYERS, _CYCLES_TRIED = 6, 2
 
 
 def invert_waveforms(
@@ -73,7 +75,7 @@ def waveform_iterates(
     if least > _DOUBTFUL and corners and problem.settings.stages is None:
         # Records with no long periods above their noise are better fitted directly.
         for method in methods:
-            yield from attempt(f"{GIVEN}, direct", problem.start, method, [])
+            yield from attempt(f"{GIVEN}, all periods", problem.start, method, [])
     for label, start in others.items():
         for method in methods:
             yield from attempt(label, start, method, corners)
@@ -81,7 +83,24 @@ def waveform_iterates(
     if (reopened := evened(problem, best.layers)) is not None:
         # Neighbours can close over a thin layer and hold it shut, in a minimum of their own.
         yield from attempt("best, reopened", reopened, best.stage.method, [])
+    for label, start in _likely_cycles(problem, best := _best(problem, done)):
+        yield from attempt(label, start, best.stage.method, [])
+        # Only a better minimum counts as a start: the rest say nothing about the spread.
+        if objective(problem, done[-1].path[-1]) > 0.98 * objective(problem, best):
+            done.pop()
     yield _finished(problem, done)
+
+
+def _likely_cycles(problem: WaveformProblem, best: Trial) -> list[tuple[str, Layers]]:
+    """A weak arrival can settle a period off while the strong ones fit, and look well resolved."""
+    wanted = problem.settings.bracket and len(problem.free) <= _FEW_LAYERS
+    if not wanted or best.misfits.mean() <= _EXACT:
+        return []
+    stage = Stage(best.stage.method)
+    return sorted(
+        cycles_away(problem, best.layers).items(),
+        key=lambda start: objective(problem, problem.evaluate(start[1], best.sizes, stage)),
+    )[:_CYCLES_TRIED]
 
 
 def _best(problem: WaveformProblem, done: list[Attempt]) -> Trial:

@@ -54,6 +54,21 @@ def evened(problem: WaveformProblem, layers: Layers) -> Layers | None:
     return _with_free(problem, layers, repair_thickness(thickness, float(least)))
 
 
+def cycles_away(problem: WaveformProblem, layers: Layers) -> dict[str, Layers]:
+    """`layers` with one free layer at a time half a wavelength thinner, or thicker.
+
+    That moves the reflection from its foot by a period: into the next minimum of the misfit.
+    """
+    thickness, found = layers.thickness[problem.free], {}
+    for at, layer in enumerate(problem.free):
+        for word, sign in (("thinner", -1), ("thicker", 1)):
+            changed = thickness.copy()
+            changed[at] += sign * layers.velocity[layer] * problem.period / 2
+            if changed[at] > problem.min_thickness:
+                found[f"layer {layer + 1} {word}"] = _with_free(problem, layers, changed)
+    return found
+
+
 def as_start(problem: WaveformProblem, model: Model | Layers) -> Layers:
     """The problem's layers, as thick as gives them the delay times τ(p) of `model`.
 

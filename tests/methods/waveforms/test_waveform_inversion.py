@@ -256,3 +256,15 @@ def test_a_field_gather_over_a_model_of_the_wrong_scale_resolves_nothing(field_d
 def test_what_cannot_be_fitted_says_why(change, options, cause):
     with pytest.raises(InputError, match=cause):
         invert_waveforms(replace(records(), **change), crust_mantle(), **options)
+
+
+def test_a_weak_reflection_left_a_period_off_is_moved_to_its_cycle():
+    true = Model.from_layers([0, 3, 4, 6], [1.5, 2.2, 4.5, 6.5])
+    data = synthetic_seismograms(true, [3, 4, 5, 6], Pulse(WAVELET), duration=5.0)
+    start = Model.from_layers([0, 3, 4, 6.5], [1.5, 2.2, 4.5, 6.5])
+    chosen = {"wavelet": WAVELET, "method": "cagniard", "stages": 1}
+    trapped = invert_waveforms(data, start, bracket=False, **chosen)
+    assert trapped.layers.thickness[2] > 2.3
+    fit = invert_waveforms(data, start, starts={"again": start}, **chosen)
+    assert fit.layers.thickness == pytest.approx([3, 1, 2], abs=0.01)
+    assert [each.label for each in fit.attempts] == ["given", "again", "layer 3 thinner"]
