@@ -80,16 +80,20 @@ class DataFit:
     ) -> None:
         """`groups` index `labels`, and give picks and `curves` their colours."""
         self._rows = rows = spread_rows(len(groups), MAX_PICKS_DRAWN)
+        drawn = {name: np.asarray(values, dtype=float)[rows] for name, values in picks.items()}
         self.picks.data = {
-            **{name: np.asarray(values, dtype=float)[rows] for name, values in picks.items()},
+            # An exact fit would otherwise magnify rounding error to fill the residuals' plot.
+            **{name: values.round(6) for name, values in drawn.items()},
             "colour": series_colours(groups[rows]),
             "label": [labels[group] for group in groups[rows]],
         }
         points = {n: np.concatenate([line[n] for _, line in curves]) for n in curves[0][1]}
         colours = series_colours([group for group, _ in curves])
         self.curves.show([len(line["x"]) for _, line in curves], points, {"colour": colours})
+        long_labels = np.abs(drawn["x"]).max() >= 1e4
         for plot in self._figures:
             plot.below[0].axis_label = x_label
+            plot.below[0].ticker.desired_num_ticks = 3 if long_labels else 5
         for legend in self._legends:
             legend.show(labels)
 

@@ -34,6 +34,8 @@ class ErrorTable:
     def __init__(self) -> None:
         self.cell = pn.widgets.Tabulator(
             disabled=True,
+            # A cell with an editor, even a disabled one, takes the keyboard's focus and keeps it.
+            editors=dict.fromkeys(("Measure", "Start", "LM", "CG")),
             widths={"Measure": "47%"},
             layout="fit_columns",
             row_height=25,

@@ -203,5 +203,5 @@ class RefractorsPage(Page):
 
 
 def _progress(step: Step) -> tuple[None, str]:
-    state, units = step.fit.state, step.fit.picks.units
-    return None, f"Step {state.number}: RMS {units.format_time(state.rms)}."
+    fit = step.fit
+    return None, f"Step {fit.state.number}: RMS {advice.rms_text(fit, fit.rms)}."
