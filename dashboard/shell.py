@@ -57,7 +57,9 @@ def served_page(page_class: type[Page]) -> pmui.Page:
         link = pn.state.session_args.get("view", [b""])[0].decode(errors="replace")
         Keeper(page, visitor, document).open(link)
     site = site_around(page.main(), [page.sidebar()], route_named(page.route))
-    scripts = (f"<script>{theme.asset(name)}</script>" for name in ("reconnect.js", "catch_up.js"))
+    scripts = (
+        f"<script>{theme.asset(name)}</script>" for name in ("reconnect.js", "keep_in_step.js")
+    )
     site.header = [*site.header, _script(_set_cookie(KEY_COOKIE, key) + "".join(scripts))]
     return site
 

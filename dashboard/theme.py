@@ -34,6 +34,8 @@ _BUTTON_STYLE = {
     "startIcon": {"marginRight": "5px", "& > *": {"fontSize": "16px !important"}},
 }
 _TOOLTIP_STYLE = {"width": "max-content", "maxWidth": 230, "fontSize": "12px", "fontWeight": 400}
+# Below its control, where it hides no neighbour, and fixed, so that the sidebar does not clip it.
+_TOOLTIP_PLACE = {"popper": {"popperOptions": {"strategy": "fixed", "placement": "bottom-start"}}}
 _COMMON = {
     "typography": {"fontSize": 12.25, "button": {"textTransform": "none"}},
     "shape": {"borderRadius": 6},
@@ -42,7 +44,11 @@ _COMMON = {
         "MuiChip": {"styleOverrides": {"root": {"height": "22px", "fontSize": "12px"}}},
         "MuiTooltip": {
             # Else a screen reader would hear a button's tooltip in place of its label.
-            "defaultProps": {"disableInteractive": True, "describeChild": True},
+            "defaultProps": {
+                "disableInteractive": True,
+                "describeChild": True,
+                "slotProps": _TOOLTIP_PLACE,
+            },
             "styleOverrides": {"tooltip": _TOOLTIP_STYLE},
         },
     },

@@ -48,9 +48,7 @@ def folded(title: str, *controls: object) -> pmui.Accordion:
 def lazy_tabs(builders: Mapping[str, Callable[[], Viewable]]) -> pmui.Tabs:
     """Tabs whose content is built when first opened. Titles are markup, as in `folded`."""
     holders = {title: pn.Column(sizing_mode="stretch_both", margin=0) for title in builders}
-    tabs = pmui.Tabs(
-        *holders.items(), dynamic=True, sizing_mode="stretch_both", margin=0, sx=_TAB_STYLE
-    )
+    tabs = pmui.Tabs(*holders.items(), sizing_mode="stretch_both", margin=0, sx=_TAB_STYLE)
 
     def fill(*_: object) -> None:
         title = list(builders)[tabs.active]

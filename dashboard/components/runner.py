@@ -1,6 +1,5 @@
 """Work that runs off the event loop, where only the newest request counts."""
 
-import sys
 from collections.abc import Callable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from functools import partial
@@ -36,14 +35,15 @@ def _post_to_session(document: Document, callback: Callable[[], None]) -> None:
     document.add_next_tick_callback(call)
 
 
-def _find_event_loop(slow: bool) -> Post | None:
-    """How another thread hands a callback to this page; None where work should run inline."""
+def _find_event_loop() -> Post | None:
+    """How another thread hands a callback to this page; None where work should run inline.
+
+    That includes a notebook, which loses whatever is sent before its output has been drawn.
+    """
     document = pn.state.curdoc
     if document is not None and document.session_context is not None:
         # Through the loop, so that the document is only ever touched from its own thread.
         return partial(IOLoop.current().add_callback, _post_to_session, document)
-    if slow and "ipykernel" in sys.modules:
-        return IOLoop.current().add_callback
     return None
 
 
@@ -69,7 +69,7 @@ class Runner:
         self._messages = messages
         self._slow = slow
         self._pool: Executor = SLOW_POOL if slow else QUICK_POOL
-        self._post = post or _find_event_loop(slow)
+        self._post = post or _find_event_loop()
         self._running: Future[Any] | None = None
         self._waiting: Callable[[], None] | None = None
         self._wanted = False

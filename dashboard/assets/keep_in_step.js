@@ -1,0 +1,38 @@
+// Two races between panel-material-ui's controls and the server's results.
+
+// A control starts listening to its model a moment after it is first drawn, and misses a result
+// that arrives in between. Announcing each value again, once the page is drawn, mends that.
+(() => {
+  const names = ["disabled", "label", "options", "start", "end", "step", "value", "variant"]
+  const announce = () => {
+    for (const { model } of Bokeh.index.all_views()) {
+      for (const name of names) model.data?.properties?.[name]?.change.emit()
+    }
+  }
+  const whenDrawn = () => {
+    if (!Bokeh.documents[0]?.is_idle) return setTimeout(whenDrawn, 200)
+    for (const delay of [300, 2000]) setTimeout(announce, delay)
+  }
+  whenDrawn()
+})();
+
+// A control writes each value that it draws back to its model. If the server has sent another
+// meanwhile, that would undo it, so a value that the server has just replaced is not let back in.
+(() => {
+  const ECHO_MS = 1500
+  const { prototype } = Bokeh.require("core/has_props").HasProps
+  const { setv } = prototype
+  prototype.setv = function (changes, options) {
+    const [name, ...others] = Object.keys(changes)
+    if (this.properties.sx && name in this.properties && !others.length) {
+      const now = performance.now()
+      const replaced = (this._replaced ?? []).filter(({ at }) => now - at < ECHO_MS)
+      if (options?.sync === false) {
+        this._replaced = [...replaced, { name, value: this[name], at: now }]
+      } else if (replaced.some((old) => old.name == name && old.value === changes[name])) {
+        return this.properties[name].change.emit()
+      }
+    }
+    return setv.call(this, changes, options)
+  }
+})()
