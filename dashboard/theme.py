@@ -36,26 +36,32 @@ _BUTTON_STYLE = {
 _TOOLTIP_STYLE = {"width": "max-content", "maxWidth": 230, "fontSize": "12px", "fontWeight": 400}
 # Below its control, where it hides no neighbour, and fixed, so that the sidebar does not clip it.
 _TOOLTIP_PLACE = {"popper": {"popperOptions": {"strategy": "fixed", "placement": "bottom-start"}}}
+_COMPONENTS: dict[str, object] = {
+    "MuiButton": {"styleOverrides": _BUTTON_STYLE},
+    "MuiChip": {"styleOverrides": {"root": {"height": "22px", "fontSize": "12px"}}},
+    "MuiTooltip": {
+        # Else a screen reader would hear a button's tooltip in place of its label.
+        "defaultProps": {
+            "disableInteractive": True,
+            "describeChild": True,
+            "slotProps": _TOOLTIP_PLACE,
+        },
+        "styleOverrides": {"tooltip": _TOOLTIP_STYLE},
+    },
+}
 _COMMON = {
     "typography": {"fontSize": 12.25, "button": {"textTransform": "none"}},
     "shape": {"borderRadius": 6},
-    "components": {
-        "MuiButton": {"styleOverrides": _BUTTON_STYLE},
-        "MuiChip": {"styleOverrides": {"root": {"height": "22px", "fontSize": "12px"}}},
-        "MuiTooltip": {
-            # Else a screen reader would hear a button's tooltip in place of its label.
-            "defaultProps": {
-                "disableInteractive": True,
-                "describeChild": True,
-                "slotProps": _TOOLTIP_PLACE,
-            },
-            "styleOverrides": {"tooltip": _TOOLTIP_STYLE},
-        },
-    },
+    "components": _COMPONENTS,
 }
 MATERIAL = {
     "light": {"palette": {"primary": {"main": "#176ba3"}}, **_COMMON},
     "dark": {"palette": {"primary": {"main": "#6cb8ea"}}, **_COMMON},
+}
+# A notebook cannot reach the font of the buttons' icons, and would show their names instead.
+_NO_ICONS = {"MuiButton": {"styleOverrides": _BUTTON_STYLE | {"startIcon": {"display": "none"}}}}
+NOTEBOOK_MATERIAL = {
+    mode: look | {"components": _COMPONENTS | _NO_ICONS} for mode, look in MATERIAL.items()
 }
 
 # Keyword arguments that make a widget fit the column of controls.

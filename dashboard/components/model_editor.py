@@ -13,9 +13,9 @@ import param
 from panel.models.tabulator import CellClickEvent, TableEditEvent
 
 from dashboard.components import model_edits as edits
+from dashboard.components.table import new_table
 from dashboard.components.text import Messages, text
 from dashboard.plots.profile import NEW_NODE, ProfilePlot
-from dashboard.theme import asset
 from seiscore import Model
 
 UNDO_STEPS = 100
@@ -45,7 +45,7 @@ class ModelEditor(pn.viewable.Viewer):
         self.plot = ProfilePlot()
         for wave, source in self.plot.nodes.items():
             source.on_change("data", partial(self._on_nodes, wave))
-        self.table = _new_table()
+        self.table = _node_table()
         self.table.on_edit(self._on_cell)
         self.table.on_click(self._on_row_button)
         self.undo_button = _icon_button("undo", "Undo", self.undo)
@@ -168,24 +168,18 @@ def _table_of(model: Model) -> pd.DataFrame:
     return pd.DataFrame({n: (v * scale).round(6) for n, v in columns.items() if v is not None})
 
 
-def _new_table() -> pn.widgets.Tabulator:
+def _node_table() -> pn.widgets.Tabulator:
     names = ("depth", "vp", "vs")
-    return pn.widgets.Tabulator(
+    return new_table(
         buttons=_ROW_BUTTONS,
         editors={name: {"type": "number", "step": "any", "selectContents": True} for name in names},
         formatters={name: {"type": "plaintext"} for name in names},
         text_align="right",
         header_align="right",
-        layout="fit_columns",
         row_height=25,
         widths={"depth": "30%", "vp": "26%", "vs": "26%"},
         configuration={"columnDefaults": {"headerSort": False, "resizable": False, "minWidth": 20}},
-        show_index=False,
-        sortable=False,
         selectable=False,
-        theme="simple",
-        stylesheets=[asset("table.css")],
-        sizing_mode="stretch_both",
         margin=(0, 0, 4, 0),
     )
 

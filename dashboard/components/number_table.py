@@ -6,6 +6,7 @@ import pandas as pd
 import panel as pn
 from panel.models.tabulator import TableEditEvent
 
+from dashboard.components.table import new_table
 from dashboard.theme import asset
 from seiscore.reports.parameters import shown_unit
 from seiscore.units import Units
@@ -31,24 +32,18 @@ class NumberTable:
         self._columns, self._edited = columns, edited
         self._frame, self._units = pd.DataFrame(), Units()
         number = {"type": "number", "step": "any", "selectContents": True}
-        self.table = pn.widgets.Tabulator(
+        self.table = new_table(
             editors={"row": None} | dict.fromkeys(columns, number),
             text_align="right",
             header_align="right",
-            layout="fit_columns",
             row_height=25,
             widths={"row": 26},
             configuration={
                 "columnDefaults": {"headerSort": False, "minWidth": 20},
                 "placeholder": empty,
             },
-            show_index=False,
-            sortable=False,
             selectable=False,
-            theme="simple",
             stylesheets=[asset("table.css"), _EMPTY_STYLE],
-            sizing_mode="stretch_both",
-            margin=0,
         )
         self.table.on_edit(self._on_edit)
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from panel.models.tabulator import CellClickEvent
 
 from dashboard import theme
+from dashboard.components.table import new_table
 from seiscore.reports.parameters import in_units, parameter_text
 from seiscore.units import Units
 
@@ -21,22 +22,15 @@ class ParameterTable:
 
     def __init__(self, clicked: Callable[[str], object] | None = None) -> None:
         self._names: list[str] = []
-        self.table = pn.widgets.Tabulator(
+        self.table = new_table(
             disabled=True,
             text_align={"Value": "right", "True": "right"},
             header_align={"Value": "right", "True": "right"},
             formatters={"Resolved": _BAR},
             widths={"Parameter": "33%", "± 1σ": 74, "Resolved": 66},
-            layout="fit_columns",
             row_height=25,
-            configuration={"columnDefaults": {"headerSort": False}},
-            show_index=False,
-            sortable=False,
             pagination=None,
-            theme="simple",
             stylesheets=[theme.asset("table.css"), _BAR_STYLE],
-            sizing_mode="stretch_both",
-            margin=0,
         )
         if clicked is not None:
 

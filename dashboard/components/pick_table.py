@@ -10,6 +10,7 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
+from dashboard.components.table import new_table
 from dashboard.components.text import Messages
 from dashboard.theme import BUTTON, asset
 from seiscore import Picks
@@ -31,20 +32,14 @@ class PickTable(pn.viewable.Viewer):
         self._messages, self._changed = messages, changed
         self.picks = picks
         self.off: list[int] = []
-        self.table = pn.widgets.Tabulator(
+        self.table = new_table(
             pagination="remote",
             page_size=_PAGE_ROWS,
             text_align="right",
             header_align="right",
-            layout="fit_columns",
             row_height=25,
             configuration={"columnDefaults": {"headerSort": False}, "paginationButtonCount": 3},
-            show_index=False,
-            sortable=False,
-            theme="simple",
             stylesheets=[asset("table.css"), asset("pick_table.css")],
-            sizing_mode="stretch_both",
-            margin=0,
         )
         plain = BUTTON | {"variant": "text", "disabled": True}
         self.toggle = pmui.Button(

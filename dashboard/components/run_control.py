@@ -97,6 +97,12 @@ class RunControl(pn.viewable.Viewer, Generic[Iterate]):
             self._iterates()  # The page may prepare itself for a run in there.
             self.resume(job)
 
+    def present(self, job: Job[Iterate]) -> None:
+        """Show the end of a job that was run elsewhere, and offer to replay it."""
+        self._runner.cancel()
+        self.job, self.running = job, False
+        self._advanced(job)
+
     def resume(self, job: Job[Iterate]) -> None:
         """Carry `job` on from where it is."""
         self._runner.cancel()

@@ -17,7 +17,7 @@ from dashboard.routes import route_named
 from dashboard.workspace import Workspace
 from seiscore.reports.document import Report
 
-NOTEBOOK_HEIGHT = 700
+NOTEBOOK_HEIGHT = 650
 
 _ANSWER_BAND = {
     "padding": "8px 10px 8px 12px",
@@ -122,5 +122,6 @@ class Page(Viewer):
             self.main(),
             height=NOTEBOOK_HEIGHT,
             sizing_mode="stretch_width",
-            theme_config=theme.MATERIAL,
+            theme_config=theme.NOTEBOOK_MATERIAL,
+            styles={"overflow-x": "auto"},
         )

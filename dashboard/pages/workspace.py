@@ -9,6 +9,7 @@ from dashboard import theme
 from dashboard.components.downloads import Downloads
 from dashboard.components.layout import heading, plot_grid
 from dashboard.components.runner import Runner
+from dashboard.components.table import new_table
 from dashboard.components.text import text
 from dashboard.components.upload import upload_button
 from dashboard.pages.base import Page
@@ -48,13 +49,10 @@ class WorkspacePage(Page):
             colour = theme.SERIES[(index + 1) % len(theme.SERIES)]
             self.overlay.add_profile(f"profile{index}", "", colour)
         self._hint = add_hint(self.overlay.figure)
-        self.table = pn.widgets.Tabulator(
+        self.table = new_table(
             disabled=True,
-            show_index=False,
             selectable=False,
             layout="fit_data_stretch",
-            theme="simple",
-            stylesheets=[theme.asset("table.css")],
         )
         self._lay_out()
         self._show()

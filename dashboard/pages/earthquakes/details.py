@@ -11,9 +11,9 @@ from panel.viewable import Viewable
 from dashboard.components.layout import lazy_tabs
 from dashboard.components.resolution import ResolutionView
 from dashboard.components.runner import Runner
+from dashboard.components.table import new_table
 from dashboard.components.text import Messages, set_text, text
 from dashboard.pages.earthquakes.fits import WadatiPlot
-from dashboard.theme import asset
 from seiscore.methods.earthquakes import Locations
 from seiscore.reports.earthquakes import event_table, station_table
 
@@ -51,7 +51,7 @@ class _Table:
         self._note = text(visible=False, margin=(8, 6))
         numeric = {title: places for title, places in columns.values() if places is not None}
         first = next(iter(columns.values()))[0]
-        self.table = pn.widgets.Tabulator(
+        self.table = new_table(
             pd.DataFrame(columns=[title for title, _ in columns.values()]),
             formatters={
                 title: NumberFormatter(
@@ -63,15 +63,8 @@ class _Table:
             widths={first: "33%"},
             configuration={"columnDefaults": {"headerSort": False, "resizable": False}},
             disabled=True,
-            show_index=False,
-            sortable=False,
             pagination=None,
-            layout="fit_columns",
             row_height=25,
-            theme="simple",
-            sizing_mode="stretch_both",
-            stylesheets=[asset("table.css")],
-            margin=0,
         )
         self.layout = pn.Column(self._note, self.table, sizing_mode="stretch_both", margin=0)
 

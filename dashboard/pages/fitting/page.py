@@ -35,14 +35,6 @@ QUICK_PICKS = 2_000
 _EMPTY = {"truth": "Only examples have a known truth.", "start": "No start has been found yet."}
 
 
-class _Replay(RunControl[Shown]):
-    def present(self, job: Job[Shown]) -> None:
-        """Show the end of a job that was run elsewhere, and offer to replay it."""
-        self._runner.cancel()
-        self.job, self.running = job, False
-        self._advanced(job)
-
-
 class FitPage(Page):
     """`fit` is the iterate on show. A subclass draws it, and lays out `controls` and `plots`."""
 
@@ -64,7 +56,7 @@ class FitPage(Page):
         self.data = PhasePicksSource(
             loaders, self.messages, self.workspace, route=self.route, suit=method.suit, picks=picks
         )
-        self.run = _Replay(
+        self.run = RunControl(
             self.messages,
             lambda: self._request()(),
             self._show,

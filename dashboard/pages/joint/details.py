@@ -6,6 +6,7 @@ import panel as pn
 from bokeh.models import ColumnDataSource
 
 from dashboard import theme
+from dashboard.components.table import new_table
 from dashboard.pages.joint.race import Lap
 from dashboard.pages.joint.section import SOLVER_COLOURS
 from dashboard.plots.figure import add_legend, label_axes, new_figure
@@ -32,19 +33,10 @@ def error_measures(lap: Lap) -> pd.DataFrame:
 
 class ErrorTable:
     def __init__(self) -> None:
-        self.cell = pn.widgets.Tabulator(
+        self.cell = new_table(
             disabled=True,
-            # A cell with an editor, even a disabled one, takes the keyboard's focus and keeps it.
-            editors=dict.fromkeys(("Measure", "Start", "LM", "CG")),
             widths={"Measure": "47%"},
-            layout="fit_columns",
             row_height=25,
-            configuration={"columnDefaults": {"headerSort": False}},
-            show_index=False,
-            theme="simple",
-            stylesheets=[theme.asset("table.css")],
-            sizing_mode="stretch_both",
-            margin=0,
         )
 
     def show(self, lap: Lap, fit: JointFit) -> None:

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import panel as pn
 
-from dashboard import theme
 from dashboard.components.downloads import Downloads
 from dashboard.components.layout import heading, plot_grid
 from dashboard.components.runner import Runner
+from dashboard.components.table import new_table
 from dashboard.components.text import set_text
 from dashboard.pages.base import Page
 from dashboard.pages.mystery import words
@@ -62,14 +62,8 @@ class MysteryPage(Page):
     def _lay_out(self) -> None:
         settings = self.settings
         self.controls = [heading("Game"), settings.mode, *settings.parts.values(), settings.playing]
-        self.table = pn.widgets.Tabulator(
-            show_index=False,
+        self.table = new_table(
             selectable=False,
-            sortable=False,
-            layout="fit_columns",
-            configuration={"columnDefaults": {"headerSort": False}},
-            theme="simple",
-            stylesheets=[theme.asset("table.css")],
         )
         self.table.on_edit(lambda _: self.act("typed"))
         self.plots = plot_grid(

@@ -14,6 +14,7 @@ from dashboard.components.layout import lazy_tabs
 from dashboard.components.parameter_table import ParameterTable
 from dashboard.components.resolution import ResolutionView
 from dashboard.components.runner import Runner
+from dashboard.components.table import new_table
 from dashboard.components.text import Messages, text
 from dashboard.pages.source.curves import MomentRatePlot, PulsePlot, RecordMomentsPlot
 from dashboard.pages.source.solve import Solution
@@ -45,18 +46,12 @@ _SHORT_TITLES = {
 def _table(
     *stylesheets: str, layout: str = "fit_data_fill", **options: Any
 ) -> pn.widgets.Tabulator:
-    return pn.widgets.Tabulator(
+    return new_table(
         disabled=True,
-        show_index=False,
         selectable=False,
-        sortable=False,
         pagination=None,
         layout=layout,
-        configuration={"columnDefaults": {"headerSort": False}},
-        theme="simple",
         stylesheets=[theme.asset("table.css"), *stylesheets],
-        sizing_mode="stretch_both",
-        margin=0,
         **options,
     )
 

@@ -8,10 +8,12 @@ import pandas as pd
 import panel as pn
 from bokeh.models import Range1d
 
+from dashboard.components.bullets import bulleted
 from dashboard.components.downloads import Downloads, File
 from dashboard.components.layout import heading, lazy_tabs, plot_grid
 from dashboard.components.picks_source import PicksSource
 from dashboard.components.run_control import RunControl
+from dashboard.components.runner import Runner
 from dashboard.components.switch import switch
 from dashboard.components.text import text
 from dashboard.pages.base import Page
@@ -59,6 +61,7 @@ class TomographyPage(Page):
         self.rays = switch("Rays", f"Draw the rays of up to {MAX_RAYS_DRAWN} picks.")
         self.unmasked = switch("Unmasked", "Also show where no ray passes: the start, smoothed.")
         self._details = text(styles={"overflow-y": "auto"}, sizing_mode="stretch_both")
+        self._starting = Runner(self.messages, slow=True)
         self._lay_out()
         self.data.param.watch(lambda _: self._begin(), "picks")
         self.run.param.watch(self._on_running, "running")
@@ -115,7 +118,17 @@ class TomographyPage(Page):
         self.section.clear("Velocity", "Drawn once these picks have been inverted.")
         self.section.show_lines(self.section.rays, [])
         self.fit.clear()
-        self._solve()
+        self.run.reset()
+        self.trust.forget()
+        self.downloads.enable(False)
+        # The start gives the sliders their scales, which a reload or a link must wait for.
+        iterates = invert(self.data.choice.shown, self._loaded, {})
+        self._starting.submit(partial(next, iterates), self._on_start)
+
+    def _on_start(self, start: Tomogram) -> None:
+        if self.run.job is None:
+            self._show(start)
+            self._solve()
 
     def _on_running(self, _: object) -> None:
         if not self.run.running:
@@ -171,9 +184,7 @@ class TomographyPage(Page):
         doubts = [] if settled else [f"Stopped because {tomogram.stopped}."]
         self.messages.show_notes([*doubts, *tomogram.notes] or [_HINT])
         parts = {"Chosen": tomogram.choices(), "Assumed": ASSUMPTIONS, "Read": tomogram.picks.notes}
-        self._details.object = "\n\n".join(
-            "\n• ".join([f"{title}:", *lines]) for title, lines in parts.items() if lines
-        )
+        self._details.object = bulleted(parts)
 
     def assumptions(self) -> list[str]:
         return [*ASSUMPTIONS, *([] if self.tomogram is None else self.tomogram.choices())]

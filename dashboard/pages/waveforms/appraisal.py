@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import panel as pn
 
+from dashboard.components.bullets import bulleted
 from dashboard.components.layout import lazy_tabs
 from dashboard.components.parameter_table import ParameterTable
 from dashboard.components.resolution import ResolutionView
@@ -38,9 +39,7 @@ class AppraisalTabs:
     def show(self, fit: WaveformFit, truth: Layers | None) -> None:
         self._wavelet.show(fit)
         parts = {"The fit holds if": fit.assumptions, "Notes": fit.notes}
-        self._details.object = "\n\n".join(
-            "\n• ".join([f"{title}:", *lines]) for title, lines in parts.items() if lines
-        )
+        self._details.object = bulleted(parts)
         if not fit.finished:
             self.resolution.caption.object = "This will be redrawn when the inversion has finished."
             return

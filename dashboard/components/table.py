@@ -1,0 +1,33 @@
+"""The one look of a table."""
+
+from typing import Any
+
+import pandas as pd
+import panel as pn
+
+from dashboard.theme import asset
+
+
+def new_table(rows: pd.DataFrame | None = None, **options: Any) -> pn.widgets.Tabulator:
+    """An unsorted table that fills its place. `options` are Tabulator's; `disabled` is read-only."""
+    usual = {
+        "show_index": False,
+        "sortable": False,
+        "layout": "fit_columns",
+        "configuration": {"columnDefaults": {"headerSort": False}},
+        "theme": "simple",
+        "stylesheets": [asset("table.css")],
+        "sizing_mode": "stretch_both",
+        "margin": 0,
+    }
+    table = pn.widgets.Tabulator(rows, **(usual | options))
+
+    # A cell with an editor, even a disabled one, takes the keyboard's focus and keeps it.
+    def remove_editors(*_: object) -> None:
+        if table.value is not None and not set(table.value) <= set(table.editors):
+            table.editors = dict.fromkeys(table.value)
+
+    if table.disabled:
+        remove_editors()
+        table.param.watch(remove_editors, "value")
+    return table
