@@ -9,7 +9,7 @@ from dashboard.theme import asset
 
 
 def new_table(rows: pd.DataFrame | None = None, **options: Any) -> pn.widgets.Tabulator:
-    """An unsorted table that fills its place. `options` are Tabulator's; `disabled` is read-only."""
+    """An unsorted table that fills its place, with any of Tabulator's `options`."""
     usual = {
         "show_index": False,
         "sortable": False,
