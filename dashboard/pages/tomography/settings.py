@@ -68,7 +68,6 @@ class TomographyControls:
             **(BUTTON | {"variant": "text"}),
         )
         for name, slider in self.sliders.items():
-            slider.widget.disabled = True
             self._mute.watch(partial(self._choose, name), slider)
         self._mute.watch(changed, self.start, self.phases)
 
@@ -85,6 +84,8 @@ class TomographyControls:
         with self._mute():
             self.phases.param.update(options=labels, value=[], visible=len(labels) > 1)
             self.start.value = GRADIENT
+        for slider in self.sliders.values():
+            slider.widget.disabled = True
         self.automatic.disabled = True
 
     def follow(self, tomogram: Tomogram) -> None:

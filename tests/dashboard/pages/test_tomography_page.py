@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from dashboard import view
+from dashboard.components.run_control import RunControl
 from dashboard.pages.tomography import TomographyPage, exports, settings, trust
 from dashboard.pages.tomography.page import PROFILE
 from dashboard.workspace import Workspace
@@ -68,3 +70,12 @@ def test_picks_that_cannot_be_inverted_give_a_message_and_no_stale_section(page)
     assert not page.section._marks.data["x"]
     assert all(hint.text for hint in page.fit.hints)
     assert page.downloads.buttons["Section"].disabled
+
+
+def test_saved_sliders_apply_before_the_inversion_has_taken_a_step(monkeypatch):
+    monkeypatch.setattr(RunControl, "start", lambda self: None)
+    page = TomographyPage()
+    saved = {"Pick error (ms)": 0.8, "Width of a square (m)": 30}
+    list(view.restore(page, {"settings": saved, "edits": {}, "runs": []}))
+    assert not page.messages.notice.object
+    assert (page.settings.options, page.trust.width.value) == ({"error": 0.0008}, 0.03)
