@@ -38,6 +38,7 @@ _STARTS = {
     title: partial(lambda build: build().start.to_model(), build)
     for title, build in EXAMPLE_RECORDS.items()
 }
+_BORROWED_START = "The start is an example's model, whose velocities are kept: upload your own."
 
 
 class WaveformsPage(Page):
@@ -194,6 +195,8 @@ class WaveformsPage(Page):
         added = []
         if fit.finished and step.request.envelope is not None:
             added = added_to_bounds(fit.to_dataframe(), step.request.envelope, data.units)
+        if example is None and self.models.example is not None:
+            added.insert(0, _BORROWED_START)
         self.messages.show_notes([*added, *fit.warnings])
 
     def _keep(self, step: Step) -> None:

@@ -92,6 +92,7 @@ def test_own_records_start_from_the_workspaces_bounds_or_picks(tmp_path, monkeyp
     workspace.records = records
     page = WaveformsPage(workspace=workspace)
     assert workspace.profiles["Waveforms"].depth[-1] == pytest.approx(32, abs=0.1)
+    assert "an example's model" not in page.messages.notes.object
     page.data.read({"a.sac": b"not SAC"})
     assert "a.sac" in page.messages.error.object
     page.data.read(format_records(replace(records, start=records.start - records.offset / 2)))
@@ -117,3 +118,10 @@ def test_own_records_start_from_the_workspaces_bounds_or_picks(tmp_path, monkeyp
     assert len(page.step.request.envelope.velocity) == len(workspace.tables["envelope"])
     again = rerun(page, tmp_path, monkeypatch)["fit"]
     assert again.layers.thickness == pytest.approx(page.fit.layers.thickness, abs=0.01)
+
+
+def test_own_records_fitted_from_an_examples_model_say_so():
+    page = WaveformsPage()
+    records, page.run.start = page.data.records, page.run.step
+    page.data.read(format_records(records))
+    assert page.messages.notes.object.startswith("The start is an example's model")
