@@ -10,6 +10,7 @@ from dashboard.components.table import new_table
 from dashboard.pages.joint.race import Lap
 from dashboard.pages.joint.section import SOLVER_COLOURS
 from dashboard.plots.figure import add_legend, label_axes, new_figure
+from dashboard.plots.series import SeriesLegend, series_colours
 from seiscore.examples.joint import BOTTOM, WIDTH
 from seiscore.methods.joint import JointFit
 
@@ -85,11 +86,9 @@ class Residuals:
     def __init__(self) -> None:
         plot = new_figure("Picks less predictions, by event", name="residuals")
         label_axes(plot, ("Sensor", "km"), ("Residual", "ms"))
-        add_legend(plot).update(spacing=0, label_standoff=0)
-        self._source = ColumnDataSource({name: [] for name in ("x", "residual", "event", "colour")})
-        plot.scatter(
-            "x", "residual", source=self._source, color="colour", size=6, legend_field="event"
-        )
+        self._legend = SeriesLegend(plot)
+        self._source = ColumnDataSource({name: [] for name in ("x", "residual", "colour")})
+        plot.scatter("x", "residual", source=self._source, color="colour", size=6)
         self.cell = pn.pane.Bokeh(plot, sizing_mode="stretch_both", margin=0)
 
     def show(self, lap: Lap, fit: JointFit) -> None:
@@ -97,6 +96,6 @@ class Residuals:
         self._source.data = {
             "x": picks.sensor_x,
             "residual": 1000 * fit.residual,
-            "event": picks.event.tolist(),
-            "colour": [theme.SERIES[index] for index in picks.event_index],
+            "colour": series_colours(picks.event_index),
         }
+        self._legend.show([str(event) for event in picks.events])

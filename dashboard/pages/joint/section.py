@@ -45,7 +45,7 @@ class JointSection:
         self.events = ColumnDataSource({"x": [], "z": []}, name="true_events")
         self.sensors = ColumnDataSource({"x": [], "z": []}, name="sensors")
         self._names = ColumnDataSource({"x": [], "z": [], "text": []})
-        self.found = ColumnDataSource({c: [] for c in ("x", "z", "colour", "label")}, name="found")
+        self.found = ColumnDataSource({c: [] for c in ("x", "z", "colour")}, name="found")
 
         def cut(lines: Polylines) -> dict[str, object]:
             return {"xs": lines.cut("x"), "ys": lines.cut("z"), "source": lines.lines}
@@ -56,7 +56,10 @@ class JointSection:
             **cut(self._ellipses), color=theme.GEOMETRY, fill_alpha=0.15, legend_label="95%"
         )
         plot.multi_line(**cut(self._tracks), color="colour", line_width=1.6)
-        plot.scatter("x", "z", source=self.found, color="colour", size=7, legend_field="label")
+        plot.scatter("x", "z", source=self.found, color="colour", size=7)
+        # Bokeh's `legend_field` throws in the browser when the source is filled after drawing.
+        for solver, name in _SHORT_NAMES.items():
+            plot.scatter([np.nan], [np.nan], color=SOLVER_COLOURS[solver], legend_label=name)
         plot.text(
             "x",
             "z",
@@ -141,7 +144,6 @@ class JointSection:
             "x": [row[-1] for row in x],
             "z": [row[-1] for row in z],
             "colour": colours,
-            "label": [_SHORT_NAMES[solver] for solver in solvers],
         }
 
     def light(self, picks: Ints) -> None:
