@@ -59,6 +59,8 @@ class SeismogramsPage(Page):
         self._recompute(OPENING_PATIENCE)
 
     def _lay_out(self) -> None:
+        # The layers are fluid, so S velocities would change nothing here.
+        self.models.editor.shear.visible = False
         self.controls = [heading("Model"), self.models, *self.settings.controls()]
         kinds = {"Contour": ContourPlot, "Step": StepPlot, "Head wave": HeadWavePlot}
         self.plots = plot_grid(

@@ -94,6 +94,8 @@ class WaveformsPage(Page):
         return None if self.step is None else self.step.fit
 
     def _lay_out(self) -> None:
+        # The layers are fluid, so S velocities would change nothing here.
+        self.models.editor.shear.visible = False
         self.controls = [
             *(heading("Data"), self.data),
             *(heading("Starting model"), self.models, self.settings.from_bounds),
