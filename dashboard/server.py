@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import logging
 import os
 import pkgutil
 import sys
@@ -10,6 +11,7 @@ from collections.abc import Callable, Sequence
 
 from bokeh.resources import DEFAULT_SERVER_PORT
 from bokeh.settings import settings
+from tornado.websocket import WebSocketClosedError
 
 from dashboard.routes import ROUTES
 
@@ -29,6 +31,16 @@ def allow_own_origins() -> None:
     """Left alone, Bokeh prints a 127.0.0.1 address and then refuses every name but localhost."""
     origins = [*settings.allowed_ws_origin(), *own_origins()]
     settings.allowed_ws_origin.set_value([origin.lower() for origin in origins])
+
+
+def ignore_departures() -> None:
+    """A visitor who leaves while a result is on its way is no error for the log."""
+
+    def is_news(record: logging.LogRecord) -> bool:
+        return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
+
+    for name in ("asyncio", "tornado.application"):
+        logging.getLogger(name).addFilter(is_news)
 
 
 def tune_for_latency() -> None:

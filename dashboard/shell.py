@@ -19,6 +19,7 @@ from dashboard.workspace import EXPIRY_SECONDS, WorkspaceStore, default_folder, 
 KEY_COOKIE = "seiscore-workspace"
 THEME_COOKIE = "seiscore-theme"
 SWEEP_SECONDS = 20
+_SCRIPTS = ("reconnect.js", "keep_in_step.js", "name_boxes.js")
 
 _STYLE = {
     "& .MuiAppBar-root": {"background": theme.HEADER, "color": "#fff", "boxShadow": "none"},
@@ -57,9 +58,7 @@ def served_page(page_class: type[Page]) -> pmui.Page:
         link = pn.state.session_args.get("view", [b""])[0].decode(errors="replace")
         Keeper(page, visitor, document).open(link)
     site = site_around(page.main(), [page.sidebar()], route_named(page.route))
-    scripts = (
-        f"<script>{theme.asset(name)}</script>" for name in ("reconnect.js", "keep_in_step.js")
-    )
+    scripts = (f"<script>{theme.asset(name)}</script>" for name in _SCRIPTS)
     site.header = [*site.header, _script(_set_cookie(KEY_COOKIE, key) + "".join(scripts))]
     return site
 

@@ -31,6 +31,7 @@ class Messages:
         self.error = text(role="error", visible=False, margin=(4, 0))
         self.notice = text(role="asking", visible=False, margin=(0, 0, 4, 0))
         self.notes = text(role="notes", visible=False, margin=(2, 0, 0, 0))
+        self.listed: list[str] = []
         self.on_result: Callable[[], object] = lambda: None
         self.runners: list[Any] = []
         self.run_controls: list[Any] = []
@@ -47,7 +48,8 @@ class Messages:
 
     def show_notes(self, notes: Iterable[str]) -> None:
         """Replace the notes: what was assumed, estimated or left out."""
-        set_text(self.notes, " ".join(dict.fromkeys(notes)))
+        self.listed = list(dict.fromkeys(notes))
+        set_text(self.notes, " ".join(self.listed))
 
     @contextmanager
     def catching(self) -> Iterator[None]:

@@ -18,6 +18,8 @@ from dashboard.workspace import Workspace
 from seiscore.reports.document import Report
 
 NOTEBOOK_HEIGHT = 650
+# How notes start that tell what to do on the page, and so have no place in its report.
+_HINTS = ("Click", "Drag")
 
 _ANSWER_BAND = {
     "padding": "8px 10px 8px 12px",
@@ -72,12 +74,14 @@ class Page(Viewer):
         """What is on show, less the pictures, which the browser adds."""
         route, controls = route_named(self.route), self.labelled_controls()
         _, script = self.downloads.files.get("Python", ("", str))
+        assumptions, noted = self.assumptions(), self.messages.listed
+        notes = [note for note in noted if note not in assumptions and not note.startswith(_HINTS)]
         return Report(
             title=route.title,
             question=route.question,
             answer=self.answer.object,
-            notes=[self.messages.error.object, self.messages.notes.object],
-            assumptions=self.assumptions(),
+            notes=[self.messages.error.object, *notes],
+            assumptions=assumptions,
             settings={label: setting_of(each) for label, each in controls.items() if each.visible},
             tables=self.tables(),
             script=str(script()),

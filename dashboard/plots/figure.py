@@ -76,7 +76,7 @@ def set_range(span: Range1d, start: float, end: float) -> None:
 
 
 def add_legend(plot: figure, location: str = "bottom_right") -> Legend:
-    """A compact legend, which glyphs with a `legend_label` or `legend_field` then join."""
+    """A compact legend, which glyphs with a `legend_label` then join."""
     legend = Legend(
         location=location,
         orientation="horizontal",

@@ -11,9 +11,10 @@ from bokeh.plotting import figure
 from dashboard import theme
 from dashboard.pages.rays.scene import Scene
 from dashboard.pages.rays.section import FlatSection, Section, SphereSection
-from dashboard.plots.figure import add_hint, add_legend, label_axes, new_figure, set_range
+from dashboard.plots.figure import add_hint, label_axes, new_figure, set_range
 from dashboard.plots.polylines import Polylines
 from dashboard.plots.profile import ProfilePlot
+from dashboard.plots.series import SeriesLegend
 from seiscore._arrays import Floats
 from seiscore.units import format_number
 
@@ -36,11 +37,11 @@ class RayPlots:
         self.time = new_figure("Travel time T(x)", name="time", x_range=self._distances)
         self.slowness = new_figure("Ray parameter p(x)", name="slowness", x_range=self._distances)
         self.delay = new_figure("Delay time τ(p)", name="delay")
-        add_legend(self.time)
+        self._legend = SeriesLegend(self.time, "bottom_right", len(theme.SERIES))
         self.time.scatter(
             "distance", "reduced", source=self.picks, size=4, color=theme.PICKS, alpha=0.6
         )
-        self._draw_curves(self.time, "distance", "reduced", legend_field="phase")
+        self._draw_curves(self.time, "distance", "reduced")
         self._draw_curves(self.slowness, "distance", "p")
         self._draw_curves(self.delay, "p", "tau")
         self._hints = [add_hint(plot) for plot in (self.time, self.slowness, self.delay)]
@@ -58,9 +59,9 @@ class RayPlots:
     def _sphere(self) -> Section:
         return self._with_rays(SphereSection())
 
-    def _draw_curves(self, plot: figure, x: str, y: str, **legend: str) -> None:
+    def _draw_curves(self, plot: figure, x: str, y: str) -> None:
         cut, lines = self.curves.cut, self.curves.lines
-        plot.multi_line(cut(x), cut(y), source=lines, color="colour", line_width=1.8, **legend)
+        plot.multi_line(cut(x), cut(y), source=lines, color="colour", line_width=1.8)
         dots = plot.scatter(
             x,
             y,
@@ -168,7 +169,8 @@ class RayPlots:
         )
 
     def _show_curves(self, scene: Scene, phases: list[str]) -> None:
-        curves = scene.curves
+        curves, names = scene.curves, list(dict.fromkeys(phases))
+        self._legend.show(names, [self._colours[name] for name in names])
         p, tau = _join(c.ray_parameter for c in curves), _join(c.tau for c in curves)
         self.curves.show(
             [len(curve.time) for curve in curves],
