@@ -1,4 +1,4 @@
-// Two races between panel-material-ui's controls and the server's results.
+// Races between the page's drawing and the server's results.
 
 // A control starts listening to its model a moment after it is first drawn, and misses a result
 // that arrives in between. Announcing each value again, once the page is drawn, mends that.
@@ -34,5 +34,19 @@
       }
     }
     return setv.call(this, changes, options)
+  }
+})();
+
+// A legend can be painted after new rows have come but before their colours have. The plot paints
+// again a moment later, so that one swatch is skipped, where the error would lose the whole update.
+(() => {
+  const { prototype } = Bokeh.require("models/renderers/glyph_renderer").GlyphRendererView
+  const { draw_legend } = prototype
+  prototype.draw_legend = function (...given) {
+    try {
+      draw_legend.apply(this, given)
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error
+    }
   }
 })()

@@ -250,7 +250,7 @@ class MysteryPage(Page):
 
     def _list_class(self) -> None:
         results = self._class_results()
-        listed = results.reindex(columns=["name", "submitted", "points"]).fillna("")
+        listed = results.reindex(columns=["name", "submitted", "points"]).astype(object).fillna("")
         listed = listed.rename(columns=str.capitalize)
         plain = {name: {"type": "plaintext"} for name in listed}
         self.table.param.update(value=listed, formatters=plain, disabled=True)
