@@ -22,6 +22,7 @@ VISITORS, INVERTING = 30, 2
 SECONDS = 60
 LEAVING_SECONDS = 60
 BARE_PAGE = Path(__file__).with_name("classroom_bare.py")
+PREPARED_SERVER = ("seiscore", "serve", "--prepare", "first")
 BARE_SERVER = serve_scripts([BARE_PAGE])
 
 
@@ -37,7 +38,7 @@ async def building_seconds(url: str, repeats: int = 3) -> float:
         start = time.perf_counter()
         visitor = await Visitor.arrive(url)
         spans.append(time.perf_counter() - start)
-        await visitor.settle()
+        await visitor.settle(0.6)
         visitor.leave()
     return statistics.median(spans[1:])
 
@@ -65,12 +66,17 @@ async def keep_inverting(visitor: Visitor, until: float) -> int:
     return runs
 
 
-async def lesson(server: Server) -> None:
-    before = megabytes(server)
+async def seat_class(server: Server) -> list[Visitor]:
     routes = ["tomography"] * INVERTING + ["rays"] * (VISITORS - INVERTING)
     visitors = [await Visitor.arrive(f"{server.url}/{route}") for route in routes]
     await asyncio.gather(*(visitor.next_text("Finished.") for visitor in visitors[:INVERTING]))
     await asyncio.gather(*(visitor.settle() for visitor in visitors))
+    return visitors
+
+
+async def lesson(server: Server) -> None:
+    before = megabytes(server)
+    visitors = await seat_class(server)
     each = (megabytes(server) - before) / VISITORS
     report("Memory per open page", f"{each:.1f} MB", "under 15 MB", each < 15)
     until = time.monotonic() + SECONDS
@@ -92,21 +98,34 @@ async def lesson(server: Server) -> None:
     after = megabytes(server)
     measured = f"{after:.0f} MB, from {before:.0f} MB before and {peak:.0f} MB during"
     report("Memory a minute after they leave", measured, "within 15%", after < 1.15 * before)
+    # Python keeps freed objects' memory for reuse. A leak would grow again with the next class.
+    visitors = await seat_class(server)
+    again = megabytes(server)
+    report(
+        "Memory with the next class",
+        f"{again:.0f} MB",
+        "within 5% of the first",
+        again < 1.05 * peak,
+    )
+    for visitor in visitors:
+        visitor.leave()
 
 
 async def measure(folder: Path) -> None:
     with running_server(folder, BARE_SERVER) as bare:
         peer = await building_seconds(f"{bare.url}/{BARE_PAGE.stem}")
-    with running_server(folder, ("seiscore", "serve", "--prepare", "first")) as server:
+    with running_server(folder, PREPARED_SERVER) as server:
         for route in ("rays", "tomography"):
             await building_seconds(f"{server.url}/{route}", 1)
         await lesson(server)
-        for route in ROUTES:
-            ours = await building_seconds(f"{server.url}/{route.name}")
-            measured = f"{ours:.2f} s, {ours / peer:.1f} times the bare page's {peer:.2f} s"
-            report(f"Building {route.title}", measured, "1.5 times", ours <= 1.5 * peer)
         errors = server.log().count("Traceback")
         report("Errors in the server's log", str(errors), "none", errors == 0)
+    # Afresh, since clearing up after the class would slow these.
+    with running_server(folder, PREPARED_SERVER) as server:
+        for route in ROUTES:
+            ours = await building_seconds(f"{server.url}/{route.name}", 2)
+            measured = f"{ours:.2f} s, {ours / peer:.1f} times the bare page's {peer:.2f} s"
+            report(f"Building {route.title}", measured, "1.5 times", ours <= 1.5 * peer)
 
 
 def main() -> None:

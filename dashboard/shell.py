@@ -12,6 +12,7 @@ from tornado.ioloop import PeriodicCallback
 
 from dashboard import theme
 from dashboard.keeper import Keeper
+from dashboard.memory import release_free_memory
 from dashboard.pages.base import Page
 from dashboard.routes import Route, route_groups, route_named
 from dashboard.workspace import EXPIRY_SECONDS, WorkspaceStore, default_folder, visitor_key
@@ -36,7 +37,7 @@ def _store() -> WorkspaceStore:
     store = WorkspaceStore(default_folder())
 
     def sweep() -> None:
-        store.sweep()
+        store.sweep().add_done_callback(lambda _: release_free_memory())
 
     PeriodicCallback(sweep, SWEEP_SECONDS * 1000).start()
     atexit.register(store.close)

@@ -1,7 +1,9 @@
 """Run once by `panel serve --setup`, before the server listens."""
 
+from dashboard.memory import share_one_heap
 from dashboard.server import allow_own_origins, ignore_departures, start_warm_up, tune_for_latency
 
+share_one_heap()
 allow_own_origins()
 ignore_departures()
 tune_for_latency()
