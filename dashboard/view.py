@@ -33,11 +33,13 @@ def capture(page: "Page", touched: Collection[str]) -> View:
     # Choices go first, since choosing an example resets the other settings.
     labels = [label for label in lists if label in touched or label in choosers]
     labels += [label for label in touched if label in controls and label not in labels]
-    return {
+    view = {
         "settings": {label: _setting(controls[label]) for label in labels},
         "edits": page.edits(),
         "runs": [run.label for run in page.messages.run_controls if run.job is not None],
     }
+    # A copy in JSON's own types, which later edits on the page cannot reach.
+    return json.loads(json.dumps(view, default=lambda array: array.tolist()))
 
 
 def _setting(widget: Any) -> Any:

@@ -13,8 +13,8 @@ _INTRODUCTION = """
 range that the data allow. Choose a question: each page opens on a worked example.</p>
 """
 _FOOTER = """
-<footer>Picks and models that you load on one page are offered on the others. They stay on the
-computer that serves these pages, and no other visitor can see them.</footer>
+<footer>What you load on one page is offered on the others. It stays on the computer that serves
+these pages, and no other visitor can see it.</footer>
 """
 
 

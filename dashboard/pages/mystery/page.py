@@ -11,13 +11,13 @@ import panel as pn
 from dashboard.components.downloads import Downloads
 from dashboard.components.layout import heading, plot_grid
 from dashboard.components.runner import Runner
-from dashboard.components.table import new_table
 from dashboard.components.text import set_text
 from dashboard.pages.base import Page
 from dashboard.pages.mystery import words
 from dashboard.pages.mystery.controls import ALONE, HOST, JOIN, MysteryControls
 from dashboard.pages.mystery.plots import MysteryPlots
 from dashboard.pages.mystery.seat import Seat, recall, remember, server_classroom
+from dashboard.pages.mystery.table import GameTable
 from dashboard.workspace import Workspace
 from seiscore import Bounds, Picks, depth_bounds
 from seiscore.errors import InputError
@@ -62,17 +62,14 @@ class MysteryPage(Page):
     def _lay_out(self) -> None:
         settings = self.settings
         self.controls = [heading("Game"), settings.mode, *settings.parts.values(), settings.playing]
-        self.table = new_table(
-            selectable=False,
-        )
-        self.table.on_edit(lambda _: self.act("typed"))
+        self.table = GameTable(lambda: self.act("typed"))
         self.plots = plot_grid(
             ["profile time", "profile table"],
             "1fr 1fr",
             "3fr 2fr",
             profile=self.figures.profile.figure,
             time=self.figures.time,
-            table=self.table,
+            table=self.table.widget,
         )
         files = {
             "Picks": ("picks.csv", lambda: format_picks(self.picks) if self.picks else ""),
@@ -161,8 +158,7 @@ class MysteryPage(Page):
     def _filled(self, source: str, seat: Seat) -> Answer:
         puzzle = seat.game.puzzle
         if source == "typed":
-            depths = self.table.value.iloc[:, 1:3].apply(pd.to_numeric, errors="coerce")
-            return Answer(*depths.to_numpy(float).T / puzzle.truth.units.per_km)
+            return self.table.typed_answer(puzzle)
         if source == "model":
             if self.workspace.model is None:
                 raise InputError("you have no model yet; edit or upload one in Model and rays")
@@ -203,12 +199,12 @@ class MysteryPage(Page):
         revealed = seat is not None and seat.game.revealed
         answers = []
         if seat is None or seat.player is None:
-            self._list_class()
+            self.table.show_class(self._class_results())
             if seat is not None and revealed:
                 answers = [each.answer for each in seat.game.players.values() if each.answer]
         elif answer := (seat.player.answer if revealed else self.draft):
             answers = [answer]
-            self._list_answer(seat, answer)
+            self.table.show_answer(seat.game, answer)
         self.figures.show_picks(puzzle, self.picks)
         self.figures.show_answers(puzzle, answers, puzzle.truth if revealed else None)
         profile, time = self.figures.hints
@@ -231,37 +227,13 @@ class MysteryPage(Page):
             label=f"Buy receiver ({left} left)", disabled=closed or not left
         )
 
-    def _list_answer(self, seat: Seat, answer: Answer) -> None:
-        puzzle, units = seat.game.puzzle, seat.game.puzzle.truth.units
-        columns = {
-            f"Velocity ({units.velocity})": puzzle.velocities,
-            f"Least depth ({units.length})": answer.depth_min,
-            f"Greatest ({units.length})": answer.depth_max,
-        }
-        if seat.game.revealed:
-            columns[f"True ({units.length})"] = puzzle.truth.depth_reaching(puzzle.velocities)
-        number = {"type": "number", "step": "any", "selectContents": True}
-        self.table.param.update(
-            value=(pd.DataFrame(columns) * units.per_km).round(2),
-            editors={name: number if at else None for at, name in enumerate(columns)},
-            formatters={name: {"type": "plaintext"} for name in columns},
-            disabled=seat.game.revealed,
-        )
-
-    def _list_class(self) -> None:
-        results = self._class_results()
-        listed = results.reindex(columns=["name", "submitted", "points"]).astype(object).fillna("")
-        listed = listed.rename(columns=str.capitalize)
-        plain = {name: {"type": "plaintext"} for name in listed}
-        self.table.param.update(value=listed, formatters=plain, disabled=True)
-
     def assumptions(self) -> list[str]:
         return ["The earth is flat and 1-D, and the picks are synthetic first arrivals."]
 
     def tables(self) -> dict[str, pd.DataFrame]:
         if self.picks is None:
             return {"The class": self._class_results()}
-        return {"Answer": self.table.value, "Picks (km, s)": self.picks.to_dataframe()}
+        return {"Answer": self.table.widget.value, "Picks (km, s)": self.picks.to_dataframe()}
 
     def edits(self) -> dict[str, Any]:
         moves = self._alone.moves()

@@ -13,7 +13,7 @@ def test_playing_alone_and_passing_the_game_on(tmp_path):
     page = MysteryPage(classroom=Classroom(tmp_path))
     for move in ("buy", "buy", "bounds"):
         page.act(move)
-    page.table.value.iloc[0, 1] = 99
+    page.table.widget.value.iloc[0, 1] = 99
     page.act("typed")
     assert "row 1" in page.messages.error.object
     assert not truth_drawn(page)

@@ -1,0 +1,43 @@
+"""A player's ranges to type in, or the instructor's list of the class."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from dashboard.components.table import new_table
+from seiscore.teaching import Answer, Game, Puzzle
+
+_NUMBER = {"type": "number", "step": "any", "selectContents": True}
+
+
+class GameTable:
+    def __init__(self, typed: Callable[[], object]) -> None:
+        self.widget = new_table(selectable=False)
+        self.widget.on_edit(lambda _: typed())
+
+    def typed_answer(self, puzzle: Puzzle) -> Answer:
+        depths = self.widget.value.iloc[:, 1:3].apply(pd.to_numeric, errors="coerce")
+        return Answer(*depths.to_numpy(float).T / puzzle.truth.units.per_km)
+
+    def show_answer(self, game: Game, answer: Answer) -> None:
+        puzzle, units = game.puzzle, game.puzzle.truth.units
+        columns = {
+            f"Velocity ({units.velocity})": puzzle.velocities,
+            f"Least depth ({units.length})": answer.depth_min,
+            f"Greatest ({units.length})": answer.depth_max,
+        }
+        if game.revealed:
+            columns[f"True ({units.length})"] = puzzle.truth.depth_reaching(puzzle.velocities)
+        editable = [] if game.revealed else list(columns)[1:]
+        self._show((pd.DataFrame(columns) * units.per_km).round(2), editable)
+
+    def show_class(self, results: pd.DataFrame) -> None:
+        listed = results.reindex(columns=["name", "submitted", "points"]).astype(object).fillna("")
+        self._show(listed.rename(columns=str.capitalize), [])
+
+    def _show(self, rows: pd.DataFrame, editable: list[str]) -> None:
+        self.widget.param.update(
+            value=rows,
+            editors={name: _NUMBER if name in editable else None for name in rows},
+            formatters={name: {"type": "plaintext"} for name in rows},
+        )
