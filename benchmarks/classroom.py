@@ -2,7 +2,8 @@
 
 Twenty-eight move a slider of Model and rays every 2 to 4 s for a minute, while two run tomography
 without pause. Each is a real websocket; drawing in the browser is not included. Memory is read
-from /proc, so this needs Linux.
+from /proc, so this needs Linux. Python keeps freed objects' memory for the next class, and does
+not hand it all back. Building a page is mostly Bokeh's cost per model, of which ours have 200-500.
 """
 
 import asyncio

@@ -1,4 +1,4 @@
-"""The ray engine beside ObsPy's TauP: `python -m benchmarks.rays`."""
+"""The ray engine beside ObsPy's TauP."""
 
 import itertools
 import tempfile

@@ -1,6 +1,6 @@
 """*Model and rays*: server time per gesture, and slider to screen beside a bare Bokeh page.
 
-Run with `python -m benchmarks.rays_page`. The second part needs Chromium on PATH.
+The second part needs Chromium on PATH.
 """
 
 import itertools
@@ -15,7 +15,6 @@ from bokeh.protocol import Protocol
 
 from benchmarks.timing import median_seconds, report
 from dashboard.pages.rays import RaysPage
-from dashboard.shell import served_page
 from seiscore.examples.models import EXAMPLE_MODELS
 from tests.browser.driver import Tab, launch_chromium, running_server
 
@@ -116,8 +115,6 @@ def compare_in_browser(executable: str) -> None:
 
 
 def main() -> None:
-    building = median_seconds(lambda: served_page(RaysPage).server_doc(Document()))
-    print(f"Building the page: {building * 1e3:.0f} ms")
     for example in EXAMPLE_MODELS:
         server_time(example)
     if executable := shutil.which("chromium"):

@@ -75,7 +75,6 @@ class ProfilePlot:
         waves = {w: getattr(model, w) * scale for w in self.nodes if getattr(model, w) is not None}
         self._revision += 1
         for wave, source in self.nodes.items():
-            # Lists, because the drawing tool appends to them in the browser.
             self._drawn[wave] = (
                 _no_nodes()
                 if wave not in waves
@@ -86,7 +85,8 @@ class ProfilePlot:
                     "revision": [self._revision] * len(depth),
                 }
             )
-            source.data = {name: list(values) for name, values in self._drawn[wave].items()}
+            # Arrays travel as one buffer each, where a list is encoded number by number.
+            source.data = {name: np.array(values) for name, values in self._drawn[wave].items()}
             source.selected.indices = []
         self._ends.data = {
             "depth": [np.array([depth[-1], self._extent[1]]) for _ in waves],
