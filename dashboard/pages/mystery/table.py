@@ -11,7 +11,7 @@ _NUMBER = {"type": "number", "step": "any", "selectContents": True}
 
 
 class GameTable:
-    def __init__(self, typed: Callable[[], object]) -> None:
+    def __init__(self, typed: Callable[[], None]) -> None:
         self.widget = new_table(selectable=False)
         self.widget.on_edit(lambda _: typed())
 
