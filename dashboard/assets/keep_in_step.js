@@ -35,6 +35,14 @@
     }
     return setv.call(this, changes, options)
   }
+  // A visitor may well choose that value again, so touching a control lifts its guard.
+  const lift = (event) => {
+    const touched = new Set(event.composedPath())
+    for (const { el, model } of Bokeh.index.all_views()) {
+      if (touched.has(el) && model.data?._replaced) model.data._replaced = []
+    }
+  }
+  for (const kind of ["pointerdown", "keydown", "input"]) document.addEventListener(kind, lift, true)
 })();
 
 // A legend can be painted after new rows have come but before their colours have. The plot paints

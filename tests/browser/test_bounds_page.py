@@ -68,3 +68,15 @@ def test_a_field_line_by_shot_with_a_pick_switched_off(tab, field_data):
     tab.click_at("time", picks["distance"][row], picks["time"][row])
     tab.press("Switch off")
     tab.wait_for_source("picks", f"data.status[{row}] == 'not used'")
+
+
+def test_a_value_that_the_server_just_replaced_can_be_typed_again(tab):
+    tab.open("bounds")
+    expect(tab.text("answer")).to_contain_text("m/s is reached between")
+    tab.set_number("Error limit (ms)", 1.5)
+    expect(tab.text("answer")).to_contain_text("1.5 ms")
+    tab.press("Estimate from the picks")
+    expect(tab.number_box("Error limit (ms)")).not_to_have_value("1.5")
+    tab.set_number("Error limit (ms)", 1.5)
+    expect(tab.page.get_by_role("button", name="Estimate from the picks")).to_be_enabled()
+    expect(tab.text("answer")).to_contain_text("1.5 ms")
