@@ -98,11 +98,14 @@ def as_start(problem: WaveformProblem, model: Model | Layers) -> Layers:
 def extremal_starts(bounds: Bounds, model: Model) -> dict[str, Model]:
     """The travel-time models that reach the foot of `model` as shallow and as deep as can be.
 
-    The velocity asked about lies halfway up the last sixth of the model's range of velocities, or
-    is the fastest below that whose depth the picks bound on both sides.
+    The shallowest is asked about the model's greatest velocity, since an extremal model may reach
+    any faster one far down. The deepest is asked about one halfway up the last sixth of the model's
+    range, or about the fastest below that whose depth the picks bound on both sides.
     """
     envelope = bounds.envelope
-    bounded = envelope.velocity[np.isfinite(envelope.depth_max)]
-    wanted = float(model.vp.max() - np.ptp(model.vp) / 12)
-    velocity = min(wanted, float(bounded[-1])) if len(bounded) else wanted
-    return {edge: fitted.model for edge, fitted in bounds.extremal_models(velocity).items()}
+    fastest = min(float(model.vp.max()), float(envelope.velocity[-1]))
+    starts = {"shallowest": bounds.extremal_model(fastest, "shallowest").model}
+    if len(bounded := envelope.velocity[np.isfinite(envelope.depth_max)]):
+        velocity = min(float(model.vp.max() - np.ptp(model.vp) / 12), float(bounded[-1]))
+        starts["deepest"] = bounds.extremal_model(velocity, "deepest").model
+    return starts

@@ -175,8 +175,9 @@ def test_extremal_models_bracket_the_truth_and_the_fit_lies_within_their_envelop
     bounds = depth_bounds(example.picks, cells=80)
     starts = extremal_starts(bounds, example.start.to_model())
     fit = invert_waveforms(example.records, example.start, starts=starts, **example.settings)
-    shallow, deep = (each.path[0].layers.depth[8] for each in fit.attempts[1:])
-    assert shallow < example.truth.depth[8] < deep
+    shallow, deep = (each.path[0].layers.depth for each in fit.attempts[1:])
+    for interface in (8, -1):
+        assert shallow[interface] < example.truth.depth[interface] < deep[interface]
     assert list(fit.accepted) == ["given", "shallowest", "deepest"]
     table = fit.to_dataframe()[5:]
     allowed = bounds.at(table["velocity"])
