@@ -1,5 +1,6 @@
 """Run once by `panel serve --setup`, before the server listens."""
 
+from dashboard.bokeh_defaults import remember_defaults
 from dashboard.memory import share_one_heap
 from dashboard.server import allow_own_origins, ignore_departures, start_warm_up, tune_for_latency
 
@@ -7,4 +8,5 @@ share_one_heap()
 allow_own_origins()
 ignore_departures()
 tune_for_latency()
+remember_defaults()
 start_warm_up()
