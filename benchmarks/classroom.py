@@ -2,8 +2,8 @@
 
 Twenty-eight move a slider of Model and rays every 2 to 4 s for a minute, while two run tomography
 without pause. Each is a real websocket; drawing in the browser is not included. Memory is read
-from /proc, so this needs Linux. Python keeps freed objects' memory for the next class, and does
-not hand it all back. Building a page is mostly Bokeh's cost per model, of which ours have 200-500.
+from /proc, so this needs Linux. Building a page is mostly Bokeh's and Panel's cost per model, of
+which ours have 200-500.
 """
 
 import asyncio
@@ -99,7 +99,7 @@ async def lesson(server: Server) -> None:
     after = megabytes(server)
     measured = f"{after:.0f} MB, from {before:.0f} MB before and {peak:.0f} MB during"
     report("Memory a minute after they leave", measured, "within 15%", after < 1.15 * before)
-    # Python keeps freed objects' memory for reuse. A leak would grow again with the next class.
+    # A leak would grow again with the next class.
     visitors = await seat_class(server)
     again = megabytes(server)
     report(

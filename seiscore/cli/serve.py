@@ -2,6 +2,7 @@
 
 import glob
 import os
+import platform
 import secrets
 import socket
 import subprocess
@@ -68,6 +69,9 @@ def serve(
     _require_free(address, port)
     command = panel_command(port, address, allow_origin or (), prefix := prefix.strip("/"))
     os.environ["SEISCORE_PREPARE"] = prepare.value
+    if platform.libc_ver()[0] == "glibc":
+        # Python's own allocator is a tenth quicker, but keeps a class's memory after it has left.
+        os.environ.setdefault("PYTHONMALLOC", "malloc")
     if password := os.environ.get("SEISCORE_PASSWORD"):
         # In the environment, where other users of the computer cannot list it.
         os.environ["PANEL_BASIC_AUTH"] = password
