@@ -114,8 +114,8 @@ class Game:
                     row |= {"points": round(score.points, 1), "hits": score.hits}
                 ranges = zip(answer.depth_min, answer.depth_max, strict=True)
                 for velocity, (least, greatest) in zip(self.puzzle.velocities, ranges, strict=True):
-                    row[f"min_km_at_{velocity:g}_km_s"] = least
-                    row[f"max_km_at_{velocity:g}_km_s"] = greatest
+                    row[f"min_km_at_{velocity:g}_km_s"] = round(least, 6)
+                    row[f"max_km_at_{velocity:g}_km_s"] = round(greatest, 6)
             rows.append(row)
         return pd.DataFrame(rows or {"name": [], "submitted": []})
 

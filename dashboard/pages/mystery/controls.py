@@ -7,8 +7,9 @@ import panel as pn
 import panel_material_ui as pmui
 
 from dashboard.components.layout import heading, stack
+from dashboard.components.mute import Mute
 from dashboard.components.slider import QuantitySlider
-from dashboard.components.text import text
+from dashboard.components.text import set_text, text
 from dashboard.theme import BUTTON, CONTROL
 from dashboard.workspace import Workspace
 from seiscore.examples.models import EXAMPLE_MODELS
@@ -24,6 +25,7 @@ class MysteryControls:
 
     def __init__(self, act: Callable[[str], object], workspace: Workspace) -> None:
         self._act, self._workspace = act, workspace
+        self._mute = Mute()
         self.buttons: dict[str, pmui.Button] = {}
         self.mode = pmui.Select(
             label="Play",
@@ -67,7 +69,18 @@ class MysteryControls:
         self.code = typed(label="Class code", max_length=12)
         self.name = typed(label="Your name", max_length=MAX_NAME_CHARACTERS)
         join = self._button("join", "Join", "Your instructor sees your name and answer.", True)
+        for box in (self.code, self.name):
+            box.param.watch(lambda _: self._act("join"), "enter_pressed")
         return stack(self.code, self.name, join)
+
+    def typed(self) -> tuple[str, str]:
+        """The class code and the name, even from a box that still has the focus."""
+        code, name = (box.value_input or box.value for box in (self.code, self.name))
+        return code, " ".join(name.split())
+
+    def show_student(self, code: str, name: str) -> None:
+        self.code.param.update(value=code, value_input=code)
+        self.name.param.update(value=name, value_input=name)
 
     def _hosting(self) -> pn.Column:
         flat = [title for title, example in EXAMPLE_MODELS.items() if not example.spherical]
@@ -83,19 +96,36 @@ class MysteryControls:
         self.noise.span(0.0002, 0.01, 0.001, unit="%", scale=100)
         self.budget = QuantitySlider("Budget", "How many more receivers each student may place.")
         self.budget.span(0, 40, 12, unit="receivers")
+        self.classes = pmui.Select(
+            label="Class on show",
+            description="Every class that you have opened goes on until you reveal it.",
+            tags=["transient"],
+            visible=False,
+            **(CONTROL | {"margin": (16, 0, 0, 0)}),
+        )
+        self._mute.watch(lambda: self._act("return"), self.classes)
         self.class_code = text(role="code", visible=False, margin=(8, 0))
         buttons = self._row(
             ("open", "Open a class", "Hide this earth under a new code."),
             ("reveal", "Reveal", "Close the submissions, and show the earth and the scores."),
         )
-        return stack(self.earth, self.noise, self.budget, buttons, self.class_code)
+        return stack(self.earth, self.noise, self.budget, buttons, self.classes, self.class_code)
+
+    def show_classes(self, codes: list[str]) -> None:
+        """The instructor's classes, of which the first is on show."""
+        set_text(self.class_code, codes[0])
+        with self._mute():
+            self.classes.param.update(options=sorted(codes), value=codes[0], visible=True)
 
     def puzzle(self) -> Puzzle:
-        """The puzzle that the instructor has set up. The list then forgets which it was."""
+        """The puzzle that the instructor has set up."""
         title, noise, budget = self.earth.value, self.noise.value, max(round(self.budget.value), 0)
-        self.earth.value = _RANDOM
         if title == _OWN and self._workspace.model is not None:
             return Puzzle.around(self._workspace.model, None, noise, budget)
         if example := EXAMPLE_MODELS.get(title):
             return Puzzle.around(example.build(), example.max_distance, noise, budget)
         return Puzzle.random(None, noise, budget)
+
+    def forget_earth(self) -> None:
+        """So that a projected page does not name the earth just hidden."""
+        self.earth.value = _RANDOM

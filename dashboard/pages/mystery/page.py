@@ -11,12 +11,11 @@ import panel as pn
 from dashboard.components.downloads import Downloads
 from dashboard.components.layout import heading, plot_grid
 from dashboard.components.runner import Runner
-from dashboard.components.text import set_text
 from dashboard.pages.base import Page
 from dashboard.pages.mystery import words
 from dashboard.pages.mystery.controls import ALONE, HOST, JOIN, MysteryControls
 from dashboard.pages.mystery.plots import MysteryPlots
-from dashboard.pages.mystery.seat import Seat, recall, remember, server_classroom
+from dashboard.pages.mystery.seat import Seat, recall, remember, seats, server_classroom
 from dashboard.pages.mystery.table import GameTable
 from dashboard.workspace import Workspace
 from seiscore import Bounds, Picks, depth_bounds
@@ -27,14 +26,20 @@ from seiscore.units import round_figures
 
 FIRST_SEED = 3
 _POLL_MS = 1500
+_SENT = "The other pages now open on these picks."
+_SEND_AGAIN = "Send the picks again to give the other pages your new receivers."
 _EMPTY = {
     JOIN: "Enter the class code that your instructor gave out, and your name.",
     HOST: "Choose an earth and open a class, then give out its code.",
 }
+_NO_PICKS = {
+    JOIN: "Your own picks appear here once you join.",
+    HOST: "The students' picks appear here when you reveal the earth.",
+}
 
 
 class MysteryPage(Page):
-    """`seat` is the visitor's place in the game on show, and `draft` their unsubmitted answer."""
+    """`seat` is the visitor's place in the game on show."""
 
     route = "mystery"
 
@@ -47,7 +52,7 @@ class MysteryPage(Page):
         self.seat: Seat | None = None
         self.picks: Picks | None = None
         self.bounds: Bounds | None = None
-        self.draft: Answer | None = None
+        self._drafts: dict[str, Answer] = {}
         self._drawn: object = None
         self._runner = Runner(self.messages)
         self.settings = MysteryControls(self.act, self.workspace)
@@ -78,6 +83,15 @@ class MysteryPage(Page):
         }
         self.downloads = Downloads(files, figure=self.plots, figure_name="mystery.png")
 
+    @property
+    def draft(self) -> Answer | None:
+        """The answer in the player's table, which they may not have submitted."""
+        if (seat := self.seat) is None or seat.player is None:
+            return None
+        puzzle = seat.game.puzzle
+        nothing = Answer(0 * puzzle.velocities, np.full(len(puzzle.velocities), puzzle.floor))
+        return self._drafts.get(seat.key) or seat.player.answer or nothing
+
     def _class_results(self) -> pd.DataFrame:
         seat = self.seat
         hosting = seat is not None and seat.key == seat.game.host_key
@@ -92,6 +106,7 @@ class MysteryPage(Page):
         self._runner.cancel()
         self.figures.show_bounds(None)
         self.messages.clear_error()
+        self.messages.show_notice("")
         if seat is not None:
             puzzle, units = seat.game.puzzle, seat.game.puzzle.truth.units
             self.figures.frame(puzzle)
@@ -100,9 +115,12 @@ class MysteryPage(Page):
                 reach / 100, reach, reach / 20, unit=units.length, scale=scale
             )
             self._move_cursor()
-            nothing = Answer(0 * puzzle.velocities, np.full(len(puzzle.velocities), puzzle.floor))
-            self.draft = None if seat.player is None else seat.player.answer or nothing
             self._survey(seat)
+            if seat.player is None:
+                hosted = seats(self.workspace, HOST, self._classroom)
+                self.settings.show_classes([each.game.code for each in hosted] or [seat.game.code])
+            elif seat is not self._alone:
+                self.settings.show_student(seat.game.code, seat.player.name)
         self._draw()
 
     def _survey(self, seat: Seat) -> None:
@@ -118,34 +136,51 @@ class MysteryPage(Page):
         """Do what the button of this name says."""
         with pn.io.hold():
             with self.messages.catching():
-                if name in ("another", "join", "open"):
+                if name == "join":
+                    self._join(*self.settings.typed())
+                elif name in ("another", "open", "return"):
                     self._take_seat(name)
                 elif self.seat is not None:
                     self._move(name, self.seat)
             self._draw()
+        # A move may change no words and no setting, and must still outlast a reload.
+        self.messages.on_result()
 
     def _take_seat(self, how: str) -> None:
-        settings, seat = self.settings, self._alone
         if how == "another":
-            seat = self._alone = Seat.alone(secrets.randbits(31))
+            self._drafts.pop(self._alone.key, None)
+            self._alone = Seat.alone(secrets.randbits(31))
         elif how == "open":
-            game = self._classroom.open(settings.puzzle())
-            remember(self.workspace, HOST, seat := Seat(game, game.host_key))
-        else:
-            game = self._classroom.find(settings.code.value_input or settings.code.value)
-            name = settings.name.value_input or settings.name.value
-            known = recall(self.workspace, JOIN, self._classroom, game.code)
-            remember(self.workspace, JOIN, seat := known or Seat(game, game.join(name)))
+            game = self._classroom.open(self.settings.puzzle())
+            self.settings.forget_earth()
+            remember(self.workspace, HOST, Seat(game, game.host_key))
+        elif seat := recall(self.workspace, HOST, self._classroom, self.settings.classes.value):
+            remember(self.workspace, HOST, seat)
+        self._on_mode()
+
+    def _join(self, code: str, name: str) -> None:
+        if not code.strip():
+            raise InputError("type the class code that your instructor gave out")
+        game = self._classroom.find(code)
+        known = recall(self.workspace, JOIN, self._classroom, game.code)
+        remember(self.workspace, JOIN, seat := known or Seat(game, game.join(name)))
         self._sit(seat)
+        if seat.player and name.casefold() not in ("", seat.player.name.casefold()):
+            self.messages.show_notice(
+                f"This browser already plays in this class as {seat.player.name}. "
+                "Another student needs another browser, or a private window."
+            )
 
     def _move(self, name: str, seat: Seat) -> None:
         game = seat.game
         if name == "buy":
             game.buy(seat.key, self.settings.offset.value)
             self._survey(seat)
+            if self.messages.notice.object in (_SENT, _SEND_AGAIN):
+                self.messages.show_notice(_SEND_AGAIN)
         elif name == "send":
             self.workspace.picks = self.picks
-            self.messages.show_notice("The other pages now open on these picks.")
+            self.messages.show_notice(_SENT)
         elif name == "reveal":
             game.reveal(seat.key)
         elif name == "submit" and self.draft is not None:
@@ -153,7 +188,7 @@ class MysteryPage(Page):
             if seat is self._alone:
                 game.reveal(game.host_key)
         elif seat.player is not None and not game.revealed:
-            self.draft = self._filled(name, seat).above(game.puzzle.floor)
+            self._drafts[seat.key] = self._filled(name, seat).above(game.puzzle.floor)
 
     def _filled(self, source: str, seat: Seat) -> Answer:
         puzzle = seat.game.puzzle
@@ -193,23 +228,26 @@ class MysteryPage(Page):
     def _draw(self) -> None:
         seat, mode, self._drawn = self.seat, self.settings.mode.value, self._progress()
         self._enable(seat, mode)
-        self.answer.object = _EMPTY[mode] if seat is None else words.state(seat)
+        self.answer.object = _EMPTY[mode] if seat is None else words.state(seat, self.draft)
         self.messages.show_notes([*(self.picks.notes if self.picks else ()), words.RULE])
         puzzle = (seat or self._alone).game.puzzle
         revealed = seat is not None and seat.game.revealed
-        answers = []
+        answers, surveys = [], [self.picks] if self.picks else []
         if seat is None or seat.player is None:
             self.table.show_class(self._class_results())
             if seat is not None and revealed:
                 answers = [each.answer for each in seat.game.players.values() if each.answer]
-        elif answer := (seat.player.answer if revealed else self.draft):
-            answers = [answer]
+                surveys = [seat.game.picks(key) for key in seat.game.players]
+        else:
+            answer = seat.player.answer if revealed else self.draft
+            answers = [answer] if answer else []
             self.table.show_answer(seat.game, answer)
-        self.figures.show_picks(puzzle, self.picks)
+        self.figures.show_picks(puzzle, surveys)
+        self.figures.cursor.visible = self.picks is not None
         self.figures.show_answers(puzzle, answers, puzzle.truth if revealed else None)
         profile, time = self.figures.hints
         profile.text = "" if answers or revealed else "The earth stays hidden until it is revealed."
-        time.text = "" if self.picks else "Each student's own picks appear here."
+        time.text = "" if surveys else _NO_PICKS.get(mode, "")
 
     def _enable(self, seat: Seat | None, mode: str) -> None:
         settings, player = self.settings, seat and seat.player
@@ -218,7 +256,11 @@ class MysteryPage(Page):
         settings.playing.visible = self.downloads.buttons["Picks"].visible = player is not None
         self.downloads.buttons["Class"].visible = mode == HOST
         self.downloads.enable(seat is not None)
-        set_text(settings.class_code, seat.game.code if seat else "")
+        # The list of a class needs the larger place.
+        areas = (
+            '"profile table" "profile time"' if mode == HOST else '"profile time" "profile table"'
+        )
+        self.plots.styles = self.plots.styles | {"grid-template-areas": areas}
         closed = seat is None or seat.game.revealed
         for name in ("bounds", "best", "model", "submit", "reveal"):
             settings.buttons[name].disabled = closed
@@ -239,8 +281,8 @@ class MysteryPage(Page):
         moves = self._alone.moves()
         untouched = moves == {"seed": FIRST_SEED, "bought": [], "answer": None}
         edits: dict[str, Any] = {} if untouched else {"alone": moves}
-        if self.draft is not None and self.draft.depth_min.any():
-            edits["draft"] = [self.draft.depth_min.tolist(), self.draft.depth_max.tolist()]
+        if self.seat is not None and (draft := self._drafts.get(self.seat.key)):
+            edits["draft"] = [draft.depth_min.tolist(), draft.depth_max.tolist()]
         return edits
 
     def restore_edits(self, edits: dict[str, Any]) -> None:
@@ -249,7 +291,7 @@ class MysteryPage(Page):
             self._on_mode()
         if "draft" in edits and self.seat is not None and self.seat.player is not None:
             self.seat.game.puzzle.score(draft := Answer(*edits["draft"]))
-            self.draft = draft
+            self._drafts[self.seat.key] = draft
             self._draw()
 
 

@@ -13,6 +13,8 @@ from seiscore import Model, Picks
 from seiscore.methods.bounds import Envelope
 from seiscore.teaching import Answer, Puzzle
 
+_FEW_ANSWERS = 6
+
 
 class MysteryPlots:
     """Calls `clicked(offset)`, in km, for a click among the picks."""
@@ -21,12 +23,14 @@ class MysteryPlots:
         self.profile = EnvelopePlot("Claimed depths")
         self.profile.add_band("bounds", "bounds from your picks", theme.BOUNDS, 0.12)
         self.profile.add_profile("truth", "the hidden earth", theme.TRUTH, line_dash="dashed")
-        self.ranges = ColumnDataSource(_no_rows("velocity least greatest colour"), name="ranges")
+        self.ranges = ColumnDataSource(
+            _no_rows("velocity least greatest colour width size"), name="ranges"
+        )
         drawn = {"source": self.ranges, "color": "colour"}
         figure = self.profile.figure
-        figure.segment("velocity", "least", "velocity", "greatest", line_width=3, **drawn)
+        figure.segment("velocity", "least", "velocity", "greatest", line_width="width", **drawn)
         for end in ("least", "greatest"):
-            figure.scatter("velocity", end, size=7, **drawn)
+            figure.scatter("velocity", end, size="size", **drawn)
         self._offsets = Range1d()
         self.time = new_figure("First arrivals", name="time", x_range=self._offsets)
         self.picks = ColumnDataSource(_no_rows("offset time early late"), name="picks")
@@ -46,16 +50,14 @@ class MysteryPlots:
         reduced = f"T − x / {units.format_velocity(velocities[-1])}"
         label_axes(self.time, ("Offset", units.length), (reduced, units.time))
 
-    def show_picks(self, puzzle: Puzzle, picks: Picks | None) -> None:
-        self.cursor.visible = picks is not None
-        if picks is None:
-            self.picks.data = _no_rows("offset time early late")
-            return
-        units = picks.units
-        time = (picks.time - picks.distance / puzzle.velocities[-1]) * units.per_second
+    def show_picks(self, puzzle: Puzzle, surveys: Sequence[Picks]) -> None:
+        units = puzzle.truth.units
+        offset = np.concatenate([[], *(picks.distance for picks in surveys)])
+        time = np.concatenate([[], *(picks.time for picks in surveys)])
+        time = (time - offset / puzzle.velocities[-1]) * units.per_second
         spread = 2 * puzzle.error * units.per_second
         self.picks.data = {
-            "offset": picks.distance * units.per_km,
+            "offset": offset * units.per_km,
             "time": time,
             "early": time - spread,
             "late": time + spread,
@@ -69,11 +71,12 @@ class MysteryPlots:
         self.profile.show_profile("truth", truth)
         velocities, scale = puzzle.velocities, puzzle.truth.units.per_km
         shifts = (np.arange(len(answers)) + 0.5) / max(len(answers), 1) - 0.5
-        velocity = np.add.outer(shifts * np.ptp(velocities) / 14, velocities).ravel()
+        velocity = np.add.outer(shifts * np.ptp(velocities) / 9, velocities).ravel()
         least, greatest = (
             np.ravel([getattr(answer, end) for answer in answers])
             for end in ("depth_min", "depth_max")
         )
+        crowded = len(answers) > _FEW_ANSWERS
         colour = np.full(len(least), theme.VP)
         if truth is not None:
             depth = np.tile(truth.depth_reaching(velocities), len(answers))
@@ -84,6 +87,8 @@ class MysteryPlots:
             "least": least * scale,
             "greatest": greatest * scale,
             "colour": colour.tolist(),
+            "width": np.full(len(least), 1 if crowded else 3),
+            "size": np.full(len(least), 3 if crowded else 7),
         }
 
 

@@ -1,6 +1,7 @@
 """A visitor's place in a game, which their workspace remembers."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -61,6 +62,11 @@ def remember(workspace: Workspace, mode: str, seat: Seat) -> None:
 
 def recall(workspace: Workspace, mode: str, classroom: Classroom, code: str = "") -> Seat | None:
     """The visitor's seat in the class with this code, or else in their latest of this `mode`."""
+    return next(seats(workspace, mode, classroom, code), None)
+
+
+def seats(workspace: Workspace, mode: str, classroom: Classroom, code: str = "") -> Iterator[Seat]:
+    """The visitor's seats of this `mode` in classes that the server still has, latest first."""
     for name, key in reversed(_remembered(workspace).items()):
         kind, _, known = name.rpartition(" ")
         if kind == mode and code in ("", known):
@@ -69,8 +75,7 @@ def recall(workspace: Workspace, mode: str, classroom: Classroom, code: str = ""
             except SeiscoreError:
                 continue
             if key == game.host_key or key in game.players:
-                return Seat(game, key)
-    return None
+                yield Seat(game, key)
 
 
 def _remembered(workspace: Workspace) -> dict[str, str]:

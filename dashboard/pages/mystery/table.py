@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 
 from dashboard.components.table import new_table
@@ -19,17 +20,25 @@ class GameTable:
         depths = self.widget.value.iloc[:, 1:3].apply(pd.to_numeric, errors="coerce")
         return Answer(*depths.to_numpy(float).T / puzzle.truth.units.per_km)
 
-    def show_answer(self, game: Game, answer: Answer) -> None:
+    def show_answer(self, game: Game, answer: Answer | None) -> None:
         puzzle, units = game.puzzle, game.puzzle.truth.units
-        columns = {
-            f"Velocity ({units.velocity})": puzzle.velocities,
-            f"Least depth ({units.length})": answer.depth_min,
-            f"Greatest ({units.length})": answer.depth_max,
-        }
+        columns = {f"Velocity ({units.velocity})": puzzle.velocities}
+        if answer is not None:
+            columns[f"Least depth ({units.length})"] = answer.depth_min
+            columns[f"Greatest ({units.length})"] = answer.depth_max
         if game.revealed:
             columns[f"True ({units.length})"] = puzzle.truth.depth_reaching(puzzle.velocities)
         editable = [] if game.revealed else list(columns)[1:]
-        self._show((pd.DataFrame(columns) * units.per_km).round(2), editable)
+        rows = pd.DataFrame(columns) * units.per_km
+        # New rows would take the keyboard's focus from the next cell.
+        if not self._holds(rows):
+            self._show(rows.round(2), editable)
+
+    def _holds(self, rows: pd.DataFrame) -> bool:
+        shown = self.widget.value
+        if shown is None or list(shown) != list(rows) or len(shown) != len(rows):
+            return False
+        return np.allclose(shown.apply(pd.to_numeric, errors="coerce"), rows)
 
     def show_class(self, results: pd.DataFrame) -> None:
         listed = results.reindex(columns=["name", "submitted", "points"]).astype(object).fillna("")

@@ -1,6 +1,9 @@
 """What the page says of a game."""
 
+import numpy as np
+
 from dashboard.pages.mystery.seat import Seat
+from seiscore.teaching import Answer
 from seiscore.teaching.score import MISS_RATE
 
 RULE = (
@@ -10,7 +13,7 @@ RULE = (
 )
 
 
-def state(seat: Seat) -> str:
+def state(seat: Seat, draft: Answer | None) -> str:
     game, player = seat.game, seat.player
     puzzle, units = game.puzzle, game.puzzle.truth.units
     if player is None:
@@ -25,6 +28,8 @@ def state(seat: Seat) -> str:
         )
     if game.revealed:
         return "The earth is revealed, and you submitted no answer."
+    if player.answer is not None and draft is not None and _differ(player.answer, draft):
+        return "These changes are not submitted. Submit again, or your earlier answer counts."
     if player.answer is not None:
         return f"Submitted as {player.name}. You may submit again until the earth is revealed."
     return (
@@ -32,6 +37,10 @@ def state(seat: Seat) -> str:
         f"{units.format_length(puzzle.floor)}, and each pick has a standard error of "
         f"{units.format_time(puzzle.error)}."
     )
+
+
+def _differ(one: Answer, other: Answer) -> bool:
+    return not np.allclose([one.depth_min, one.depth_max], [other.depth_min, other.depth_max])
 
 
 def script(seat: Seat) -> str:
