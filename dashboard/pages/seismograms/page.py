@@ -14,7 +14,15 @@ from dashboard.components.runner import Runner
 from dashboard.pages.base import Page
 from dashboard.pages.seismograms import words
 from dashboard.pages.seismograms.plots import ContourPlot, HeadWavePlot, RaysPlot, StepPlot
-from dashboard.pages.seismograms.scene import Detail, Scene, Setup, compute, overlay, take_apart
+from dashboard.pages.seismograms.scene import (
+    OVERLAYS,
+    Detail,
+    Scene,
+    Setup,
+    compute,
+    overlay,
+    take_apart,
+)
 from dashboard.pages.seismograms.settings import SectionSettings
 from dashboard.plots.record_section import RecordSection, Wiggles
 from dashboard.workspace import Workspace
@@ -41,13 +49,19 @@ class SeismogramsPage(Page):
         self.compared: tuple[str, Seismograms] | None = None
         self._trace: int | None = None
         self._ray: int | None = None
+        self._stale = self._comparing = False
         self._primaries, self._rays = Runner(self.messages), Runner(self.messages)
         self._others = Runner(self.messages, slow=True)
         examples = {title: example.build for title, example in EXAMPLE_SECTIONS.items()}
         self.models = ModelSource(examples, self.messages, self.workspace, model=model)
         self.editor = self.models.editor
         self.settings = SectionSettings(
-            self._recompute, self._compare, self._draw_section, self.messages, self.workspace
+            self._recompute,
+            self._compare,
+            self._draw_section,
+            self._take_apart,
+            self.messages,
+            self.workspace,
         )
         self.section = RecordSection(
             "Record section", colours=(theme.VP, theme.BEST_FIT), widths=(2, 1), on_click=self.click
@@ -119,7 +133,7 @@ class SeismogramsPage(Page):
         self._primaries.submit(work, self._show, failed=self._mark_stale, patience=patience)
 
     def _show(self, detail: Detail) -> None:
-        self.scene, self.compared = detail.scene, None
+        self.scene, self.compared, self._stale = detail.scene, None, False
         self._draw_section()
         self._show_detail(detail)
         self.messages.show_notes([words.HINT, *detail.scene.layers.notes])
@@ -127,7 +141,8 @@ class SeismogramsPage(Page):
         self._compare()
 
     def _mark_stale(self) -> None:
-        self.answer.object = "No traces for these settings; the plots show the last that worked."
+        self._stale = True
+        self._answer()
 
     def _compare(self) -> None:
         if (scene := self.scene) is None:
@@ -136,10 +151,14 @@ class SeismogramsPage(Page):
 
         def show(other: Seismograms | None) -> None:
             if scene is self.scene:
-                self.compared = None if other is None else (title, other)
+                self.compared, self._comparing = None if other is None else (title, other), False
                 self._draw_section()
                 self._answer()
 
+        if self.compared is not None:
+            show(None)
+        self._comparing = OVERLAYS[title] is not None
+        self._answer()
         self._others.submit(partial(overlay, scene, title), show, failed=partial(show, None))
 
     def _draw_section(self) -> None:
@@ -163,10 +182,14 @@ class SeismogramsPage(Page):
         self._take_apart(trace, None, time)
 
     def choose_ray(self, number: int) -> None:
-        if (detail := self.detail) is not None and 2 <= number <= len(detail.table):
-            self._take_apart(detail.trace, number, None)
+        if (detail := self.detail) is None:
+            return
+        if number == 1 and not self._stale:
+            self.answer.object = words.about_direct_wave(detail)
+        elif 2 <= number <= len(detail.table):
+            self._take_apart(detail.trace, number)
 
-    def _take_apart(self, trace: int, number: int | None, time: float | None) -> None:
+    def _take_apart(self, trace: int, number: int | None, time: float | None = None) -> None:
         def show(detail: Detail) -> None:
             if detail.scene is self.scene:
                 self._trace, self._ray = detail.trace, detail.ray.number
@@ -178,13 +201,18 @@ class SeismogramsPage(Page):
     def _show_detail(self, detail: Detail) -> None:
         self.detail = detail
         self.section.mark(detail.trace)
+        self.settings.show_choice(detail)
         for plot in self._ray_plots:
             plot.show(detail)
         self._answer()
 
     def _answer(self) -> None:
-        if (detail := self.detail) is not None:
-            said = [words.comparison(detail.scene, *self.compared)] if self.compared else []
+        if self._stale:
+            self.answer.object = words.STALE
+        elif (detail := self.detail) is not None:
+            said = [words.COMPARING] * self._comparing
+            if self.compared:
+                said = [words.comparison(detail.scene, *self.compared)]
             self.answer.object = " ".join([*said, words.about_ray(detail)])
 
     def assumptions(self) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 from bokeh.events import Tap
-from bokeh.models import ColumnDataSource, PrintfTickFormatter, Range1d
+from bokeh.models import ColumnDataSource, DataRange1d, PrintfTickFormatter, Range1d
 from bokeh.plotting import figure
 
 from dashboard import theme
@@ -84,8 +84,12 @@ class ContourPlot:
     """The path in complex p along which the ray's time is real."""
 
     def __init__(self) -> None:
-        self.figure = plot = new_figure("Contour", name="contour")
-        add_legend(plot, "top_left").update(orientation="vertical", spacing=-4)
+        # With room for the marks' names at the side, and for the legend over the curves.
+        self._heights = Range1d()
+        self.figure = plot = new_figure(
+            "Contour", name="contour", x_range=DataRange1d(range_padding=0.2), y_range=self._heights
+        )
+        add_legend(plot, "top_left")
         plot.below[0].ticker.desired_num_ticks = 3
         self._curves = _curves(plot, "contour")
         self._marks = ColumnDataSource({"x": [], "label": [], "side": []})
@@ -98,9 +102,12 @@ class ContourPlot:
     def show(self, detail: Detail) -> None:
         ray, units = detail.ray, detail.scene.records.units
         scale = units.per_second / units.per_km
+        highest = 0.0
         for key, source in self._curves.items():
             p = detail.contours[key]["p"].to_numpy() * scale
             source.data = {"x": p.real, "y": p.imag}
+            highest = max(highest, float(np.nanmax(p.imag)))
+        set_range(self._heights, -0.04 * highest, 1.2 * highest)
         count = 1 + (ray.head_wave_time is not None)
         marks = [ray.ray_parameter * scale, ray.critical_slowness * scale]
         self._marks.data = {

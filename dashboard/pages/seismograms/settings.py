@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,11 +14,12 @@ from dashboard.components.pulse import RICKER, PulseControls
 from dashboard.components.slider import QuantitySlider
 from dashboard.components.switch import switch
 from dashboard.components.text import Messages
-from dashboard.pages.seismograms.scene import OVERLAYS, Setup
+from dashboard.pages.seismograms.scene import OVERLAYS, Detail, Setup
 from dashboard.theme import CONTROL
 from dashboard.workspace import Workspace
 from seiscore import Model
 from seiscore.earth import EARTH_RADIUS
+from seiscore.errors import InputError
 from seiscore.examples.waveforms import ExampleSection
 from seiscore.forward.synthetics import Pulse
 from seiscore.forward.synthetics.layers import MAX_DEGREES
@@ -29,13 +31,17 @@ _METHODS = {"Cagniard-de Hoop": "cagniard", "Modified First Motion": "mfm"}
 
 
 class SectionSettings:
-    """Calls `recompute` when the traces change, `compare` for the overlay, else `redraw`."""
+    """Calls `recompute` when the traces change, `compare` for the overlay, else `redraw`.
+
+    `choose` gets the trace (from 0) and the ray that were typed, in place of clicks on the plots.
+    """
 
     def __init__(
         self,
         recompute: Callable[[], None],
         compare: Callable[[], None],
         redraw: Callable[[], None],
+        choose: Callable[[int, int | None], None],
         messages: Messages,
         workspace: Workspace,
     ) -> None:
@@ -71,9 +77,21 @@ class SectionSettings:
         self._mute.watch(recompute, self.method, self.rays, self.exact, self.spherical, *sliders)
         self._mute.watch(compare, self.overlay)
         self._mute.watch(redraw, self.true_scale)
+        # Transient, since the page keeps the choice among its edits.
+        chooser = partial(pmui.IntInput, tags=["transient"], **CONTROL)
+        self.trace = chooser(label="Trace shown", start=1, value=1)
+        self.ray = chooser(label="Ray shown", start=2, value=2)
+        self._mute.watch(lambda: choose((self.trace.value or 1) - 1, None), self.trace)
+        self._mute.watch(lambda: choose((self.trace.value or 1) - 1, self.ray.value), self.ray)
+
+    def show_choice(self, detail: Detail) -> None:
+        with self._mute():
+            self.trace.param.update(end=len(detail.scene.records), value=detail.trace + 1)
+            self.ray.param.update(end=len(detail.table), value=detail.ray.number)
 
     def controls(self) -> list[Any]:
-        more = (self.count, self.spherical, self.true_scale, self.step, self.rays, self.exact)
+        more = [self.count, self.spherical, self.true_scale, self.step, self.rays, self.exact]
+        more += [self.trace, self.ray]
         return [
             *(heading("Source"), self.pulse),
             *(heading("Section"), self.method, self.overlay),
@@ -81,6 +99,9 @@ class SectionSettings:
         ]
 
     def setup(self, model: Model) -> Setup:
+        for slider in (self.nearest, self.farthest, self.duration):
+            if slider.value <= 0:
+                raise InputError(f"{slider.widget.label} must be above zero")
         wavelet = self.pulse.wavelet()
         if self.pulse.kind.value == RECORDED and self._records is not None:
             wavelet = empirical_wavelet(self._records, int(np.argmin(self._records.offset)))

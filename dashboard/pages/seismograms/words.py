@@ -5,6 +5,8 @@ from seiscore.forward.synthetics.section import METHOD_NAMES, correlations
 from seiscore.observations import Seismograms
 
 HINT = "Click a trace to see its rays, and a ray to see its contour."
+STALE = "No traces for these settings; the plots show the last that worked."
+COMPARING = "Computing the traces to compare…"
 
 
 def label(scene: Scene, overlay: str | None = None) -> str:
@@ -19,12 +21,11 @@ def comparison(scene: Scene, title: str, other: Seismograms) -> str:
     records, found = scene.records, correlations(scene.records, other)
     worst = records.format_offset(records.offset[found.argmin()])
     spread = " to ".join(dict.fromkeys(f"{value:.3f}" for value in (found.min(), found.max())))
+    least = f", least at {worst}" * (" to " in spread)
     if title.startswith("With"):
         whole = "every multiple" + " and a free surface" * ("surface" in title)
-        return (
-            f"The primaries correlate {spread} with the traces that have {whole}, least at {worst}."
-        )
-    return f"The two ray methods correlate {spread}, least at {worst}."
+        return f"The primaries correlate {spread} with the traces that have {whole}{least}."
+    return f"The two ray methods correlate {spread}{least}."
 
 
 def about_ray(detail: Detail) -> str:
@@ -38,6 +39,13 @@ def about_ray(detail: Detail) -> str:
         )
     where, when = records.format_offset(ray.distance), units.format_time(ray.time, 5)
     return f"Ray {ray.number}, reflected {depth} down, reaches {where} after {when}; {head_wave}."
+
+
+def about_direct_wave(detail: Detail) -> str:
+    records = detail.scene.records
+    when = records.units.format_time(detail.table["time"].iloc[0], 5)
+    where = records.format_offset(detail.ray.distance)
+    return f"Ray 1, the direct wave, reaches {where} after {when}; only reflections have a contour."
 
 
 def assumptions(scene: Scene) -> list[str]:

@@ -63,6 +63,24 @@ def test_the_section_follows_its_controls_and_its_script_repeats_it(tmp_path, mo
     assert "no ray 40" in page.messages.error.object
 
 
+def test_a_ray_is_chosen_by_keyboard_and_the_answer_says_what_is_on_show():
+    page, said = SeismogramsPage(model=TRUTH), []
+    settings = page.settings
+    settings.trace.value, settings.ray.value = 1, 3
+    assert (page.detail.trace, page.detail.ray.number) == (0, 3)
+    page.click(2)
+    assert settings.trace.value == 3
+    page.choose_ray(1)
+    assert f"after {page.detail.ray.distance / 5.8:.5g} s" in page.answer.object
+    page.answer.param.watch(lambda event: said.append(event.new), "object")
+    settings.overlay.value = "The other ray method"
+    assert [words.split()[0] for words in said[-2:]] == ["Computing", "The"]
+    settings.nearest.value = 0
+    settings.overlay.value = "Nothing"
+    assert page.messages.error.object == "Nearest (km) must be above zero"
+    assert "No traces" in page.answer.object
+
+
 def test_every_example_section_has_waves_in_every_trace():
     page = SeismogramsPage()
     for title in EXAMPLE_SECTIONS:
