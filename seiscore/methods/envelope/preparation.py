@@ -14,7 +14,7 @@ from seiscore.methods.curves.concavity import TimeLimits
 from seiscore.methods.delay_bounds import delay_bounds
 from seiscore.methods.envelope.basis import Basis
 from seiscore.methods.envelope.rays import Rays, gather_rays
-from seiscore.methods.envelope.refine import MOST_PASSES, Refinement, refinements
+from seiscore.methods.envelope.refine import Refinement, refinements
 from seiscore.methods.envelope.settings import ExtremalSettings
 from seiscore.observations import Picks
 from seiscore.observations.delays import Delays
@@ -57,13 +57,12 @@ def set_up(data: Picks | Delays, settings: ExtremalSettings) -> Setup:
         flattest = rays.ray_parameter.min()
         room = max(flattest - 0.1 * min(top - flattest, flattest), 1 / limits.MAX_VELOCITY)
         passes = tuple(refinements(rays, _grid(top, room, settings, rays), movable))
-        rays = min(passes, key=lambda each: each.change).rays
-        if not passes[-1].settled:
-            notes.insert(
-                0,
-                f"The ray parameters did not settle in {MOST_PASSES} passes; those of the "
-                "steadiest pass are used.",
-            )
+        if passes:
+            rays = min(passes, key=lambda each: each.change).rays
+        if not passes:
+            notes.insert(0, "Refining the ray parameters would worsen the fit, so they stay.")
+        elif not passes[-1].settled:
+            notes.insert(0, "The ray parameters did not settle; the steadiest pass is used.")
     basis = _grid(top, rays.ray_parameter.min(), settings, rays)
     assumptions = (*gathered.assumptions, *_about_rays(rays, len(passes)))
     return Setup(

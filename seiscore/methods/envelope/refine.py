@@ -27,17 +27,28 @@ class Refinement:
 
 
 def refinements(rays: Rays, basis: Basis, movable: Mask) -> Iterator[Refinement]:
-    """Solve with no depth row, update the `movable` ray parameters, and repeat until settled."""
+    """Solve with no depth row, update the `movable` ray parameters, and repeat until settled.
+
+    Between sparse picks the curve is loose, and can lead rays to where no curve fits them. So the
+    passes end before one that would fit worse than the first rays.
+    """
+    curve = _smoothest(rays, basis)
+    most_miss = curve.miss.sum() + 0.1 * rays.limit.mean()
     for _ in range(MOST_PASSES):
-        delays = rays.delays
-        thickness = System(basis, delays, ExtremalSettings()).smoothest()
-        found = _arriving(RangeCurve(basis, delays, thickness, "smoothest"), rays)
-        p = np.where(movable, found, rays.ray_parameter)
+        p = np.where(movable, _arriving(curve, rays), rays.ray_parameter)
         change = float(np.abs(p - rays.ray_parameter).max())
         rays = replace(rays, ray_parameter=p)
+        if (curve := _smoothest(rays, basis)).miss.sum() > most_miss:
+            return
         yield (latest := Refinement(rays, change, change < _SETTLED * basis.nodes[0]))
         if latest.settled:
             return
+
+
+def _smoothest(rays: Rays, basis: Basis) -> RangeCurve:
+    delays = rays.delays
+    thickness = System(basis, delays, ExtremalSettings()).smoothest()
+    return RangeCurve(basis, delays, thickness, "smoothest")
 
 
 def _arriving(curve: RangeCurve, rays: Rays) -> Floats:

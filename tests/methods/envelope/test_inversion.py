@@ -11,6 +11,7 @@ from seiscore.errors import InfeasibleError, InputError, SolverError
 from seiscore.examples.ray_data import table_1, times_only, triplication
 from seiscore.methods.envelope import extremal_inversion
 from seiscore.observations.range_limits import RangeLimits
+from seiscore.teaching import Puzzle
 from tests.methods.envelope.cases import TRIPLICATION, gradient_rays
 
 KNOWN = {"error": 0.05, "surface_velocity": 5.0, "cells": 30}
@@ -160,3 +161,14 @@ def test_picks_set_aside_are_a_warning_beside_the_answer():
     result = extremal_inversion(Picks(x, time), refine=False, **KNOWN)
     assert result.warnings[0].startswith("Set aside 1 pick")
     assert "offset 30 km" in result.warnings[0]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_refining_sparse_picks_keeps_the_fit_and_the_truth(seed):
+    puzzle = Puzzle.random(seed=seed)
+    result = extremal_inversion(puzzle.picks(seed=1, bought=[10] * 4))
+    assert result.smoothest.miss.max() < 0.1
+    envelope = result.envelope
+    truth = puzzle.truth.depth_reaching(envelope.velocity)
+    inside = (envelope.depth_min - 0.3 <= truth) & (truth <= envelope.depth_max + 0.3)
+    assert inside[np.isfinite(truth)].mean() > 0.85
