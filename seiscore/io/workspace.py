@@ -77,7 +77,9 @@ def parse_workspace(content: bytes, name: str) -> Workspace:
         return _Reader(members).workspace(manifest)
     except LimitError:
         raise
-    except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
+    except KeyError as error:
+        raise FileError(f"the workspace is damaged: it lacks {error}", name) from None
+    except (TypeError, ValueError, AttributeError, OverflowError) as error:
         raise FileError(f"the workspace is damaged ({error})", name) from None
 
 
