@@ -135,11 +135,12 @@ class RecordSection:
             for wiggles in self._sets
         ]
         self._set_frame(traces, spacing, time_span)
-        speed = f"{reduction_velocity * self._per_distance:.4g}" if reduction_velocity else ""
+        speed = reduction_velocity or 0.0
+        per_second = f"{speed:.4g}°/s" if in_degrees else units.format_velocity(speed, 4)
         label_axes(
             self.figure,
             (distance_label, "°" if in_degrees else units.length),
-            (f"Time − distance/{speed}" if speed else "Time", units.time),
+            (f"T − x / {per_second}" if speed else "Time", units.time),
         )
         self._draw()
 

@@ -115,7 +115,8 @@ class LayersPage(FitPage):
             )
         # Reducing by the fastest layer spreads out curves that would lie on one diagonal.
         reduction = float(f"{fit.start.vp.max():.2g}")
-        self._times.left[0].axis_label = f"T − X / {reduction * units.per_km:g} ({units.time})"
+        reduced = f"T − x / {units.format_velocity(reduction)} ({units.time})"
+        self._times.left[0].axis_label = reduced
 
         def placed(offset: Floats, time: Floats) -> dict[str, Floats]:
             return {

@@ -93,7 +93,7 @@ class ShadowPlots:
             "y": [high + 0.23 * room] * len(names),
             "name": names,
         }
-        reduced = f"Time − distance/{velocity * units.per_km:g}"
+        reduced = f"T − x / {units.format_velocity(velocity)}"
         label_axes(self.time, ("Distance", units.length), (reduced, units.time))
         label_axes(self.rays, ("Distance", units.length), ("Depth", units.length))
         smooth = [(np.linspace(*spline.span, 60), spline) for spline in result.splines]
