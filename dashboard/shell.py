@@ -11,6 +11,7 @@ from panel.viewable import Viewable
 from tornado.ioloop import PeriodicCallback
 
 from dashboard import theme
+from dashboard.components.text import script
 from dashboard.keeper import Keeper
 from dashboard.memory import release_free_memory
 from dashboard.pages.base import Page
@@ -20,7 +21,7 @@ from dashboard.workspace import EXPIRY_SECONDS, WorkspaceStore, default_folder, 
 KEY_COOKIE = "seiscore-workspace"
 THEME_COOKIE = "seiscore-theme"
 SWEEP_SECONDS = 20
-_SCRIPTS = ("reconnect.js", "keep_in_step.js", "name_boxes.js")
+_SCRIPTS = ("reconnect.js", "keep_in_step.js", "controls.js")
 
 _STYLE = {
     "& .MuiAppBar-root": {"background": theme.HEADER, "color": "#fff", "boxShadow": "none"},
@@ -60,7 +61,7 @@ def served_page(page_class: type[Page]) -> pmui.Page:
         Keeper(page, visitor, document).open(link)
     site = site_around(page.main(), [page.sidebar()], route_named(page.route))
     scripts = (f"<script>{theme.asset(name)}</script>" for name in _SCRIPTS)
-    site.header = [*site.header, _script(_set_cookie(KEY_COOKIE, key) + "".join(scripts))]
+    site.header = [*site.header, script(_set_cookie(KEY_COOKIE, key) + "".join(scripts))]
     return site
 
 
@@ -68,7 +69,7 @@ def site_around(
     main: Viewable, sidebar: Sequence[Viewable] = (), route: Route | None = None
 ) -> pmui.Page:
     """The header and theme around any content."""
-    remember = _script("")
+    remember = script("")
     logo = theme.ASSETS / "logo.svg"
     site = pmui.Page(
         title="seiscore",
@@ -95,10 +96,6 @@ def site_around(
 
     site.param.watch(remember_theme, "dark_theme")
     return site
-
-
-def _script(markup: str) -> pn.pane.HTML:
-    return pn.pane.HTML(markup, width=0, height=0, margin=0)
 
 
 def _set_cookie(name: str, value: str) -> str:

@@ -59,3 +59,8 @@ class Messages:
             yield
         except SeiscoreError as error:
             self.show_error(error)
+
+
+def script(markup: str) -> pn.pane.HTML:
+    """An unseen pane that runs the project's own scripts. Never give it a visitor's text."""
+    return pn.pane.HTML(markup, width=0, height=0, margin=0)

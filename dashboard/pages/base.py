@@ -12,7 +12,7 @@ from dashboard.components.downloads import Downloads
 from dashboard.components.layout import stack
 from dashboard.components.settings_state import labelled_controls, setting_of
 from dashboard.components.share import ShareBar
-from dashboard.components.text import Messages, text
+from dashboard.components.text import Messages, script, text
 from dashboard.routes import route_named
 from dashboard.workspace import Workspace
 from seiscore.reports.document import Report
@@ -73,7 +73,7 @@ class Page(Viewer):
     def report(self) -> Report:
         """What is on show, less the pictures, which the browser adds."""
         route, controls = route_named(self.route), self.labelled_controls()
-        _, script = self.downloads.files.get("Python", ("", str))
+        _, python = self.downloads.files.get("Python", ("", str))
         assumptions, noted = self.assumptions(), self.messages.listed
         notes = [note for note in noted if note not in assumptions and not note.startswith(_HINTS)]
         return Report(
@@ -84,7 +84,7 @@ class Page(Viewer):
             assumptions=assumptions,
             settings={label: setting_of(each) for label, each in controls.items() if each.visible},
             tables=self.tables(),
-            script=str(script()),
+            script=str(python()),
             papers=route.papers,
         )
 
@@ -118,8 +118,13 @@ class Page(Viewer):
 
     def __panel__(self) -> Viewable:
         """The page without the site around it, for a notebook."""
+        mends = script(f"<script>{theme.asset('controls.js')}</script>")
         controls = pn.Column(
-            self.sidebar(), width=theme.SIDEBAR_WIDTH, sizing_mode="stretch_height", scroll="y-auto"
+            self.sidebar(),
+            mends,
+            width=theme.SIDEBAR_WIDTH,
+            sizing_mode="stretch_height",
+            scroll="y-auto",
         )
         return pmui.Row(
             controls,

@@ -86,5 +86,8 @@ def test_a_slider_redraws_the_embedded_page(lab):
 
     page.wait_for_function(f"({FARTHEST})() < 300")
     expect(lab.text("answer")).to_contain_text(f"At {page.evaluate(FARTHEST):g} km")
+    for distance in (250, 180):
+        lab.set_number("Greatest distance", distance)
+        expect(lab.text("answer")).to_contain_text(f"At {distance} km")
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
     assert [each for each in lab.problems if each.startswith("script")] == []

@@ -86,3 +86,22 @@ def test_a_bad_file_is_named_as_text_and_the_picks_stay(rays):
     rays.upload("<b>bold.csv", "offset_m,time_ms\n5,12\n10,soon\n")
     expect(rays.text("error")).to_contain_text("<b>bold.csv, line 3")
     assert rays.source("picks")["distance"] == pytest.approx([5, 10, 20])
+
+
+def test_by_keyboard_a_second_number_counts_and_tab_leaves_the_table(rays):
+    keyboard = rays.page.keyboard
+    rays.set_number("Greatest distance", 250)
+    expect(rays.text("answer")).to_contain_text("At 250 km")
+    keyboard.type("180")
+    keyboard.press("Enter")
+    expect(rays.text("answer")).to_contain_text("At 180 km")
+
+    editable = rays.page.locator(".tabulator-cell[tabindex]")
+    for end, key in ((editable.last, "Tab"), (editable.first, "Shift+Tab")):
+        end.click()
+        expect(end.locator("input")).to_be_focused()
+        keyboard.press(key)
+        expect(rays.page.locator(".tabulator-editing")).to_have_count(0)
+
+    rays.upload("nothing.csv", "")
+    expect(rays.text("error")).to_contain_text("nothing.csv: the file is empty")
