@@ -127,7 +127,7 @@ EXAMPLE_SECTIONS = {
     "Upper mantle (stand-in)": ExampleSection(
         upper_mantle, (15, 24, 4), None, 30, True, t_star=1, instrument="wwssn-sp", step=10
     ),
-    "Uniform sphere": ExampleSection(whole_space, (50, 70, 3), 0.1, 80, True, step=25),
+    "Uniform sphere": ExampleSection(whole_space, (65, 75, 3), 0.1, 60, True, step=25),
     "Soil over bedrock": ExampleSection(lambda: _soil().to_model(), (0.02, 0.12, 11), 80, 0.16),
 }
 
