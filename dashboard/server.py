@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 
 from bokeh.resources import DEFAULT_SERVER_PORT
 from bokeh.settings import settings
+from panel.reactive import Syncable
 from tornado.websocket import WebSocketClosedError
 
 from dashboard.routes import ROUTES
@@ -49,6 +50,8 @@ def tune_for_latency() -> None:
     gc.set_threshold(20_000, 20, 20)
     # Else the loop waits 5 ms for an inversion's thread each time that it lets go of the GIL.
     sys.setswitchinterval(0.001)
+    # ms. Panel would sit on each move of a slider for 50; the runners drop stale ones anyway.
+    Syncable._debounce = 20
     settings.perform_document_validation.set_value(False)
 
 
