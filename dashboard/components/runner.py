@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from functools import partial
+from threading import Event
 from typing import Any, TypeVar
 
 import panel as pn
@@ -19,6 +20,7 @@ Post = Callable[[Callable[[], None]], object]
 # Every visitor shares both. Apart, so that no slider waits behind an inversion.
 QUICK_POOL = ThreadPoolExecutor(4, "quick")
 SLOW_POOL = ThreadPoolExecutor(2, "slow")
+_LONGEST_BUILD_SECONDS = 2.0
 
 _FAULT = "This calculation failed through a fault in seiscore. The server's log has the details."
 
@@ -45,6 +47,21 @@ def _find_event_loop() -> Post | None:
         # Through the loop, so that the document is only ever touched from its own thread.
         return partial(IOLoop.current().add_callback, _post_to_session, document)
     return None
+
+
+def _once_built(work: Callable[[], Result]) -> Callable[[], Result]:
+    """While a page is being built, `work` would only take turns with it and delay its arrival."""
+    document = pn.state.curdoc
+    if document is None or document.session_context is None or pn.state.loaded:
+        return work
+    built = Event()
+    IOLoop.current().add_callback(built.set)
+
+    def later() -> Result:
+        built.wait(_LONGEST_BUILD_SECONDS)
+        return work()
+
+    return later
 
 
 class Runner:
@@ -108,7 +125,7 @@ class Runner:
             self._wanted &= not self._slow
         else:
             self._wanted = True
-            self._running = future = self._pool.submit(work)
+            self._running = future = self._pool.submit(work if patience else _once_built(work))
             finish = partial(self._finish, future, show, failed)
             if patience and wait([future], patience).done:
                 finish()
