@@ -20,6 +20,7 @@ from dashboard.routes import ROUTES
 from tests.browser.driver import Server, running_server, serve_scripts
 
 VISITORS, INVERTING = 30, 2
+BUILDS = 5
 SECONDS = 60
 LEAVING_SECONDS = 60
 BARE_PAGE = Path(__file__).with_name("classroom_bare.py")
@@ -32,16 +33,20 @@ def megabytes(server: Server) -> float:
     return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
-async def building_seconds(url: str, repeats: int = 3) -> float:
-    """From asking for a page until its whole document has arrived, after one untimed visit."""
-    spans = []
-    for _ in range(repeats + 1):
-        start = time.perf_counter()
-        visitor = await Visitor.arrive(url)
-        spans.append(time.perf_counter() - start)
-        await visitor.settle(0.6)
-        visitor.leave()
-    return statistics.median(spans[1:])
+async def building_seconds(url: str) -> float:
+    """From asking for a page until its whole document has arrived."""
+    start = time.perf_counter()
+    visitor = await Visitor.arrive(url)
+    span = time.perf_counter() - start
+    await visitor.settle(0.6)
+    visitor.leave()
+    return span
+
+
+async def building_in_turn(*urls: str) -> list[float]:
+    """Medians, after one untimed visit. In turn, since a machine's speed drifts."""
+    rounds = [[await building_seconds(url) for url in urls] for _ in range(BUILDS + 1)]
+    return [statistics.median(spans) for spans in zip(*rounds[1:], strict=True)]
 
 
 async def move_sliders(visitor: Visitor, number: int, until: float) -> list[float]:
@@ -113,19 +118,22 @@ async def lesson(server: Server) -> None:
 
 
 async def measure(folder: Path) -> None:
-    with running_server(folder, BARE_SERVER) as bare:
-        peer = await building_seconds(f"{bare.url}/{BARE_PAGE.stem}")
     with running_server(folder, PREPARED_SERVER) as server:
-        for route in ("rays", "tomography"):
-            await building_seconds(f"{server.url}/{route}", 1)
+        for route in ("rays", "tomography") * 2:
+            await building_seconds(f"{server.url}/{route}")
         await lesson(server)
         errors = server.log().count("Traceback")
         report("Errors in the server's log", str(errors), "none", errors == 0)
     # Afresh, since clearing up after the class would slow these.
-    with running_server(folder, PREPARED_SERVER) as server:
+    (aside := folder / "bare").mkdir()
+    with (
+        running_server(folder, PREPARED_SERVER) as server,
+        running_server(aside, BARE_SERVER) as bare,
+    ):
         for route in ROUTES:
-            ours = await building_seconds(f"{server.url}/{route.name}", 2)
-            measured = f"{ours:.2f} s, {ours / peer:.1f} times the bare page's {peer:.2f} s"
+            urls = f"{server.url}/{route.name}", f"{bare.url}/{BARE_PAGE.stem}"
+            ours, peer = await building_in_turn(*urls)
+            measured = f"{ours:.2f} s, {ours / peer:.2f} times the bare page's {peer:.2f} s"
             report(f"Building {route.title}", measured, "1.5 times", ours <= 1.5 * peer)
 
 
