@@ -44,6 +44,12 @@ def ignore_departures() -> None:
         logging.getLogger(name).addFilter(is_news)
 
 
+def lock_for_clicks() -> None:
+    """A click that follows an edit closely is handled without the lock that drawing needs."""
+    if handler := getattr(Syncable, "_event_coroutine", None):
+        handler.lock = True
+
+
 def tune_for_latency() -> None:
     """Keep the event loop's pauses short, since every visitor shares it."""
     # Building a page makes many small objects, which need not be searched for cycles so often.
