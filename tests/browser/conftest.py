@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from tests.browser.driver import Tab, launch_chromium, running_server, serve_only
+from tests.browser.driver import Tab, launch_chromium, running_server
 
 # A page compiles what it needs when a test opens it.
 EVERY_PAGE = ("seiscore", "serve", "--prepare", "never")
@@ -24,10 +24,7 @@ def browser():
 
 @pytest.fixture(scope="session")
 def server(browser, tmp_path_factory):
-    """Every page, or to start sooner only those listed in SEISCORE_ROUTES."""
-    routes = os.environ.get("SEISCORE_ROUTES")
-    command = serve_only(routes.split(",")) if routes else EVERY_PAGE
-    with running_server(tmp_path_factory.mktemp("server"), command) as running:
+    with running_server(tmp_path_factory.mktemp("server"), EVERY_PAGE) as running:
         yield running
 
 

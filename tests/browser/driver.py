@@ -13,8 +13,6 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
-from dashboard.routes import APPS
-
 TIMEOUT_SECONDS = int(os.environ.get("SEISCORE_TEST_TIMEOUT", 120))
 CHROMIUM_FLAGS = [
     "--disable-gpu",
@@ -46,12 +44,8 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def serve_only(routes):
-    """A command for `running_server` that serves these pages, and compiles nothing ahead."""
-    return serve_scripts(APPS / f"{route}.py" for route in routes)
-
-
 def serve_scripts(scripts):
+    """A command for `running_server` that serves these Panel scripts."""
     origin = "--allow-websocket-origin=127.0.0.1:{port}"
     return ("panel", "serve", *map(str, scripts), "--address=127.0.0.1", origin)
 
