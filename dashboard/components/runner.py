@@ -25,6 +25,11 @@ _LONGEST_BUILD_SECONDS = 2.0
 _FAULT = "This calculation failed through a fault in seiscore. The server's log has the details."
 
 
+def is_served() -> bool:
+    """Whether this is a visitor's page on a server, and not one in a notebook or a test."""
+    return pn.state.curdoc is not None and pn.state.curdoc.session_context is not None
+
+
 def _post_to_session(document: Document, callback: Callable[[], None]) -> None:
     def call() -> None:
         with set_curdoc(document):
@@ -42,17 +47,15 @@ def _find_event_loop() -> Post | None:
 
     That includes a notebook, which loses whatever is sent before its output has been drawn.
     """
-    document = pn.state.curdoc
-    if document is not None and document.session_context is not None:
+    if is_served():
         # Through the loop, so that the document is only ever touched from its own thread.
-        return partial(IOLoop.current().add_callback, _post_to_session, document)
+        return partial(IOLoop.current().add_callback, _post_to_session, pn.state.curdoc)
     return None
 
 
 def _once_built(work: Callable[[], Result]) -> Callable[[], Result]:
     """While a page is being built, `work` would only take turns with it and delay its arrival."""
-    document = pn.state.curdoc
-    if document is None or document.session_context is None or pn.state.loaded:
+    if not is_served() or pn.state.loaded:
         return work
     built = Event()
     IOLoop.current().add_callback(built.set)
@@ -91,7 +94,7 @@ class Runner:
         self._waiting: Callable[[], None] | None = None
         self._wanted = False
         self._closed = False
-        if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
+        if is_served():
             pn.state.on_session_destroyed(lambda _: self.close())
 
     @property

@@ -10,6 +10,7 @@ from panel.viewable import Viewable, Viewer
 from dashboard import theme, view
 from dashboard.components.downloads import Downloads
 from dashboard.components.layout import stack
+from dashboard.components.runner import is_served
 from dashboard.components.settings_state import labelled_controls, setting_of
 from dashboard.components.share import ShareBar
 from dashboard.components.text import Messages, script, text
@@ -90,7 +91,7 @@ class Page(Viewer):
 
     def _share_bar(self) -> ShareBar:
         makers = {"report": lambda: self.report().html()}
-        if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
+        if is_served():
             makers["link"] = lambda: view.to_link(view.capture(self, self.touched))
         return ShareBar(makers, figure=self.downloads.tag, stem=self.route)
 

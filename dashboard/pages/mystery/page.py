@@ -10,7 +10,7 @@ import panel as pn
 
 from dashboard.components.downloads import Downloads
 from dashboard.components.layout import heading, plot_grid
-from dashboard.components.runner import Runner
+from dashboard.components.runner import Runner, is_served
 from dashboard.pages.base import Page
 from dashboard.pages.mystery import words
 from dashboard.pages.mystery.controls import ALONE, HOST, JOIN, MysteryControls
@@ -61,7 +61,7 @@ class MysteryPage(Page):
         self.settings.mode.param.watch(lambda _: self._on_mode(), "value")
         self.settings.offset.param.watch(self._move_cursor, "value")
         self._on_mode()
-        if pn.state.curdoc is not None and pn.state.curdoc.session_context is not None:
+        if is_served():
             pn.state.add_periodic_callback(self.follow_class, _POLL_MS)
 
     def _lay_out(self) -> None:
