@@ -136,11 +136,11 @@ class RecordSection:
         ]
         self._set_frame(traces, spacing, time_span)
         speed = reduction_velocity or 0.0
-        per_second = f"{speed:.4g}°/s" if in_degrees else units.format_velocity(speed, 4)
+        with_unit = f"{speed:.4g}°/s" if in_degrees else units.format_velocity(speed, 4)
         label_axes(
             self.figure,
             (distance_label, "°" if in_degrees else units.length),
-            (f"T − x / {per_second}" if speed else "Time", units.time),
+            (f"T − x / {with_unit}" if speed else "Time", units.time),
         )
         self._draw()
 

@@ -59,10 +59,10 @@ def set_up(data: Picks | Delays, settings: ExtremalSettings) -> Setup:
         passes = tuple(refinements(rays, _grid(top, room, settings, rays), movable))
         if passes:
             rays = min(passes, key=lambda each: each.change).rays
-        if not passes:
+            if not passes[-1].settled:
+                notes.insert(0, "The ray parameters did not settle; the steadiest pass is used.")
+        else:
             notes.insert(0, "Refining the ray parameters would worsen the fit, so they stay.")
-        elif not passes[-1].settled:
-            notes.insert(0, "The ray parameters did not settle; the steadiest pass is used.")
     basis = _grid(top, rays.ray_parameter.min(), settings, rays)
     assumptions = (*gathered.assumptions, *_about_rays(rays, len(passes)))
     return Setup(
