@@ -1,8 +1,10 @@
 """The units a user works in. The library itself is always in km, s and km/s."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+
+import pandas as pd
 
 from seiscore.errors import InputError
 
@@ -37,6 +39,35 @@ class Units:
     @property
     def per_second(self) -> float:
         return 1 / SECONDS_PER_TIME[self.time]
+
+    def name(self, unit: str) -> str:
+        """The user's unit in place of the library's `unit`. Others, such as "°", are kept."""
+        return self._converted(unit)[0]
+
+    def scale(self, unit: str) -> float:
+        """What to multiply a number in the library's `unit` by, to show it."""
+        return self._converted(unit)[1]
+
+    def _converted(self, unit: str) -> tuple[str, float]:
+        return {
+            "km": (self.length, self.per_km),
+            "s": (self.time, self.per_second),
+            "km/s": (self.velocity, self.per_km),
+            "s/km": (self.slowness, self.per_second / self.per_km),
+        }.get(unit, (unit, 1.0))
+
+    def label(self, quantity: str, unit: str) -> str:
+        """The title of an axis or a column, as in "Depth (m)"."""
+        return f"{quantity} ({self.name(unit)})" if unit else quantity
+
+    def table(self, frame: pd.DataFrame, columns: Mapping[str, str]) -> pd.DataFrame:
+        """`frame` in these units, named in its headings. `columns` gives the library's units."""
+        converted = {}
+        for name, values in frame.items():
+            unit = columns.get(str(name), "")
+            scaled = values if self.scale(unit) == 1 else (values * self.scale(unit)).round(9)
+            converted[self.label(str(name), unit)] = scaled
+        return pd.DataFrame(converted)
 
     def format_length(self, km: float, digits: int = 3) -> str:
         return f"{format_number(km * self.per_km, digits)} {self.length}"

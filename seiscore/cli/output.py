@@ -3,16 +3,15 @@
 import json
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
-import numpy as np
 import typer
 from rich.console import Console
 from rich.text import Text
 
-from seiscore.errors import FileError, InputError
-from seiscore.io.document import write_file
+from seiscore.errors import InputError
+from seiscore.io.document import write_folder as write_folder
+from seiscore.result import plain
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object, in km, s and km/s.")]
 
@@ -38,19 +37,9 @@ def parse_numbers(text: str, flag: str) -> list[float]:
     return numbers
 
 
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        return _plain(value.tolist())
-    if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
 def print_json(result: Mapping[str, Any]) -> None:
     """Print one object, with null for what is unbounded or absent."""
-    print(json.dumps(_plain(result), allow_nan=False))
+    print(json.dumps(plain(result), allow_nan=False))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
@@ -65,13 +54,3 @@ def print_list(title: str, items: Sequence[str]) -> None:
     """Print a titled list, or nothing if it is empty."""
     if items:
         print(f"\n{title}:", *items, sep="\n- ")
-
-
-def write_folder(files: Mapping[str, str | bytes], folder: Path) -> None:
-    """Write each file under its name, making the folder if need be."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise FileError(f"cannot make this folder ({error.strerror})", str(folder)) from None
-    for name, content in files.items():
-        write_file(content, folder / name)

@@ -4,7 +4,7 @@ import codecs
 import os
 import re
 import secrets
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -120,6 +120,16 @@ def read_bytes(source: PathLike, limit: int | None = None) -> bytes:
         raise FileError("there is no such file", str(path)) from None
     except OSError as error:
         raise FileError(f"cannot be read ({error.strerror})", str(path)) from None
+
+
+def write_folder(files: Mapping[str, str | bytes], folder: Path) -> None:
+    """Write each file under its name, making the folder if need be."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FileError(f"cannot make this folder ({error.strerror})", str(folder)) from None
+    for name, content in files.items():
+        write_file(content, folder / name)
 
 
 def write_text(text: str, destination: PathLike) -> None:
