@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from seiscore._arrays import Floats, require_positive
+from seiscore._arrays import Floats
 from seiscore.errors import InputError
 from seiscore.observations import Picks
 
@@ -13,15 +13,12 @@ def pick_errors(
     picks: Picks, error: float | None, variance: Callable[[], float]
 ) -> tuple[Floats, bool]:
     """One standard deviation (s) for each pick, and whether `variance()` had to supply it."""
-    if error is not None:
-        require_positive(error, "the error")
-        return np.full(len(picks), float(error)), False
-    if picks.error is not None:
-        return picks.error, False
+    if (stated := picks.stated_errors(error)) is not None:
+        return stated, False
     if not np.isfinite(estimate := variance()):
         raise InputError(
             f"the picks ({len(picks)}) are too few to estimate their error as well as the model; "
-            "give the error of the times (--error, or an error column), or more picks"
+            "give the pick error, a column of errors, or more picks"
         )
     # Exact data would otherwise outweigh everything else by a factor that rounding decides.
     return np.full(len(picks), max(np.sqrt(estimate), 1e-6 * abs(picks.time).max())), True

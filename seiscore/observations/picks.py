@@ -8,7 +8,15 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from seiscore import limits
-from seiscore._arrays import Floats, Ints, Strings, column, reject_rows, require_finite
+from seiscore._arrays import (
+    Floats,
+    Ints,
+    Strings,
+    column,
+    reject_rows,
+    require_finite,
+    require_positive,
+)
 from seiscore.errors import InputError
 from seiscore.units import Units
 
@@ -95,6 +103,13 @@ class Picks:
         if self.shot_x is None or self.receiver_x is None:
             return np.sign(self.distance).astype(np.intp)
         return np.sign(self.receiver_x - self.shot_x).astype(np.intp)
+
+    def stated_errors(self, error: float | None = None) -> Floats | None:
+        """Each pick's standard deviation (s): `error` if given, else the file's, else None."""
+        if error is None:
+            return self.error
+        require_positive(error, "the pick error")
+        return np.full(len(self), float(error))
 
     def select(self, rows: ArrayLike) -> Self:
         """The picks at `rows`: a boolean mask or a list of indices."""

@@ -13,11 +13,11 @@ from seiscore.errors import InputError
 from seiscore.solvers.appraisal import Appraisal, estimate_variance
 from seiscore.solvers.iterate import Iterate
 from seiscore.solvers.problem import Problem, Settings
+from seiscore.solvers.robust import cauchy_weight, huber_weight, robust_spread
 from seiscore.solvers.spectrum import Spectrum
 
 _TRIALS = 14
 _ROUNDING = 1e-12
-_MAD_TO_SIGMA = 1.4826
 
 _SETTLED = "the misfit stopped falling"
 _STUCK = "no shorter step lowers the misfit"
@@ -81,9 +81,9 @@ def robust_weights(deviates: Floats, settings: Settings, sigma_known: bool) -> F
     """
     if settings.robust is None:
         return np.ones(len(deviates))
-    spread = max(_MAD_TO_SIGMA * np.median(abs(deviates)), 1.0 if sigma_known else 0.0)
-    size = abs(deviates) / (settings.robust_threshold * spread or np.inf)
-    return 1 / np.maximum(size, 1) if settings.robust == "huber" else 1 / (1 + size**2)
+    spread = max(robust_spread(deviates), 1.0 if sigma_known else 0.0)
+    weight = huber_weight if settings.robust == "huber" else cauchy_weight
+    return weight(deviates, settings.robust_threshold * spread or np.inf)
 
 
 def _square(vector: Floats) -> float:

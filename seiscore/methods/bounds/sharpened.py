@@ -1,25 +1,31 @@
 """One step of sharpening: the bounds so far, beside the depths that models really reach."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from seiscore.methods.bounds.envelope import Envelope
 from seiscore.methods.bounds.sharpen import Reach
 
-if TYPE_CHECKING:
-    from seiscore.methods.bounds.result import Bounds
+
+class _GivesEnvelope(Protocol):
+    def at(self, velocities: ArrayLike, /) -> Envelope: ...
+
+
+_Bounds = TypeVar("_Bounds", bound=_GivesEnvelope)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sharpened:
+class Sharpened(Generic[_Bounds]):
     """Step `number`, from 1. Its `bounds` are as valid as before, and no wider.
 
     The best possible lie between them and `reaches`, whose models fit every first arrival.
     """
 
-    bounds: "Bounds"
+    bounds: _Bounds
     reaches: tuple[Reach, ...]
     number: int
 

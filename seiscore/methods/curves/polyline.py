@@ -11,6 +11,7 @@ from seiscore.errors import InfeasibleError
 from seiscore.forward.delay import vertical_slowness
 from seiscore.methods.curves.concavity import TimeLimits, upper_hull
 from seiscore.solvers.least_squares import constrained_least_squares
+from seiscore.solvers.robust import huber_weight
 
 _MOST_KNOTS = 40
 
@@ -152,11 +153,11 @@ def fit_robustly(
     weight = scale**-2.0
     for step in range(8):
         curve = fit_concave(offset, time, weight, anchored=anchored, slopes=slopes, knots=knots)
-        excess = np.maximum(np.abs(time - curve.time_at(offset)) / (2 * scale), 1)
-        if excess.max() == 1 and (step > 1 or len(spread) < _MOST_KNOTS - 5):
+        trust = huber_weight(time - curve.time_at(offset), 2 * scale)
+        if trust.min() == 1 and (step > 1 or len(spread) < _MOST_KNOTS - 5):
             break
         # Huber's weights find the neighbourhood; steeper ones then shut the blunders out.
-        weight = scale**-2.0 / excess ** (1 if step < 4 else 3)
+        weight = scale**-2.0 * trust ** (1 if step < 4 else 3)
         knots = np.union1d(spread, _better_knots(curve, offset, time, weight))
     return curve
 

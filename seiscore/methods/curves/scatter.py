@@ -9,8 +9,8 @@ from scipy import special
 
 from seiscore._arrays import Floats, Ints, Mask
 from seiscore.methods.curves.polyline import Polyline, fit_robustly
+from seiscore.solvers.robust import robust_spread
 
-_MEDIAN_TO_SIGMA = 1.4826
 _BLUNDER = 4.5
 _ENOUGH_FREEDOM = 10
 _MOST_GATHERS_FITTED = 40
@@ -34,7 +34,7 @@ def measure_scatter(offset: Floats, time: Floats) -> Scatter:
     for _ in range(2):
         curve = fit_robustly(offset, time, np.full(len(time), scale))
         residual = time - curve.time_at(offset)
-        spread = _MEDIAN_TO_SIGMA * float(np.median(np.abs(residual)))
+        spread = robust_spread(residual)
         settled, scale = spread < 1.5 * scale, max(scale, spread)
         if settled:
             break
@@ -58,7 +58,7 @@ def roughness(offset: Floats, time: Floats) -> float:
     stencil = 1 / gaps.prod(axis=2)
     stencil /= np.linalg.norm(stencil, axis=1, keepdims=True)
     differences = (stencil * sliding_window_view(time[first], 4)).sum(axis=1)
-    return _MEDIAN_TO_SIGMA * float(np.median(np.abs(differences)))
+    return robust_spread(differences)
 
 
 def _resolution(time: Floats) -> float:
