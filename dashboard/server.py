@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 
 from bokeh.resources import DEFAULT_SERVER_PORT
 from bokeh.settings import settings
+from panel.config import config
 from panel.reactive import Syncable
 from tornado.websocket import WebSocketClosedError
 
@@ -32,6 +33,12 @@ def allow_own_origins() -> None:
     """Left alone, Bokeh prints a 127.0.0.1 address and then refuses every name but localhost."""
     origins = [*settings.allowed_ws_origin(), *own_origins()]
     settings.allowed_ws_origin.set_value([origin.lower() for origin in origins])
+
+
+def require_password() -> None:
+    """Panel would lower the case of a password that it took from the environment itself."""
+    if password := os.environ.get("SEISCORE_PASSWORD"):
+        config.basic_auth = password
 
 
 def ignore_departures() -> None:

@@ -6,12 +6,14 @@ from dashboard.server import (
     allow_own_origins,
     ignore_departures,
     lock_for_clicks,
+    require_password,
     start_warm_up,
     tune_for_latency,
 )
 
 share_one_heap()
 allow_own_origins()
+require_password()
 ignore_departures()
 lock_for_clicks()
 tune_for_latency()

@@ -53,6 +53,7 @@ class Column:
     `synonyms` are its other headings, separated by spaces; letter case and punctuation do not
     count. Those in `synonyms_with_unit` need a unit beside them: "shot (m)" is a position, but
     "shot" may be a serial number. `units` gives the factor from each unit to the library's.
+    `blank_words` mean no value, as an empty cell does.
     """
 
     name: str
@@ -61,6 +62,7 @@ class Column:
     synonyms_with_unit: str = ""
     is_text: bool = False
     may_be_blank: bool = False
+    blank_words: str = ""
 
     @cached_property
     def headings(self) -> frozenset[str]:

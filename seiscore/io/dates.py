@@ -1,6 +1,7 @@
 """Dates and times of day as people and spreadsheets write them."""
 
 import calendar
+import math
 import re
 from collections.abc import Sequence
 from datetime import date
@@ -11,6 +12,7 @@ import numpy as np
 from seiscore._arrays import Ints
 from seiscore.errors import FileError, InputError
 from seiscore.io.document import Document
+from seiscore.io.numbers import BLANKS
 from seiscore.observations.events import INSTANT, Instants
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -33,6 +35,7 @@ _SPELLINGS = (
 _MONTH_NAMES = "january february march april may june july august september october november"
 _MONTHS = [*_MONTH_NAMES.split(), "december"]
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
+_OPEN = BLANKS | {"-1", "open", "present", "now", "nat"}
 _EPOCH = date(1970, 1, 1).toordinal()
 
 
@@ -79,6 +82,17 @@ def parse_instants(
             raise document.error(f"{cell!r} is not a possible date and time; correct it", line)
         stamps.append((day - _EPOCH) * 86_400_000_000 + round(clock * 1e6))
     return np.array(stamps, dtype=INSTANT)
+
+
+def parse_epochs(document: Document, start: str, end: str, line: int) -> tuple[float, float]:
+    """A span in s since 1970, from dates with or without a time of day. A blank leaves it open."""
+    span = [-math.inf, math.inf]
+    for side, cell in enumerate((start, end)):
+        if (cell := cell.strip()[:100]).lower() not in _OPEN:
+            cell = re.sub(r"[T ](\d\d?:\d\d)$", r" \1:00", cell)
+            cells = [cell if ":" in cell else f"{cell.rstrip('Z')} 00:00:00"]
+            span[side] = parse_instants(document, cells, np.array([line])).astype(int)[0] / 1e6
+    return span[0], span[1]
 
 
 def _match(document: Document, cell: str, line: int) -> re.Match[str]:

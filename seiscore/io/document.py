@@ -1,13 +1,14 @@
 """From a path or uploaded bytes to lines of text, and from text to a file."""
 
-import codecs
 import os
 import re
 import secrets
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+
+from charset_normalizer import from_bytes
 
 from seiscore import limits
 from seiscore._arrays import Ints
@@ -23,12 +24,7 @@ PREAMBLE_LINES = 500
 
 _VERSION = re.compile(r'^[ "]{0,4}# ?seiscore format (\d{1,9})', re.IGNORECASE)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
 
 
 @dataclass(frozen=True)
@@ -40,7 +36,7 @@ class Document:
     notes: list[str] = field(default_factory=list)
 
     def error(self, cause: str, line: int | None = None) -> FileError:
-        return FileError(cause, self.name, None if line is None else int(line))
+        return FileError(cause, self.name, int(line) if line else None)
 
     def note_lines(self, what: str, lines: Sequence[int] | Ints) -> None:
         """Note `what` happened on `lines`, if there are any."""
@@ -48,6 +44,17 @@ class Document:
             listed = ", ".join(map(str, lines[:5]))
             rest = f" and {count - 5:,} more" if count > 5 else ""
             self.notes.append(f"{what}: line{'s' if count > 1 else ''} {listed}{rest}.")
+
+    def note_names(self, what: str, names: Iterable[str]) -> None:
+        """Note `what` holds of `names`, if there are any."""
+        if distinct := list(dict.fromkeys(names)):
+            rest = f" and {len(distinct) - 8:,} more" if len(distinct) > 8 else ""
+            self.notes.append(f"{what}: {', '.join(distinct[:8])}{rest}.")
+
+    def as_utf8(self) -> bytes:
+        """The text for another library's reader, without any claim to another encoding."""
+        text = re.sub(r"^\s*<\?xml[^>]*>", "", "\n".join(self.lines))
+        return text.encode(errors="replace")
 
     @contextmanager
     def naming_lines(self, lines: Ints) -> Iterator[None]:
@@ -65,8 +72,10 @@ def open_document(content: bytes | str, name: str) -> Document:
     _check_size(len(content), name)
     if isinstance(content, bytes) and content.startswith(b"PK\x03\x04"):
         return Document(name, *worksheet_lines(content, name))
-    text = content if isinstance(content, str) else _decode(content, name)
-    text = text.replace("\ufeff", "").rstrip("\x00\x1a")
+    if isinstance(content, bytes):
+        # Tables are not prose, so no amount of symbols may rule an encoding out.
+        content = str(from_bytes(content, threshold=100, cp_isolation=_ENCODINGS).best())
+    text = content.replace("\ufeff", "").rstrip("\x00\x1a")
     if _CONTROL.search(text):
         raise FileError("this is a binary file, not text; save the table as CSV or .xlsx", name)
     if not text.strip():
@@ -80,20 +89,6 @@ def open_document(content: bytes | str, name: str) -> Document:
 
 def _check_size(size: int, name: str) -> None:
     limits.check_count(size, limits.MAX_FILE_BYTES, f"bytes in {name}")
-
-
-def _decode(content: bytes, name: str) -> str:
-    encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
-    # UTF-16 without a byte-order mark shows as a zero beside each ASCII character.
-    for zeros, encoding in ((content[1:200:2], "utf-16-le"), (content[:200:2], "utf-16-be")):
-        if not encodings and zeros.count(0) > 0.8 * len(zeros):
-            encodings = [encoding]
-    for encoding in encodings or ["utf-8", "cp1252", "latin-1"]:
-        try:
-            return content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    raise FileError(f"the {encodings[0].upper()} text is damaged; save it again as UTF-8", name)
 
 
 def _check_version(document: Document) -> None:

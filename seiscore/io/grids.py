@@ -10,7 +10,9 @@ import numpy as np
 
 from seiscore._arrays import Floats, column
 from seiscore.errors import FileError, InputError
+from seiscore.io.adapter import reading
 from seiscore.io.document import VERSION_COMMENT, PathLike, read_bytes, write_file
+from seiscore.io.netcdf import read_variables
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _UPWARDS = {"depth": "down", "elevation": "up"}
@@ -73,32 +75,24 @@ def format_netcdf(grid: GridData) -> bytes:
 
 
 def parse_netcdf(content: bytes, name: str = "grid.nc") -> GridData:
-    """Read what `format_netcdf` wrote, or another classic NetCDF file of one grid."""
-    from scipy.io import netcdf_file
-
-    if content[:4] not in (b"CDF\x01", b"CDF\x02"):
-        raise FileError("this is not classic NetCDF; convert it with `nccopy -k classic`", name)
-    try:
-        with netcdf_file(io.BytesIO(content), maskandscale=True) as file:
-            found = file.variables
-            dimensions = max((variable.dimensions for variable in found.values()), key=len)
-            axes = {axis: found[axis][:] for axis in dimensions[::-1]}
-            values = {
-                key: np.ma.filled(variable[:].astype(float), np.nan).T
-                for key, variable in found.items()
-                if variable.dimensions == dimensions
-            }
-            units = {key: _text(found[key], "units") for key in (*axes, *values)}
-            known = {key: unit for key, unit in units.items() if unit}
-            return GridData(axes, values, known, _text(file, "title"))
-    except InputError as error:
-        raise FileError(error.cause, name) from None
-    except (ValueError, TypeError, LookupError, ArithmeticError, MemoryError, AttributeError):
-        raise FileError("the file is damaged, or holds no grid with coordinates", name) from None
-
-
-def _text(owner: object, attribute: str) -> str:
-    return getattr(owner, attribute, b"").decode(errors="replace").strip()
+    """Read what `format_netcdf` wrote, or another classic or netCDF-4 file of one grid."""
+    with reading("NetCDF", name):
+        found, title = read_variables(content, name)
+        dimensions = max((variable.dimensions for variable in found.values()), key=len, default=())
+        if not dimensions or not found.keys() >= set(dimensions):
+            raise FileError("this file holds no grid with coordinates", name)
+        axes = {axis: found[axis].values for axis in dimensions[::-1]}
+        # Maps are often stored from north to south.
+        steps = tuple(slice(None, None, -1 if a[0] > a[-1] else 1) for a in axes.values())
+        axes = {axis: nodes[step] for (axis, nodes), step in zip(axes.items(), steps, strict=True)}
+        values = {
+            k: each.values.T[steps] for k, each in found.items() if each.dimensions == dimensions
+        }
+        units = {key: found[key].unit for key in (*axes, *values) if found[key].unit}
+        try:
+            return GridData(axes, values, units, title)
+        except InputError as error:
+            raise FileError(error.cause, name) from None
 
 
 def format_vtk(grid: GridData) -> bytes:
@@ -144,5 +138,5 @@ def write_grid(grid: GridData, destination: PathLike) -> None:
 
 
 def read_grid(source: PathLike) -> GridData:
-    """Read a classic NetCDF file of one grid."""
+    """Read a classic or netCDF-4 file of one grid."""
     return parse_netcdf(read_bytes(source), Path(source).name)

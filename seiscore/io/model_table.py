@@ -16,7 +16,13 @@ from seiscore.units import Units
 MODEL_COLUMNS = (
     Column("depth", "z depths dep", LENGTH),
     Column("top", "top_depth depth_top depth_to_top layer_top top_of_layer z_top", LENGTH),
-    Column("thickness", "h thick thk layer_thickness dz", LENGTH, may_be_blank=True),
+    Column(
+        "thickness",
+        "h thick thk layer_thickness dz",
+        LENGTH,
+        may_be_blank=True,
+        blank_words="halfspace hs infinite infinity ∞ semiinfinite basement bedrock substratum",
+    ),
     Column(
         "vp",
         "v vel velocity speed alpha α p_velocity velocity_p p_vel p_wave_velocity vp_velocity",

@@ -1,5 +1,7 @@
 """Reading and writing 1-D models in any supported format."""
 
+import re
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path, PurePath
 
@@ -15,7 +17,7 @@ from seiscore.io.header import find_header
 from seiscore.io.model_comments import model_comments
 from seiscore.io.model_table import MODEL_COLUMNS, model_from_table
 from seiscore.io.options import declare_units, with_remarked_units
-from seiscore.io.rows import Listing
+from seiscore.io.rows import SPACES, Listing
 from seiscore.io.table import Table, read_table
 from seiscore.io.taup import format_nd, format_tvel, has_region_labels, has_tvel_shape, taup_table
 from seiscore.io.velest_model import format_velest_model, is_velest_model, read_velest_model
@@ -73,6 +75,9 @@ def _model_table(document: Document) -> Table:
     if document.name.lower().endswith((".tvel", ".nd")) or has_region_labels(listing):
         return taup_table(listing)
     if header := find_header(document, MODEL_COLUMNS):
+        if header.separator == SPACES:
+            lines = [re.sub(r"(?i)\b(half) (space)\b", r"\1-\2", line) for line in document.lines]
+            document = replace(document, lines=lines)
         return read_table(document, header)
     if has_tvel_shape(listing):
         return taup_table(listing)

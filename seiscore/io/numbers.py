@@ -6,10 +6,14 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from seiscore._arrays import Floats, Ints
+from seiscore._arrays import Floats, Ints, Strings
 from seiscore.io.document import Document
 
 BLANKS = frozenset({"", "-", "--", "—", "na", "n/a", "#n/a", "nan", "null", "none"})
+
+# What programs write for a height that is not known.
+_NO_HEIGHT = (-999, -999.25, -999.9, -999.99, -9999, -9999.9, -9999.99, -12345, -32768, -99999)
+_NO_ELEVATION = (9999, 99999, 123456)
 
 _SPELLINGS = str.maketrans("−–‐‒’Dd", "----'ee")
 _NUMBER = re.compile(r"[+-]?(?:[.,]?\d[\d.,']{0,60}(?:e[+-]?\d+)?|inf)", re.IGNORECASE)
@@ -51,6 +55,24 @@ def parse_columns(
             mark = _decimal_mark(document, label, columns, lines, separator)
         parsed[label] = _parse_column(document, label, cells, lines, mark)
     return parsed
+
+
+def refuse_missing_heights(
+    document: Document, lines: Ints, written: Floats, what: str, names: Strings | None = None
+) -> None:
+    """Refuse a stand-in such as −9999, unless true heights near it make it believable."""
+    marks = _NO_HEIGHT + (() if what == "depth" else _NO_ELEVATION)
+    with np.errstate(all="ignore"):
+        marked = np.isin(written.round(6), marks)
+    for value in np.unique(written[marked]):
+        if not (np.abs(written[~marked] - value) < 0.5 * abs(value)).any():
+            row = np.argmax(written == value)
+            owner = "" if names is None else f" of {names[row]}"
+            raise document.error(
+                f"the {what}{owner} is {value:g}, which stands for a missing value; fill it in "
+                "or remove the row. If it is the true value, change its last decimal",
+                lines[row],
+            )
 
 
 def _shown_mark(cells: Sequence[str]) -> str | None:

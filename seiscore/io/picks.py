@@ -16,6 +16,7 @@ from seiscore.io.rayinvr import is_rayinvr, read_rayinvr
 from seiscore.io.rows import Listing
 from seiscore.io.seisimager import is_seisimager, read_seisimager
 from seiscore.io.sgt import is_sgt, read_sgt
+from seiscore.io.shot_tables import table_by_shot
 from seiscore.io.table import read_table
 from seiscore.observations import Picks
 
@@ -67,6 +68,8 @@ def _column_names(columns: str | Sequence[str]) -> list[str]:
 
 
 def _recognise(document: Document, declared: DeclaredUnits) -> Picks:
+    if table := table_by_shot(document):
+        return picks_from_table(table, declared)
     header = find_header(document, PICK_COLUMNS)
     if header and _heads_the_file(document, header):
         return picks_from_table(read_table(document, header), declared)

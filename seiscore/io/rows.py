@@ -80,9 +80,11 @@ def split_rows(document: Document, separator: str, after: int, width: int) -> li
     """Rows of about `width` cells below line `after`, without comments, rules and empty rows."""
     numbered = enumerate(document.lines[after:], after + 1)
     following = (line + "\n" for _, line in numbered)
-    rows = []
+    rows, commented = [], []
     for number, line in numbered:
         bare = without_comment(line)
+        if line and not bare and _is_full_row(line, separator, width):
+            commented.append(number)
         # In a cell such as "trace #3" the mark starts no comment, and the row needs the rest.
         if not (bare and separator != SPACES and bare.count(separator) < width - 1):
             line = bare
@@ -92,7 +94,19 @@ def split_rows(document: Document, separator: str, after: int, width: int) -> li
             except csv.Error:
                 cause = "a quotation mark is misplaced or never closed"
                 raise document.error(cause, number) from None
+    document.note_lines(
+        "Full rows taken for comments and skipped (to keep a name that begins with #, put an "
+        "apostrophe before it)",
+        commented,
+    )
     return rows
+
+
+def _is_full_row(comment: str, separator: str, width: int) -> bool:
+    text = (comment_text(comment) or "").replace('"', "")
+    cells = split_line(text, separator)
+    numeric = sum(cell.lstrip("+-.")[:1].isdigit() for cell in cells)
+    return len(cells) == width and numeric >= (width / 4 if separator == SPACES else 1)
 
 
 class Listing:

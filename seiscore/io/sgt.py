@@ -9,6 +9,7 @@ import numpy as np
 from seiscore._arrays import Floats, Ints
 from seiscore.io.columns import LENGTH, TIME, Column, match_heading
 from seiscore.io.document import Document
+from seiscore.io.numbers import refuse_missing_heights
 from seiscore.io.options import DeclaredUnits
 from seiscore.io.rows import Listing, Row, comment_text
 from seiscore.io.survey import (
@@ -22,7 +23,12 @@ from seiscore.io.survey import (
 from seiscore.observations import Picks
 from seiscore.units import Units
 
-_POINT_COLUMNS = (Column("x", "", LENGTH), Column("y", "", LENGTH), Column("z", "", LENGTH))
+_POINT_COLUMNS = (
+    Column("x", "position distance easting east", LENGTH),
+    Column("y", "northing north", LENGTH),
+    Column("z", "elevation elev height h altitude alt topo topography", LENGTH),
+    Column("depth", "dep", LENGTH),
+)
 _PICK_COLUMNS = (
     Column("s", "shot source"),
     Column("g", "geophone receiver"),
@@ -59,6 +65,8 @@ def read_sgt(listing: Listing, declared: DeclaredUnits) -> Picks:
     length, time = point_units.get("x", usual.length), pick_units.get("t", usual.time)
     document.notes.append(f"Read as .sgt, with lengths in {length} and times in {time}.")
     for axis in points:
+        if axis in ("z", "depth") or (axis == "y" and len(points) == 2):
+            refuse_missing_heights(document, point_lines, points[axis], "elevation")
         points[axis] = points[axis] * LENGTH[point_units.get(axis, length)]
         require_coordinates(document, point_lines, points[axis], axis)
 
@@ -101,7 +109,11 @@ def _read_block(
     needed = [column.name for column in columns[:required]]
     line, words = _column_comment(document, rows[0].line, columns, needed)
     if not words:
-        words = [column.name for column in columns[: max(required, len(rows[0].cells))]]
+        words = [
+            column.name
+            for column in columns[: max(required, len(rows[0].cells))]
+            if column.name != "depth"
+        ]
         document.notes.append(f"With no comment to name them, columns are {' '.join(words)}.")
     names, units = [], {}
     for word in words:
@@ -114,6 +126,10 @@ def _read_block(
             units[found.column.name] = found.unit
     if len(set(names)) < len(names):
         raise document.error("a column is named twice", line)
+    unknown = [name for name in names if name not in {column.name for column in columns}]
+    if unknown and len(names) - len(unknown) == 1:
+        raise document.error(f"{unknown[0]!r} is no known coordinate; name it y, z or depth", line)
+    document.note_names("Columns not used", map(repr, unknown))
     values, lines = listing.numbers(rows, names)
     return {c.name: values[c.name] for c in columns if c.name in values}, units, lines
 
@@ -148,11 +164,30 @@ def _geometry(
 ) -> Fields:
     """A profile keeps its elevation in y or in z; otherwise x and y are a map."""
     x = points["x"]
-    y, z = (points.get(axis, np.zeros_like(x)) for axis in "yz")
-    y_is_no_height = np.abs(y).max() > HIGHEST_KM or ("z" in points and np.ptp(y) > np.ptp(x))
+    y, z, depth = (points.get(axis, np.zeros_like(x)) for axis in ("y", "z", "depth"))
+    if depth.any():
+        document.notes.append("Depths count downwards from z, or from 0 if there is no z.")
+    z, has_height = z - depth, "z" in points or "depth" in points
+    is_steep = has_height and np.ptp(y) > np.ptp(x)
+    if is_steep and not z.any() and _is_section(x, y):
+        is_steep = False
+        document.notes.append(
+            "z is 0 throughout, so y was read as the elevation in a vertical section. If x and y "
+            "are a map, give the sensors their elevations in z."
+        )
+    y_is_no_height = np.abs(y).max() > HIGHEST_KM or is_steep
     if y_is_no_height or (z.any() and np.ptp(y) > 0):
         places = np.column_stack([x, y])
         fields, height = map_geometry(document, places[shot], places[geophone], units), z
     else:
         fields, height = line_geometry(x[shot], x[geophone]), z if z.any() else y
     return fields | {"shot_elevation": height[shot], "receiver_elevation": height[geophone]}
+
+
+def _is_section(x: Floats, y: Floats) -> bool:
+    """Whether points lie down wells or spread in two dimensions, and not along a line on a map."""
+    if np.ptp(x) == 0:
+        return False
+    across, along = np.linalg.eigvalsh(np.cov(x, y))
+    in_wells = 2 * len(np.unique(x)) <= len(x) and len(np.unique(y)) < len(y)
+    return bool(in_wells or (across > 1e-3 * along and y.max() <= 0) or across > 0.1 * along)

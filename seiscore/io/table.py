@@ -3,16 +3,17 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from seiscore._arrays import Floats, Ints, Strings
+from seiscore._arrays import Floats, Ints, Mask, Strings
 from seiscore.io.columns import Column, Heading
 from seiscore.io.document import Document
 from seiscore.io.export import unescape_text
 from seiscore.io.header import Header
-from seiscore.io.numbers import BLANKS, is_number, parse_columns
+from seiscore.io.numbers import BLANKS, is_number, parse_columns, refuse_missing_heights
 from seiscore.io.rows import SPACES, Row, split_rows
 
 _LONGEST_TEXT = 100
@@ -38,6 +39,11 @@ class Table:
     def __contains__(self, name: str) -> bool:
         return name in self.numbers or name in self.text
 
+    def take(self, rows: Ints | Mask) -> Self:
+        numbers = {name: values[rows] for name, values in self.numbers.items()}
+        text = {name: values[rows] for name, values in self.text.items()}
+        return replace(self, lines=self.lines[rows], numbers=numbers, text=text)
+
     def stated_unit(self, *names: str) -> str | None:
         """The unit of the first of `names` that has one."""
         return next((self.units[name] for name in names if name in self.units), None)
@@ -59,6 +65,10 @@ def read_table(document: Document, header: Header) -> Table:
     cells = {at: [row.cells[at] for row in rows] for at in places}
     labelled = {}
     for at, (column, *_) in numeric.items():
+        if words := column.blank_words.split():
+            cells[at] = [
+                "" if re.sub(r"[-\s_().]", "", c.lower()) in words else c for c in cells[at]
+            ]
         labelled[column.name], unit = _without_unit(column, cells[at])
         _add_units(document, units, {column.name: unit} if unit else {}, lines[0])
     numbers = parse_columns(document, labelled, lines, header.separator)
@@ -72,6 +82,9 @@ def read_table(document: Document, header: Header) -> Table:
         for at, found in places.items()
         if found.column.is_text
     }
+    for name, values in numbers.items():
+        if name.endswith(("elevation", "depth")):
+            refuse_missing_heights(document, lines, values, name, text.get("station"))
     return Table(document, header.line, lines, numbers, text, units)
 
 

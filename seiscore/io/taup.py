@@ -1,7 +1,9 @@
 """TauP's model formats: .tvel, and .nd with its named discontinuities."""
 
 import numpy as np
+import pandas as pd
 
+from seiscore._arrays import Floats
 from seiscore.earth import Model
 from seiscore.errors import InputError
 from seiscore.io.export import comment_lines
@@ -14,6 +16,7 @@ from seiscore.units import Units
 _COLUMNS = ("depth", "vp", "vs", "density", "qp", "qs")
 _UNITS = {"depth": "_km", "vp": "_km_s", "vs": "_km_s", "density": "_g_cm3"}
 _TVEL_TITLES, _TVEL_COLUMNS = 2, 4
+_ESTIMATED = "estimated from vp, since TauP needs them:"
 
 
 def has_region_labels(listing: Listing) -> bool:
@@ -52,6 +55,10 @@ def taup_table(listing: Listing) -> Table:
         raise document.error("the file ends after this label; it may be cut short", label.line)
     width = min(max(len(rows[0].cells), 2), len(_COLUMNS))
     numbers, lines = listing.numbers(rows, _COLUMNS[:width])
+    for name, estimate in _estimates(numbers["vp"]).items():
+        is_ours = any(_ESTIMATED in line and name in line for line in document.lines[:10])
+        if is_ours and np.array_equal(numbers.get(name, ()), estimate):
+            del numbers[name]
     return Table(document, 0, lines, numbers, {"interface": np.array(labels, dtype=str)}, {})
 
 
@@ -77,6 +84,18 @@ def _without_titles(listing: Listing) -> list[Row]:
     return rows[first - labelled :]
 
 
+def _estimates(vp: Floats) -> dict[str, Floats]:
+    """A Poisson solid, with the density of Gardner, Gardner and Gregory (1974)."""
+    with np.errstate(all="ignore"):
+        return {"vs": (vp / np.sqrt(3)).round(4), "density": (1.741 * vp**0.25).round(3)}
+
+
+def _complete(model: Model) -> pd.DataFrame:
+    frame = model.to_dataframe()
+    frame = frame.assign(**{k: v for k, v in _estimates(model.vp).items() if k not in frame})
+    return frame[[name for name in _COLUMNS if name in frame]]
+
+
 def format_nd(model: Model) -> str:
     """TauP accepts only its own labels, so comments carry the other interfaces."""
     lines = _format_rows(model, "nd", len(_COLUMNS))
@@ -93,12 +112,14 @@ def format_tvel(model: Model) -> str:
 
 def _titles(model: Model) -> list[str]:
     """Comments, of which the first two serve as the titles of a .tvel file."""
-    names = " ".join(name + _UNITS.get(name, "") for name in model.to_dataframe().columns)
+    names = " ".join(name + _UNITS.get(name, "") for name in _complete(model).columns)
+    if lacking := [name for name in ("vs", "density") if getattr(model, name) is None]:
+        names += f" ({_ESTIMATED} {' and '.join(lacking)})"
     return comment_lines([names, *model_comments(model, Units())])
 
 
 def _format_rows(model: Model, suffix: str, most_columns: int) -> list[str]:
-    frame = model.to_dataframe()
+    frame = _complete(model)
     if tuple(frame.columns) != _COLUMNS[: min(len(frame.columns), most_columns)]:
         raise InputError(
             f"a .{suffix} file holds {', '.join(_COLUMNS[:most_columns])}, in that order and "

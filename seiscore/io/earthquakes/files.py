@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from seiscore.errors import FileError, InputError
+from seiscore.io.adapter import split_seed
 from seiscore.io.columns import Column, match_heading
 from seiscore.io.document import Document, PathLike, open_document, read_bytes, write_text
-from seiscore.io.earthquakes import hypodd, nonlinloc, quakeml, stationxml, velest
-from seiscore.io.earthquakes.pick_table import PICK_COLUMNS, read_pick_table
+from seiscore.io.earthquakes import hypodd, hypoinverse, nonlinloc, quakeml, sensors, velest
+from seiscore.io.earthquakes.pick_table import PICK_COLUMNS, WAVE_COLUMNS, read_pick_table
 from seiscore.io.earthquakes.quakeml_writer import format_quakeml
 from seiscore.io.earthquakes.station_table import (
     STATION_COLUMNS,
@@ -18,20 +19,23 @@ from seiscore.io.earthquakes.station_table import (
 )
 from seiscore.io.export import format_table
 from seiscore.io.header import Header, find_header
+from seiscore.io.inventory import is_inventory, read_seed
 from seiscore.io.model_table import MODEL_COLUMNS
+from seiscore.io.quakeml import is_catalogue
 from seiscore.io.rows import SEPARATORS, SPACES, split_line, without_comment
 from seiscore.io.velest_model import is_velest_model
 from seiscore.observations.earthquake_picks import EarthquakePicks
 from seiscore.observations.stations import Stations
 
 _PICK_FORMATS = (
-    (quakeml.is_quakeml, quakeml.read_quakeml),
+    (is_catalogue, quakeml.read_quakeml),
     (velest.is_cnv, velest.read_cnv),
     (nonlinloc.is_nonlinloc_picks, nonlinloc.read_nonlinloc_picks),
     (hypodd.is_pha, hypodd.read_pha),
+    (hypoinverse.is_archive, hypoinverse.read_archive),
 )
 _STATION_FORMATS = (
-    (stationxml.is_stationxml, stationxml.read_stationxml),
+    (is_inventory, sensors.read_inventory_stations),
     (velest.is_sta, velest.read_sta),
     (nonlinloc.is_nonlinloc_stations, nonlinloc.read_nonlinloc_stations),
 )
@@ -42,7 +46,10 @@ _HEADER_LINES = 100
 def read_earthquake_picks(
     source: PathLike, *, date_order: str | None = None, columns: str | None = None
 ) -> EarthquakePicks:
-    """Read a table, VELEST `.cnv`, NonLinLoc phases, hypoDD `.pha` or QuakeML, told by content.
+    """Read a network's picks, in a format that is recognised by its content.
+
+    The formats are a table, QuakeML, SeisComP XML, Nordic, ISF, a Hypoinverse archive, VELEST's
+    `.cnv`, NonLinLoc's phases and hypoDD's `.pha`.
 
     `date_order` ("dmy", "mdy" or "ymd") settles dates such as 03/04/2020 in a table. `columns`
     names those of a table without a header, as in "event,station,skip,phase,time".
@@ -63,20 +70,23 @@ def parse_earthquake_picks(
     for recognises, read in _PICK_FORMATS:
         if recognises(document):
             return read(document)
-    if header := _header(document, PICK_COLUMNS, columns):
+    if header := _pick_header(document, columns):
         with np.errstate(all="ignore"):
             return read_pick_table(document, header, date_order)
     raise document.error(
         "these are not earthquake picks in a known format; give a table headed 'event, station, "
-        "phase, time' or name its columns (--columns), or give a VELEST .cnv, NonLinLoc, hypoDD "
-        ".pha or QuakeML file"
+        "phase, time' or name its columns (--columns), or give a QuakeML, SeisComP XML, Nordic, "
+        "ISF, Hypoinverse archive, VELEST .cnv, NonLinLoc or hypoDD .pha file"
     )
 
 
 def read_stations(
     source: PathLike, *, elevation_unit: str | None = None, columns: str | None = None
 ) -> Stations:
-    """Read a table, VELEST `.sta`, NonLinLoc or hypoDD stations or StationXML, told by content.
+    """Read a network's stations, in a format that is recognised by its content.
+
+    The formats are a table, FDSN text, StationXML, SeisComP XML, dataless or full SEED, and the
+    station lists of VELEST, NonLinLoc and hypoDD.
 
     `elevation_unit` ("m", "km" or "ft") applies where the file states none. `columns` names those
     of a table without a header, as in "station,longitude,latitude,elevation_m".
@@ -93,6 +103,8 @@ def parse_stations(
     columns: str | None = None,
 ) -> Stations:
     """`read_stations` for uploaded `content`. `name` is a label, and is never opened."""
+    if isinstance(content, bytes) and (epochs := read_seed(content, name)):
+        return sensors.stations_from_epochs(Document(name, []), epochs)
     document = open_document(content, name)
     for recognises, read in _STATION_FORMATS:
         if recognises(document):
@@ -105,8 +117,22 @@ def parse_stations(
     raise document.error(
         "these are not stations in a known format; give a table headed 'station, latitude, "
         "longitude, elevation_m' or name its columns (--station-columns), or give a VELEST .sta, "
-        "NonLinLoc, hypoDD or StationXML file"
+        "NonLinLoc, hypoDD, StationXML, SeisComP XML or SEED file"
     )
+
+
+def _pick_header(document: Document, names: str | None = None) -> Header | None:
+    """That of a table with a phase column, or else of one with a column for each wave."""
+    header = _header(document, PICK_COLUMNS, names)
+    if "phase" not in _named(header):
+        by_wave = _header(document, WAVE_COLUMNS, names)
+        if "p_time" in _named(by_wave):
+            return by_wave
+    return header
+
+
+def _named(header: Header | None) -> set[str]:
+    return {found.column.name for found in header.headings if found} if header else set()
 
 
 def _header(
@@ -133,6 +159,8 @@ def _header(
 
 def kind_of_file(content: bytes | str, name: str) -> str | None:
     """Whether a file holds "picks", "stations" or a "model"; None if it seems to be none."""
+    if isinstance(content, bytes) and split_seed(content)[0]:
+        return "stations"
     try:
         document = open_document(content, name)
     except FileError:
@@ -144,12 +172,13 @@ def kind_of_file(content: bytes | str, name: str) -> str | None:
         return "model"
     for kind, columns, needed in (
         ("picks", PICK_COLUMNS, {"station", "phase"}),
+        ("picks", PICK_COLUMNS, {"id", "event", "phase"}),
+        ("picks", WAVE_COLUMNS, {"station", "event", "p_time"}),
         ("stations", STATION_COLUMNS, {"latitude", "longitude", "station"}),
         ("stations", STATION_COLUMNS, {"latitude", "longitude", "elevation"}),
         ("model", MODEL_COLUMNS, {"vp"}),
     ):
-        header = _header(document, columns)
-        if header and needed <= {found.column.name for found in header.headings if found}:
+        if needed <= _named(_header(document, columns)):
             return kind
     return "stations" if hypodd.is_station_list(document) else None
 

@@ -12,7 +12,7 @@ from seiscore.observations.stations import Stations
 
 _EVENT = re.compile(r"\s*#\s*\d{2,4}(?:\s+\d\d?){4}\s+-?[\d.]")
 _DECIMAL = r"\s+[+-]?\d{1,3}[.,]\d+"
-_STATION = re.compile(rf"\s*(?![\d+-]*[.,]\d)\S+{_DECIMAL * 2}(?:\s+[+-]?[\d.,]+)?\s*")
+_STATION = re.compile(rf"\s*(?![\d+-]*[.,]\d)\S+{_DECIMAL * 2}(?:\s+[+-]?[\d.,]+(?:\s+\d+)?)?\s*")
 
 
 def is_pha(document: Document) -> bool:
@@ -57,13 +57,17 @@ def is_station_list(document: Document) -> bool:
 
 
 def read_station_list(document: Document, elevation_unit: str | None) -> Stations:
-    """Lines without a header: station, latitude, longitude and perhaps elevation."""
-    rows = []
+    """Lines without a header: station, latitude, longitude, perhaps elevation and model."""
+    rows, numbered = [], []
     for at, line in enumerate(document.lines, 1):
         if (words := line.split()) and words[0][0] not in "#*":
             with expecting(document, at, "a station, latitude, longitude and perhaps elevation"):
+                if len(words) == 5 and words[4].isdecimal():
+                    numbered.append(at)
+                    words.pop()
                 north, east, height = map(number, words[1:] + ["0"] * (len(words) == 3))
                 rows.append(StationRow(at, words[0], north, east, height))
     document.notes.append("Stations were read as name, latitude, longitude and elevation.")
+    document.note_lines("A fifth column, taken for the number of a model and not used", numbered)
     km = km_per_elevation(document, [row.elevation for row in rows], elevation_unit)
     return build_stations(document, [row._replace(elevation=km * row.elevation) for row in rows])

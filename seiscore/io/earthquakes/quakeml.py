@@ -5,39 +5,62 @@ import re
 from collections import Counter
 from xml.etree.ElementTree import Element
 
-import numpy as np
+from scipy.special import ndtri
 
-from seiscore.io.dates import parse_instants
 from seiscore.io.document import Document
-from seiscore.io.earthquakes.markup import has_root, line_of, number_at, parse_xml, text_at
 from seiscore.io.earthquakes.rows import EventRow, PickRow, build_picks
+from seiscore.io.markup import line_of, number_at, text_at
+from seiscore.io.quakeml import preferred, quakeml_events, quakeml_times
 from seiscore.observations.earthquake_picks import EarthquakePicks
+from seiscore.observations.stations import join_code
 
 # Our own attribute, for a name that QuakeML's identifiers and codes cannot hold as it is.
 OWN_NAME = "givenName"
-
-
-def is_quakeml(document: Document) -> bool:
-    return has_root(document, "quakeml")
+# An origin that names fewer picks was not located from them: its arrivals are incomplete.
+_FEWEST_ARRIVALS = 4
 
 
 def read_quakeml(document: Document) -> EarthquakePicks:
-    """Every pick, with the phase and weight that the event's preferred origin gives it."""
-    events = parse_xml(document).findall("eventParameters/event")
-    picks, origins = [], []
+    """The picks of each event's preferred origin, with the phase and weight that it gives them."""
+    events = quakeml_events(document)
+    picks, origins, superseded, undecided = [], [], 0, []
     for event, name in zip(events, _names(events), strict=True):
-        origin = _preferred(event, "origin")
-        arrivals = [] if origin is None else origin.findall("arrival")
-        arrival_of = {text_at(arrival, "pickID"): arrival for arrival in arrivals}
-        found = event.findall("pick")
-        for pick, time in zip(found, _times(document, found), strict=True):
-            arrival = arrival_of.get(pick.get("publicID", ""), Element("arrival"))
-            picks.append(_pick(document, name, pick, arrival, time))
+        origin = preferred(event, "origin")
+        if len(event.findall("origin")) > 1 and not text_at(event, "preferredOriginID"):
+            undecided.append(name)
+        own = _event_picks(document, name, event, origin)
+        picks += own
+        superseded += len(event.findall("pick")) - len(own)
         if origin is not None and text_at(origin, "time/value"):
-            origins.append(_origin(document, name, origin, _preferred(event, "magnitude")))
+            origins.append(_origin(document, name, origin, preferred(event, "magnitude")))
     if events and not picks:
         raise document.error("the events have no picks; request the catalogue with its arrivals")
+    if superseded:
+        document.notes.append(
+            f"Picks that their event's preferred origin does not use, left out: {superseded:,}."
+        )
+    document.note_names("These events prefer none of their origins; the first was used", undecided)
     return build_picks(document, picks, origins)
+
+
+def _event_picks(
+    document: Document, name: str, event: Element, origin: Element | None
+) -> list[PickRow]:
+    arrivals = [] if origin is None else origin.findall("arrival")
+    arrival_of = {text_at(arrival, "pickID"): arrival for arrival in arrivals}
+    found = event.findall("pick")
+    rows = []
+    for pick, time in zip(found, quakeml_times(document, found), strict=True):
+        arrival = arrival_of.get(pick.get("publicID", "").strip())
+        row = _pick(document, name, pick, Element("") if arrival is None else arrival, time)
+        rows.append((row, arrival is not None))
+    named = [(row.station, row.phase[:1].upper()) for row, is_named in rows if is_named]
+    return [
+        row
+        for row, is_named in rows
+        if is_named
+        or (len(named) < _FEWEST_ARRIVALS and (row.station, row.phase[:1].upper()) not in named)
+    ]
 
 
 def _names(events: list[Element]) -> list[str]:
@@ -52,26 +75,16 @@ def _names(events: list[Element]) -> list[str]:
     return [name if counts[name] == 1 else f"{name} ({at})" for at, name in enumerate(names, 1)]
 
 
-def _preferred(event: Element, tag: str) -> Element | None:
-    wanted, choices = text_at(event, f"preferred{tag.title()}ID"), event.findall(tag)
-    named = [choice for choice in choices if choice.get("publicID") == wanted]
-    return next(iter(named + choices), None)
-
-
-def _times(document: Document, elements: list[Element]) -> list[int]:
-    cells = [text_at(element, "time/value")[:100] for element in elements]
-    lines = np.array([line_of(element) for element in elements], dtype=np.intp)
-    return parse_instants(document, cells, lines, "ymd").astype(np.int64).tolist()
-
-
 def _pick(document: Document, event: str, pick: Element, arrival: Element, time: int) -> PickRow:
     stream = pick.find("waveformID")
     codes = {} if stream is None else stream.attrib
-    station = f"{codes.get('networkCode', '')}.{codes.get('stationCode', '')}".strip(".")
+    parts = (codes.get(f"{part}Code", "").strip() for part in ("network", "station", "location"))
+    station = join_code(*("" if part == "--" else part for part in parts))
     sides = [
         number_at(document, pick, f"time/{s}Uncertainty", math.nan) for s in ("lower", "upper")
     ]
     error = number_at(document, pick, "time/uncertainty", sum(sides) / 2)
+    error /= _deviations(document, pick)
     weight = number_at(document, arrival, "timeWeight", 1.0)
     if text_at(pick, "evaluationStatus") == "rejected":
         weight = 0.0
@@ -89,11 +102,22 @@ def _pick(document: Document, event: str, pick: Element, arrival: Element, time:
     )
 
 
+def _deviations(document: Document, pick: Element) -> float:
+    """How many standard deviations a pick's uncertainty spans, by its confidence level."""
+    percent = number_at(document, pick, "time/confidenceLevel", 0.0)
+    percent *= 100 if percent < 1 else 1  # Some writers give a fraction.
+    if not 0 <= percent <= 100:
+        raise document.error(f"a confidence level of {percent:g}% is impossible", line_of(pick))
+    if percent == 100:
+        return math.sqrt(3)  # The limits of a uniform distribution.
+    return round(float(ndtri(0.5 + percent / 200)), 2) or 1.0
+
+
 def _origin(document: Document, name: str, origin: Element, size: Element | None) -> EventRow:
     north, east, metres = (
         number_at(document, origin, f"{tag}/value", math.nan)
         for tag in ("latitude", "longitude", "depth")
     )
     magnitude = math.nan if size is None else number_at(document, size, "mag/value", math.nan)
-    (time,) = _times(document, [origin])
+    (time,) = quakeml_times(document, [origin])
     return EventRow(line_of(origin), name, time, north, east, metres / 1000, magnitude)

@@ -2,6 +2,7 @@
 
 import math
 import re
+import zlib
 from collections.abc import Mapping
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -12,7 +13,7 @@ import pandas as pd
 from seiscore.io.earthquakes.quakeml import OWN_NAME
 from seiscore.observations.earthquake_picks import EarthquakePicks
 from seiscore.observations.events import CONFIDENCE, Events, iso_times
-from seiscore.observations.stations import split_code
+from seiscore.observations.stations import join_code, split_code
 
 _NAMESPACES = {
     "xmlns": "http://quakeml.org/xmlns/bed/1.2",
@@ -102,13 +103,18 @@ def _in_metres(record: Record, columns: Mapping[str, str]) -> dict[str, Any]:
     return {tag: record[name] * (1000 if "_km" in name else 1) for tag, name in columns.items()}
 
 
+def _short(code: str) -> str:
+    """QuakeML's codes have at most 8 characters. A checksum keeps shortened ones apart."""
+    return code if len(code) <= 8 else f"{code[:4]}{zlib.crc32(code.encode()) % 16**4:04X}"
+
+
 def _add_pick(
     event: Element, origin: Element, uri: str, picks: EarthquakePicks, row: int, time: str
 ) -> None:
     code, phase = str(picks.station[row]), str(picks.phase[row])
-    network, station, location = split_code(code)
+    network, station, location = map(_short, split_code(code))
     pick = SubElement(event, "pick", publicID=uri)
-    if code != f"{network}.{station}".strip("."):
+    if code != join_code(network, station, location):
         pick.set(f"seiscore:{OWN_NAME}", code)
     _add(pick, "time", {"value": time, "uncertainty": picks.error[row]})
     stream = SubElement(pick, "waveformID", networkCode=network, stationCode=station)

@@ -1,6 +1,7 @@
 """What the readers of every format collect, line by line, and how it becomes data."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,9 +9,17 @@ import numpy as np
 
 from seiscore.io.document import Document
 from seiscore.io.lines import label
+from seiscore.io.numbers import refuse_missing_heights
 from seiscore.observations.earthquake_picks import EarthquakePicks
 from seiscore.observations.events import Events
-from seiscore.observations.stations import Stations
+from seiscore.observations.stations import Stations, split_code
+
+# Each class has half the weight of the one before, up to this one, which has none.
+UNUSED_CLASS = 4
+
+
+def class_weight(rank: int) -> float:
+    return 0.5**rank if 0 <= rank < UNUSED_CLASS else 0.0
 
 
 class PickRow(NamedTuple):
@@ -44,6 +53,8 @@ class StationRow(NamedTuple):
     elevation: float = 0.0
     p_correction: float = 0.0
     s_correction: float = 0.0
+    start: float = -math.inf
+    end: float = math.inf
 
 
 def build_picks(
@@ -73,12 +84,30 @@ def build_stations(document: Document, rows: Sequence[StationRow]) -> Stations:
     if not rows:
         raise document.error("there are no stations in this file")
     distinct = {row[1:]: row for row in rows}.values()
-    lines, *place, p, s = map(np.array, zip(*distinct, strict=True))
+    lines, code, north, east, height, p, s, start, end = map(np.array, zip(*distinct, strict=True))
+    for written in (1000 * height, height):
+        refuse_missing_heights(document, lines, written, "elevation", code)
+    names = Counter(code.tolist())
+    document.note_names(
+        "These stations were moved, and each pick is given the place of its own date",
+        (name for name, count in names.items() if count > 1),
+    )
+    sensors = Counter(split_code(name)[:2] for name in names)
+    document.note_names(
+        "These stations have several sensors. A pick without a location code is given the sensor "
+        "that has none, or else the first that was running",
+        (name for name in names if sensors[split_code(name)[:2]] > 1),
+    )
     with document.naming_lines(lines):
         return Stations(
-            *place,
+            code,
+            north,
+            east,
+            height,
             p_correction=p,
             s_correction=s,
+            start=start,
+            end=end,
             name=label(document),
             notes=tuple(document.notes),
         )

@@ -1,6 +1,8 @@
 """Stations in a plain table, which includes the text that FDSN web services return."""
 
+import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,22 +10,29 @@ import pandas as pd
 
 from seiscore.errors import FileError, InputError
 from seiscore.io.columns import ANGLE, LENGTH, TIME, Column
+from seiscore.io.dates import parse_epochs
 from seiscore.io.document import Document
 from seiscore.io.earthquakes.rows import StationRow, build_stations
+from seiscore.io.earthquakes.sensors import stations_from_epochs
 from seiscore.io.export import format_table, scaled
 from seiscore.io.header import Header
+from seiscore.io.inventory import Epoch
 from seiscore.io.lines import number
+from seiscore.io.numbers import BLANKS
 from seiscore.io.table import Table, read_table
-from seiscore.observations.stations import Stations
+from seiscore.observations.stations import Stations, join_code, split_code
 
 STATION = Column("station", "sta stn stat station_code station_id sta_code", is_text=True)
 NETWORK = Column("network", "net network_code", is_text=True)
+LOCATION = Column("location", "loc location_code loc_code location_id", is_text=True)
 # A heading such as "Longitude (°W)" gives the sign.
 _NORTH = ANGLE | {"n": 1.0, "deg/n": 1.0, "s": -1.0, "deg/s": -1.0, "dd": 1.0}
 _EAST = ANGLE | {"e": 1.0, "deg/e": 1.0, "w": -1.0, "deg/w": -1.0, "dd": 1.0}
 STATION_COLUMNS = (
     STATION,
     NETWORK,
+    LOCATION,
+    Column("channel", "cha chan channel_code", is_text=True),
     Column("code", is_text=True),
     Column("name", "station_name", is_text=True),
     Column("id", is_text=True),
@@ -33,6 +42,8 @@ STATION_COLUMNS = (
     Column("depth", "burial sensor_depth local_depth stdp", LENGTH, may_be_blank=True),
     Column("p_correction", "p_delay p_corr", TIME, may_be_blank=True),
     Column("s_correction", "s_delay s_corr", TIME, may_be_blank=True),
+    Column("start", "start_time start_date on_date", is_text=True),
+    Column("end", "end_time end_date off_date", is_text=True),
 )
 # The columns that may name a station, the likeliest first.
 NAMES = ("station", "code", "name", "id")
@@ -63,11 +74,23 @@ def km_per_elevation(document: Document, values: Sequence[float], unit: str | No
 
 
 def station_codes(table: Table, name: str = "station") -> list[str]:
-    """Names, with the network before a dot if the table has one."""
-    codes = table.text[name].tolist()
-    networks = table.text["network"].tolist() if "network" in table else [""] * len(codes)
-    pairs = zip(networks, codes, strict=True)
-    return [f"{net}.{code}" if net and code and "." not in code else code for net, code in pairs]
+    """Names, with the network and the location code if the table has them."""
+    parts = zip(_cells(table, "network"), table.text[name].tolist(), _locations(table), strict=True)
+    return [
+        code if not code or "." in code else join_code(net, code, at) for net, code, at in parts
+    ]
+
+
+def _cells(table: Table, name: str) -> list[str]:
+    return table.text[name].tolist() if name in table else [""] * len(table.lines)
+
+
+def _locations(table: Table) -> list[str]:
+    """A column of that name may instead describe the sites, and a spreadsheet turns 00 into 0."""
+    cells = ["" if cell.lower() in BLANKS else cell for cell in _cells(table, "location")]
+    if max(map(len, cells)) > 2:
+        return [""] * len(cells)
+    return [cell.zfill(2) if cell.isdigit() else cell for cell in cells]
 
 
 def read_station_table(document: Document, header: Header, unit: str | None) -> Stations:
@@ -89,7 +112,12 @@ def read_station_table(document: Document, header: Header, unit: str | None) -> 
     ground, burial = (numbers.get(key, np.zeros(count)) for key in ("elevation", "depth"))
     stated = table.stated_unit("elevation", "depth") or unit
     km = km_per_elevation(document, [*ground, *burial], stated)
-    elevation = ground * km - burial * LENGTH.get(table.units.get("depth", ""), km)
+    ground, burial = ground * km, burial * LENGTH.get(table.units.get("depth", ""), km)
+    if "channel" in table and burial.any():
+        document.notes.append(
+            "A channel's elevation is already its sensor's, so the depth was not subtracted."
+        )
+        burial = np.zeros(count)
     delays = [
         numbers.get(key, np.zeros(count)) * TIME[table.units.get(key, "s")]
         for key in ("p_correction", "s_correction")
@@ -98,8 +126,23 @@ def read_station_table(document: Document, header: Header, unit: str | None) -> 
         _coordinates(table, key, sides, signs.get(key, 1.0))
         for key, sides in (("latitude", "NS"), ("longitude", "EW"))
     ]
-    columns = (table.lines, station_codes(table, name), *place, elevation.round(12), *delays)
-    return build_stations(document, [StationRow(*row) for row in zip(*columns, strict=True)])
+    codes = station_codes(table, name)
+    columns = (table.lines, codes, *place, (ground - burial).round(12), *delays)
+    rows = [StationRow(*row) for row in zip(*columns, strict=True)]
+    # Dates are read only where they decide something, since they may be written in any way.
+    places = Counter(split_code(code)[:2] for code, *_ in {row[1:] for row in rows})
+    for at, span in enumerate(zip(_cells(table, "start"), _cells(table, "end"), strict=True)):
+        if places[split_code(codes[at])[:2]] > 1:
+            start, end = parse_epochs(document, *span, rows[at].line)
+            rows[at] = rows[at]._replace(start=start, end=end)
+    if "channel" in table and not any(delay.any() for delay in delays):
+        return stations_from_epochs(document, list(map(_epoch, rows, _cells(table, "channel"))))
+    return build_stations(document, rows)
+
+
+def _epoch(row: StationRow, channel: str) -> Epoch:
+    place = (row.latitude, row.longitude, math.nan, 1000 * row.elevation)
+    return Epoch(row.line, *split_code(row.code), channel, row.start, row.end, *place)
 
 
 def _coordinates(table: Table, name: str, sides: str, sign: float) -> list[float]:
@@ -137,4 +180,6 @@ def format_station_table(stations: Stations) -> str:
             "p_correction_s": stations.p_correction,
             "s_correction_s": stations.s_correction,
         }
+    if stations.has_moves:
+        columns |= {name: stations.to_dataframe()[name].to_numpy() for name in ("start", "end")}
     return format_table(pd.DataFrame(columns))

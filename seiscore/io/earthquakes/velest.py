@@ -7,17 +7,24 @@ from itertools import accumulate
 import numpy as np
 import pandas as pd
 
+from seiscore._arrays import Strings
 from seiscore.errors import InputError
 from seiscore.io.dates import CENTURY_PIVOT, full_year, instant
 from seiscore.io.document import Document
-from seiscore.io.earthquakes.rows import EventRow, PickRow, StationRow, build_picks, build_stations
+from seiscore.io.earthquakes.rows import (
+    UNUSED_CLASS,
+    EventRow,
+    PickRow,
+    StationRow,
+    build_picks,
+    build_stations,
+    class_weight,
+)
 from seiscore.io.lines import expecting, number, opening_lines
 from seiscore.observations.earthquake_picks import LATER_PHASE, WAVES, EarthquakePicks
 from seiscore.observations.events import Events, seconds_between
-from seiscore.observations.stations import Stations
+from seiscore.observations.stations import Stations, split_code
 
-# Each class has half the weight of the one before, up to this one, which has none.
-UNUSED_CLASS = 4
 _PICKS_PER_LINE = 6
 _PAIR, _REAL = r"([ \d]\d)", r" *(-?\d*[.,]\d+)"
 _EVENT = re.compile(
@@ -25,7 +32,11 @@ _EVENT = re.compile(
 )
 _EVENT_ID = re.compile(r"EVID: *(\S.*)", re.IGNORECASE)
 # Station names have four columns, or six in later versions.
-_PICKS = {width: re.compile(rf"(.{{{width}}})([A-Za-z])([ \d])([ \d.,-]{{6}})") for width in (4, 6)}
+_PICKS = {
+    width: re.compile(rf"(.{{{width}}})([A-Za-z-])([ \d])([ \d.,-]{{6}})") for width in (4, 6)
+}
+_LONE_PICK = re.compile(r" *(\S{1,6}) +([A-Za-z-]) +(\d) +(-?\d*[.,]\d+)")
+_S_MINUS_P = "-"
 _STATION_FORMAT = "(a4,f7.4,a1,1x,f8.4,a1,1x,i5,1x,i1,1x,i3,1x,f5.2,2x,f5.2)"
 _FORMAT_LINE = re.compile(r"\s*\(\s*a\d\s*,.*f\d.*\)", re.IGNORECASE)
 _DESCRIPTOR = re.compile(r"(\d{0,2})(?:x|([aif])(\d{1,2})(?:\.(\d))?)")
@@ -53,7 +64,9 @@ def read_cnv(document: Document) -> EarthquakePicks:
         elif origins or any(pattern.match(line) for pattern in _PICKS.values()):
             with expecting(document, at, "an event, or picks such as 'STA1P0  1.23' below one"):
                 picks += _picks(at, line, origins[-1])
-    return build_picks(document, picks, origins)
+    differences = [pick.line for pick in picks if pick.phase == _S_MINUS_P]
+    document.note_lines("S−P times (phase '-'), set aside", differences)
+    return build_picks(document, [pick for pick in picks if pick.phase != _S_MINUS_P], origins)
 
 
 def _origin(at: int, fields: re.Match[str], line: str, serial: int) -> EventRow:
@@ -76,20 +89,25 @@ def _signed(degrees: float, side: str, sides: str) -> float:
 
 
 def _picks(at: int, line: str, origin: EventRow) -> list[PickRow]:
+    return [
+        PickRow(
+            at,
+            origin.id,
+            station.strip(),
+            phase.upper(),
+            origin.time + round(1e6 * number(time)),
+            weight=class_weight(int(quality.strip() or 0)),
+        )
+        for station, phase, quality, time in _pick_fields(line)
+    ]
+
+
+def _pick_fields(line: str) -> list[tuple[str, ...]]:
+    if lone := _LONE_PICK.fullmatch(line[:100]):
+        return [lone.groups()]
     for width, pattern in _PICKS.items():
-        fields = pattern.findall(line)
-        if len(fields) * (width + 8) == len(line):
-            return [
-                PickRow(
-                    at,
-                    origin.id,
-                    station.strip(),
-                    phase.upper(),
-                    origin.time + round(1e6 * number(time)),
-                    weight=0.5**rank if (rank := int(quality.strip() or 0)) < UNUSED_CLASS else 0,
-                )
-                for station, phase, quality, time in fields
-            ]
+        if len(fields := pattern.findall(line)) * (width + 8) == len(line):
+            return fields
     raise ValueError(line)
 
 
@@ -150,11 +168,23 @@ def _place(latitude: float, longitude: float) -> str:
     return f"{abs(latitude):7.4f}{'NS'[int(latitude < 0)]} {abs(east):8.4f}{'EW'[int(east < 0)]}"
 
 
+def _short_names(codes: Strings) -> tuple[list[str], str]:
+    """Names, and their layout of 4 or 6 columns. Long ones lose their network, if none clash."""
+    names = codes.tolist()
+    bare = [split_code(name)[1] for name in names]
+    if max(map(len, names)) > 4 and len(set(bare)) == len(set(names)):
+        names = bare
+    return names, "<4" if max(map(len, names)) <= 4 else "<6"
+
+
 def format_sta(stations: Stations) -> str:
-    lines = [_STATION_FORMAT]
+    if stations.has_moves:
+        raise InputError("VELEST's format cannot hold a station that was moved; write CSV instead")
+    names, layout = _short_names(stations.code)
+    lines = [_STATION_FORMAT.replace("a4", f"a{layout[1:]}")]
     for serial, row in enumerate(stations.to_dataframe().to_dict("records"), 1):
         lines.append(
-            f"{_fit(row['station'], '<4', 'station name')}"
+            f"{_fit(names[serial - 1], layout, 'station name')}"
             f"{_place(row['latitude'], row['longitude'])} "
             f"{_fit(round(1000 * row['elevation']), '5d', 'elevation')} 1 "
             f"{_fit(serial, '3d', 'station number')} "
@@ -167,6 +197,7 @@ def format_sta(stations: Stations) -> str:
 def format_cnv(picks: EarthquakePicks, events: Events) -> str:
     """Times are kept to 0.01 s and errors become classes. Later phases are left out."""
     wave, classes = picks.wave, _classes(picks)
+    names, layout = _short_names(picks.station)
     rows_of = pd.Series(picks.event).groupby(picks.event).indices
     # Rounded first, so that the origin and a travel time add up to the pick.
     origins = pd.DatetimeIndex(events.time).round("10ms")
@@ -177,7 +208,7 @@ def format_cnv(picks: EarthquakePicks, events: Events) -> str:
         rows = rows[wave[rows] != LATER_PHASE]
         times = seconds_between(np.array(origin.to_datetime64()), picks.time[rows])
         fields = [
-            f"{_fit(picks.station[row], '<4', 'station name')}{WAVES[wave[row]]}{classes[row]}"
+            f"{_fit(names[row], layout, 'station name')}{WAVES[wave[row]]}{classes[row]}"
             f"{_fit(time, '6.2f', 'travel time')}"
             for row, time in zip(rows, times, strict=True)
         ]

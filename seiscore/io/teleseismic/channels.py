@@ -11,7 +11,8 @@ import numpy as np
 
 from seiscore import limits
 from seiscore.errors import FileError, InputError
-from seiscore.io.traces import parse_traces, reading
+from seiscore.io.adapter import reading
+from seiscore.io.traces import parse_traces
 from seiscore.observations.teleseismic import MAX_DEPTH, Channel, Origin
 
 MAX_SAMPLES = 30_000_000

@@ -8,25 +8,38 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from seiscore import limits
-from seiscore._arrays import Floats
 from seiscore.errors import FileError, InputError, LimitError
+from seiscore.io.adapter import plain_records
 from seiscore.io.archive import unpack
 from seiscore.io.document import PathLike, open_document, read_bytes
+from seiscore.io.inventory import is_inventory, read_inventory, read_seed
+from seiscore.io.quakeml import is_catalogue
 from seiscore.io.teleseismic import channels, responses
-from seiscore.io.teleseismic.catalogue import Event, parse_cmtsolution, parse_quakeml
+from seiscore.io.teleseismic.catalogue import (
+    Event,
+    choose_event,
+    parse_catalogue,
+    parse_cmtsolution,
+)
 from seiscore.io.traces import trace_format
 from seiscore.observations.teleseismic import Channel, LeftOut, Origin, Recordings
 
 # The azimuth and dip that SEED's component letters stand for.
 _ORIENTATION = {"Z": (0.0, -90.0), "N": (0.0, 0.0), "E": (90.0, 0.0)}
+# Words that spare the other files in a folder, such as pictures, from being read as text.
+_TEXT_FORMATS = re.compile(
+    rb"fdsnstationxml|quakeml|<seiscomp|half duration:|poles|b05\df0|data_type|(?m:^ \d{4} .{73}1)",
+    re.IGNORECASE,
+)
 _RECORD_SUFFIXES = (".sac", ".mseed", ".miniseed")
 
 
 def read_recordings(source: PathLike) -> Recordings:
     """Read a folder with its subfolders, or one file or zip.
 
-    Records are SAC or miniSEED; responses are SAC pole-zero files or StationXML; an origin may be
-    CMTSOLUTION or QuakeML. A damaged file is listed in `left_out`, with the cause.
+    Records are SAC (binary or text), miniSEED or full SEED. Responses are SAC pole-zero files,
+    StationXML, SeisComP XML, RESP or SEED. An origin may be CMTSOLUTION, QuakeML, SeisComP XML,
+    Nordic or ISF. A file that cannot be read is listed in `left_out`, with the cause.
     """
     path = Path(source)
     if not path.is_dir():
@@ -58,7 +71,8 @@ def parse_recordings(files: Mapping[str, bytes], name: str | None = None) -> Rec
     notes: list[str] = []
     for code, pieces in sorted(heap.pieces.items()):
         try:
-            described = responses.describe_channel(channels.join_pieces(pieces), heap.entries)
+            whole = channels.join_pieces(pieces)
+            described = responses.describe_channel(whole, heap.entries, notes, heap.left_out)
             joined.append(_oriented(described, notes))
         except InputError as error:
             heap.left_out.append(LeftOut(code, error.cause))
@@ -67,10 +81,11 @@ def parse_recordings(files: Mapping[str, bytes], name: str | None = None) -> Rec
         raise FileError(f"there are no readable SAC or miniSEED records here{first}", name)
     rest = f" and {len(heap.unused) - 5} more" if len(heap.unused) > 5 else ""
     notes += [f"Files not used: {', '.join(heap.unused[:5])}{rest}."] if heap.unused else []
+    origin, tensor = choose_event(heap.events, joined, heap.header_origin, notes)
     return Recordings(
         tuple(joined),
-        heap.origin or heap.header_origin,
-        catalogue=heap.catalogue,
+        origin,
+        catalogue=tensor,
         left_out=tuple(heap.left_out),
         notes=tuple(dict.fromkeys(notes)),
         name=name,
@@ -93,15 +108,17 @@ def format_recordings(recordings: Recordings) -> dict[str, bytes]:
 class _Heap:
     pieces: dict[str, list[Channel]] = field(default_factory=lambda: defaultdict(list))
     entries: list[responses.Entry] = field(default_factory=list)
-    origin: Origin | None = None
+    events: list[Event] = field(default_factory=list)
     header_origin: Origin | None = None
-    catalogue: Floats | None = None
     left_out: list[LeftOut] = field(default_factory=list)
     unused: list[str] = field(default_factory=list)
     samples: int = 0
 
     def add(self, content: bytes, file: str) -> None:
         limits.check_count(len(content), limits.MAX_FILE_BYTES, f"bytes in {file}")
+        epochs = read_seed(content, file)
+        self.entries += responses.entries_from_epochs(epochs, file)
+        content = plain_records(content, file)
         if (form := trace_format(content)) == "SAC":
             channel, origin = channels.parse_sac(content, file)
             self.header_origin = self.header_origin or origin
@@ -109,9 +126,9 @@ class _Heap:
         elif form == "miniSEED":
             self._add_pieces(channels.parse_miniseed(content, file))
         elif file.lower().endswith(_RECORD_SUFFIXES):
-            raise FileError("this is neither binary SAC nor miniSEED", file)
-        else:
-            self._add_text(content, file)
+            raise FileError("this is neither SAC nor miniSEED", file)
+        elif not (epochs or self._add_text(content, file)):
+            self.unused.append(file)
 
     def _add_pieces(self, pieces: list[Channel]) -> None:
         for piece in pieces:
@@ -119,26 +136,25 @@ class _Heap:
             self.samples += len(piece.samples)
         limits.check_count(self.samples, channels.MAX_SAMPLES, "samples")
 
-    def _add_text(self, content: bytes, file: str) -> None:
-        head = content[:4000].replace(b"\0", b"").lower()
-        is_station, is_event = b"fdsnstationxml" in head, b"quakeml" in head and b"</" in content
-        if (is_station or is_event) and b"<!ENTITY" in content.replace(b"\0", b""):
-            raise FileError("XML that declares entities is not read", file)
-        if is_station:
-            self.entries += responses.parse_station_xml(content, file)
-        elif is_event and head.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<"):
-            self._add_event(parse_quakeml(content, file))
-        elif b"half duration:" in head:
-            self._add_event(parse_cmtsolution(open_document(content, file)))
-        elif b"poles" in head and responses.is_pole_zero(document := open_document(content, file)):
+    def _add_text(self, content: bytes, file: str) -> bool:
+        """Whether the file is in any format that says something about the records."""
+        if not _TEXT_FORMATS.search(content[:8000].replace(b"\0", b"")):
+            return False
+        document = open_document(content, file)
+        has_sensors, has_events = is_inventory(document), is_catalogue(document)
+        if has_sensors:
+            self.entries += responses.entries_from_epochs(read_inventory(document), file)
+        if has_events:
+            self.events += parse_catalogue(document)
+        if has_sensors or has_events:
+            return True
+        if any("half duration:" in line.lower() for line in document.lines[:100]):
+            self.events += parse_cmtsolution(document)
+        elif responses.is_pole_zero(document):
             self.entries += responses.parse_pole_zeros(document)
         else:
-            self.unused.append(file)
-
-    def _add_event(self, event: Event) -> None:
-        origin, tensor = event
-        self.origin = self.origin or origin
-        self.catalogue = tensor if self.catalogue is None else self.catalogue
+            return False
+        return True
 
 
 def _oriented(channel: Channel, notes: list[str]) -> Channel:

@@ -1,10 +1,9 @@
-"""What SAC pole-zero files and StationXML say about a channel."""
+"""What SAC pole-zero files and a network's inventory say about a channel."""
 
 import cmath
-import io
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import PurePosixPath
@@ -14,21 +13,27 @@ import numpy as np
 
 from seiscore.errors import InputError
 from seiscore.io.document import Document
+from seiscore.io.inventory import Epoch
 from seiscore.io.numbers import is_number, parse_columns
-from seiscore.io.traces import reading
-from seiscore.observations.teleseismic import GROUND_UNITS, Channel, Response
-
-MAX_ROOTS = 100
+from seiscore.io.teleseismic.stages import MAX_ROOTS, ground_unit, reduce_stages
+from seiscore.observations.teleseismic import Channel, LeftOut, Response
 
 _KEYWORDS = ("ZEROS", "POLES", "CONSTANT")
-_LABELLED = re.compile(r"\*\s*([A-Z]+(?: UNIT)?)[^:]{0,30}:(.*)")
+# "* STATION (KSTNM): ABC", or "* STATION      ABC", but not "* Station notes : ABC".
+_LABELLED = re.compile(
+    r"\*\s*([A-Z]+(?: UNIT)?)(?:S| CODE| ID| DATE| TIME)?\s*(?:\([^)]{0,20}\)\s*)?(?::|=|\s\s)(.*)"
+)
+_SAME_LABEL = {"COMPONENT": "CHANNEL", "EFFECTIVE": "START", "ENDDATE": "END"}
 _DAY_OF_YEAR = re.compile(r"(?<!\d)(\d{4})[.,](\d{3})(?!\d)")
 _PLACE = ("latitude", "longitude", "azimuth", "dip")
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One epoch of one channel. Without a `code`, the `file`'s name tells which channel."""
+    """One epoch of one channel. Without a `code`, the `file`'s name tells which channel.
+
+    An inventory gives `stages` in place of a `response`.
+    """
 
     file: str
     code: str | None
@@ -36,6 +41,7 @@ class Entry:
     start: float = -math.inf
     end: float = math.inf
     place: dict[str, float] = field(default_factory=dict)
+    stages: Callable[[], Any] | None = None
 
     def describes(self, channel: Channel) -> bool:
         if not self.start <= channel.end or not channel.start < self.end:
@@ -55,19 +61,29 @@ class Entry:
         return all(word == location for word in beside if len(word) == 2)
 
 
-def describe_channel(channel: Channel, entries: Sequence[Entry]) -> Channel:
+def describe_channel(
+    channel: Channel, entries: Sequence[Entry], notes: list[str], left_out: list[LeftOut]
+) -> Channel:
     """`channel` with its response, and with the place and orientation that its header lacks."""
     found = [entry for entry in entries if entry.describes(channel)]
     middle = (channel.start + channel.end) / 2
     found = [entry for entry in found if entry.start <= middle < entry.end] or found
     responses = [(entry.file, entry.response) for entry in found if entry.response is not None]
+    for entry in found:
+        try:
+            if entry.stages is not None:
+                response, doubt = reduce_stages(entry.stages(), channel.interval, entry.file)
+                responses.append((entry.file, response))
+                notes += [f"The response of {channel.code}: {doubt}."] if doubt else []
+        except InputError as error:
+            left_out.append(LeftOut(f"{channel.code} in {entry.file}", error.cause))
     for file, other in responses[1:]:
         if not all(
             cmath.isclose(other.at(f), responses[0][1].at(f), rel_tol=0.1) for f in (0.02, 0.2)
         ):
             raise InputError(f"{responses[0][0]} and {file} give it different responses")
     place = {key: value for entry in found for key, value in entry.place.items()}
-    # An orientation in StationXML is kept up to date, where a SAC header often holds a default.
+    # An inventory's orientation is kept up to date, where a SAC header often holds a default.
     fill: dict[str, Any] = {
         key: value
         for key, value in place.items()
@@ -94,8 +110,8 @@ def parse_pole_zeros(document: Document) -> list[Entry]:
             entries.append(_entry(document, labels, block))
             labels, block = {}, {}
         if is_comment:
-            if labelled := _LABELLED.match(line.strip().upper()):
-                labels[labelled[1]] = labelled[2].strip()
+            if labelled := _LABELLED.match(line[:200].strip().upper().replace("\t", "  ")):
+                labels[labelled[1]] = labelled[2].strip(" :")
         elif words[0] in _KEYWORDS and words[0] not in block and len(words) == 2:
             block[current := words[0]] = [(number, *parse_numbers(document, words[1:], number))]
         elif current in _KEYWORDS[:2] and current in block and len(words) == 2:
@@ -130,11 +146,11 @@ def _entry(document: Document, labels: dict[str, str], block: dict[str, list[Any
         raise document.error(
             "a pole has no negative real part; check its sign", block["POLES"][0][0]
         )
-    unit = _unit(labels.get("INPUT UNIT") or "M")
-    if unit not in GROUND_UNITS:
-        raise document.error(f"the input unit {unit!r} is not one of ground motion")
+    labels = {usual: labels[key] for key, usual in _SAME_LABEL.items() if key in labels} | labels
+    with document.naming_lines(np.empty(0, int)):
+        unit = ground_unit(labels.get("INPUT UNIT") or "M")
     response = Response(poles, zeros, block["CONSTANT"][0][1]).from_unit(unit)
-    parts = [labels.get(key, "").strip("-_") for key in ("NETWORK", "STATION", "LOCATION")]
+    parts = [labels.get(key, "").strip("-_?") for key in ("NETWORK", "STATION", "LOCATION")]
     code = ".".join([*parts, labels["CHANNEL"]]) if parts[1] and labels.get("CHANNEL") else None
     days = ["{},{}".format(*day) for day in _DAY_OF_YEAR.findall(document.name)] + ["", ""]
     start, end = _time(labels.get("START", days[0])), _time(labels.get("END", days[1]))
@@ -145,10 +161,6 @@ def _entry(document: Document, labels: dict[str, str], block: dict[str, list[Any
         if is_number(labels.get(key.upper(), ""))
     }
     return Entry(document.name, code, response, start or -math.inf, end or math.inf, place)
-
-
-def _unit(spelling: str) -> str:
-    return spelling.lower().replace("**2", "2").replace("^2", "2").replace("/s/s", "/s2").strip()
 
 
 def _time(text: str) -> float | None:
@@ -170,46 +182,16 @@ def format_pole_zeros(code: str, response: Response) -> str:
     return "\n".join([*lines, f"CONSTANT {response.gain}", ""])
 
 
-def parse_station_xml(content: bytes, name: str) -> list[Entry]:
-    """The analogue stages, scaled to the overall sensitivity. Digital filters are taken as flat."""
-    from obspy import read_inventory
-
-    with reading("StationXML", name):
-        inventory = read_inventory(
-            io.BytesIO(content), format="STATIONXML", check_compression=False
+def entries_from_epochs(epochs: Sequence[Epoch], file: str) -> list[Entry]:
+    return [
+        Entry(
+            file,
+            f"{epoch.network}.{epoch.station}.{epoch.location}.{epoch.channel}",
+            None,
+            epoch.start,
+            epoch.end,
+            {key: getattr(epoch, key) for key in _PLACE if math.isfinite(getattr(epoch, key))},
+            epoch.response,
         )
-        return [
-            Entry(
-                name,
-                f"{network.code}.{station.code}.{each.location_code.strip(' -')}.{each.code}",
-                _analogue(each.response),
-                each.start_date.timestamp if each.start_date else -math.inf,
-                each.end_date.timestamp if each.end_date else math.inf,
-                {
-                    key: float(getattr(each, key))
-                    for key in _PLACE
-                    if getattr(each, key) is not None
-                },
-            )
-            for network in inventory
-            for station in network
-            for each in station
-        ]
-
-
-def _analogue(stated: Any) -> Response | None:
-    overall = getattr(stated, "instrument_sensitivity", None)
-    if overall is None or not overall.value or _unit(overall.input_units or "") not in GROUND_UNITS:
-        return None
-    poles, zeros, sign = [], [], 1.0
-    for stage in stated.response_stages:
-        if "LAPLACE" in (kind := getattr(stage, "pz_transfer_function_type", "")):
-            per_unit = 2 * np.pi if "HERTZ" in kind else 1.0
-            poles += [complex(pole) * per_unit for pole in stage.poles]
-            zeros += [complex(zero) * per_unit for zero in stage.zeros]
-            sign *= math.copysign(1, stage.normalization_factor)
-    shape = Response(tuple(poles), tuple(zeros), sign)
-    size = float(abs(shape.at(overall.frequency or 0.0)))
-    if not poles or not 0 < size < math.inf:
-        return None
-    return shape._replace(gain=sign * overall.value / size).from_unit(_unit(overall.input_units))
+        for epoch in epochs
+    ]

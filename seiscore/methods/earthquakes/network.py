@@ -111,7 +111,7 @@ def build_network(
     picks: EarthquakePicks, stations: Stations, beyond: Mask | None = None
 ) -> Network:
     """Match and sort the picks. Those marked `beyond` are too far from their event to be used."""
-    station, wave = stations.find(picks.station), picks.wave
+    station, wave = stations.find(picks.station, picks.time), picks.wave
     event, names = pd.factorize(picks.event)
     limits.check_count(len(names), MAX_EVENTS, "events")
     if (station == UNKNOWN).all():

@@ -69,7 +69,9 @@ def test_quakeml_meets_its_schema_and_obspy_reads_the_ellipsoid(catalog):
     assert [*lengths, *angles] == pytest.approx([3000, 2000, 1000, 130, 20, 35], rel=1e-4)
 
 
-@pytest.mark.parametrize(("format", "code"), [("csv", "RIDGE7"), ("sta", "RID7")])
+@pytest.mark.parametrize(
+    ("format", "code"), [("csv", "RIDGE7"), ("sta", "RID7"), ("sta", "RIDGE7")]
+)
 def test_stations_read_back_with_their_hemispheres(format, code):
     stations = replace(RIDGE, code=[code])
     again = parse_stations(format_stations(stations, format))
@@ -77,12 +79,12 @@ def test_stations_read_back_with_their_hemispheres(format, code):
 
 
 def test_what_overflows_a_fixed_width_is_refused_by_name(catalog):
-    with pytest.raises(SeiscoreError, match="station name RIDGE7"):
-        format_stations(RIDGE, "sta")
+    with pytest.raises(SeiscoreError, match="station name RIDGE77"):
+        format_stations(replace(RIDGE, code=["RIDGE77"]), "sta")
     with pytest.raises(SeiscoreError, match="elevation -10500"):
         format_stations(replace(RIDGE, code=["DEEP"], elevation=[-10.5]), "sta")
-    with pytest.raises(SeiscoreError, match="station name RIDGE7"):
-        format_catalog(replace(catalog, station=["RIDGE7", "B"]), "cnv")
+    with pytest.raises(SeiscoreError, match="station name RIDGE77"):
+        format_catalog(replace(catalog, station=["RIDGE77", "B"]), "cnv")
     with pytest.raises(SeiscoreError, match=r"travel time 1004\.37"):
         format_catalog(
             replace(catalog, time=after(catalog.events.time, np.array([1, 1004.37]))), "cnv"

@@ -7,7 +7,7 @@ from xml.parsers import expat
 from seiscore.io.document import Document
 from seiscore.io.lines import number, opening_lines
 
-_LINE = "line number"  # No attribute can be called this.
+LINE = "line number"  # No attribute can be called this.
 
 
 def has_root(document: Document, name: str) -> bool:
@@ -21,7 +21,7 @@ def parse_xml(document: Document) -> Element:
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         plain = {name.rpartition(":")[2]: value for name, value in attributes.items()}
-        builder.start(tag.rpartition(":")[2], plain | {_LINE: str(parser.CurrentLineNumber)})
+        builder.start(tag.rpartition(":")[2], plain | {LINE: str(parser.CurrentLineNumber)})
 
     def refuse_doctype(*_: object) -> None:
         # Its entities could expand without limit, and neither format uses one.
@@ -41,7 +41,7 @@ def parse_xml(document: Document) -> Element:
 
 
 def line_of(element: Element) -> int:
-    return int(element.attrib[_LINE])
+    return int(element.attrib[LINE])
 
 
 def text_at(element: Element, path: str) -> str:
