@@ -1,0 +1,157 @@
+"""Fit one section of K layers by Gauss-Newton steps, learning the noise and the roughness too.
+
+Residuals, triggers and the rows of the prior all follow Student's t distribution, so that a
+blunder, a late trigger or a step in the bedrock costs little. Scales follow MacKay's (1992) rule.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from seiscore._arrays import Floats
+from seiscore.earth.layered import LayeredSection
+from seiscore.forward.layered import Rays, Survey, trace
+from seiscore.methods.section.layout import Layout
+from seiscore.methods.section.unknowns import Unknowns
+from seiscore.solvers.banded import BandedNormal
+
+_FREEDOM = 4.0
+# The assumed roughness counts as much as this many measurements of it.
+_PRIOR_COUNT = 3.0
+# No pick is better than this part of the median time.
+_LEAST_NOISE = 0.004
+_LONGEST_STEP = 0.8
+_PROBES = 12
+_TOLERANCE = 1e-3
+MOST_STEPS = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A `section`, its `rays`, and the Laplace approximation about it.
+
+    `times` (s) include the shots' triggers. `noise` (s) is the scale of each pick's error, and
+    `weights` the inverse variance that it was given. `evidence` is ln p(picks | K), but for a
+    constant. `posterior` factors the inverse covariance of `values`, the fitted unknowns.
+    """
+
+    unknowns: Unknowns
+    values: Floats
+    section: LayeredSection
+    rays: Rays
+    times: Floats
+    noise: Floats
+    weights: Floats
+    posterior: BandedNormal
+    evidence: float
+
+    @property
+    def layers(self) -> int:
+        return self.section.layers
+
+    @property
+    def residuals(self) -> Floats:
+        return self.unknowns.layout.picks.time - self.times
+
+    @property
+    def triggers(self) -> Floats:
+        """What is added to the computed times of each shot (s)."""
+        return self.values[self.unknowns.triggers]
+
+    @cached_property
+    def derivatives(self) -> sparse.csr_array:
+        return self.unknowns.derivatives(self.values)
+
+
+def fit_layers(
+    layout: Layout, start: Floats, survey: Survey | None = None, steps: int = MOST_STEPS
+) -> Fit:
+    """`survey` says which ray each pick is, if they are not all first arrivals."""
+    unknowns, observed = Unknowns(layout, start), layout.picks.time
+    prior, shaped = unknowns.prior, unknowns.scaled_by >= 0
+    probes = np.random.default_rng(0).choice([-1.0, 1.0], (prior.shape[0], _PROBES))
+
+    def forward(values: Floats) -> tuple[LayeredSection, Rays, Floats]:
+        section = unknowns.section(values)
+        rays = trace(section, survey or layout.survey, tolerance=_TOLERANCE)
+        return section, rays, observed - rays.times - unknowns.to_picks @ values
+
+    def cost(values: Floats, residuals: Floats) -> float:
+        rows = prior @ (values - unknowns.mean) / scale
+        return (
+            _student(residuals / noise) + _student(rows[shaped]) + rows[~shaped] @ rows[~shaped] / 2
+        )
+
+    values, roughness = unknowns.mean, np.ones(unknowns.field[-1] + 1)
+    section, rays, residuals = forward(values)
+    resolved, idle = 0.0, 0
+    for step in range(steps + 1):
+        noise = _noise(layout, residuals, resolved)
+        scale = np.append(roughness, 1.0)[unknowns.scaled_by]
+        rows = prior @ (values - unknowns.mean)
+        trust = np.where(shaped, _weights(rows / scale), 1.0)
+        weights, holds = _weights(residuals / noise) / noise**2, trust / scale**2
+        jacobian = rays.jacobian @ unknowns.derivatives(values) + unknowns.to_picks
+        system = sparse.vstack([jacobian, prior], format="csr")
+        posterior = BandedNormal(system, np.append(weights, holds), unknowns.place)
+        before = BandedNormal(prior, holds, np.arange(len(values)))
+        present = cost(values, residuals)
+        if step == steps or idle == 2:
+            break
+
+        change = posterior.solve(system.T @ np.append(weights * residuals, -holds * rows))
+        change *= min(1, _LONGEST_STEP / max(np.abs(change).max(), 1e-12))
+        gain = 0.0
+        for share in (1, 0.35, 0.1):
+            trial = forward(values + share * change)
+            if (gain := present - cost(values + share * change, trial[2])) > 0:
+                values, (section, rays, residuals) = values + share * change, trial
+                break
+        idle = idle + 1 if gain < 1 + len(observed) / 500 else 0
+
+        # How many numbers the picks determine in each field: the trace of the resolution matrix.
+        probe = prior.T @ (np.sqrt(holds)[:, None] * probes)
+        shares = (probe * (before.solve(probe) - posterior.solve(probe))).mean(axis=1)
+        counts = np.maximum(np.bincount(unknowns.field, shares), 0)
+        resolved = counts.sum()
+        if step >= 2:
+            squares = trust * (prior @ (values - unknowns.mean)) ** 2
+            sums = np.bincount(unknowns.scaled_by[shaped], squares[shaped])
+            roughness = np.sqrt((sums + _PRIOR_COUNT) / (np.maximum(counts - 1, 0) + _PRIOR_COUNT))
+
+    occam = (before.log_determinant - posterior.log_determinant) / 2
+    unusual = _PRIOR_COUNT * np.sum(np.log(roughness) + (roughness**-2 - 1) / 2)
+    evidence = float(occam - present - np.log(noise).sum() - unusual)
+    times = observed - residuals
+    return Fit(unknowns, values, section, rays, times, noise, weights, posterior, evidence)
+
+
+def _student(scaled: Floats) -> float:
+    """Minus the logarithm of the density, but for a constant."""
+    return (_FREEDOM + 1) / 2 * float(np.log1p(scaled**2 / _FREEDOM).sum())
+
+
+def _weights(scaled: Floats) -> Floats:
+    return (_FREEDOM + 1) / (_FREEDOM + scaled**2)
+
+
+def _noise(layout: Layout, residuals: Floats, resolved: float) -> Floats:
+    """The likeliest scale of each pick's error. It follows the file's errors, if those differ
+    from pick to pick, and may grow with time. `resolved` unknowns have absorbed part of it."""
+    picks = layout.picks
+    typical = np.median(picks.time)
+    growth = np.array([0.0, 0.25, 0.5, 0.75])[:, None]
+    shape = 1 - growth + growth * picks.time / typical
+    if picks.error is not None and np.ptp(picks.error):
+        shape = np.vstack([shape, picks.error / np.median(picks.error)])
+    squares = (residuals / shape) ** 2
+    variance = np.median(squares, axis=1, keepdims=True) + (_LEAST_NOISE * typical) ** 2
+    # A few imagined picks with an error of 3% keep a handful of real ones from seeming exact.
+    imagined, free = 2 * (0.03 * typical) ** 2, max(len(residuals) - resolved, 0) + 2
+    for _ in range(5):
+        weighted = (_FREEDOM + 1) * squares / (_FREEDOM + squares / variance)
+        variance = (weighted.sum(axis=1, keepdims=True) + imagined) / free
+    noises = shape * np.sqrt(np.maximum(variance, (_LEAST_NOISE * typical) ** 2))
+    return min(noises, key=lambda noise: _student(residuals / noise) + np.log(noise).sum())
