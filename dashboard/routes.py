@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from seiscore.reports import papers
+from seiscore.registry import papers
 
 APPS = Path(__file__).parent / "apps"
 

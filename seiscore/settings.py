@@ -7,6 +7,7 @@ import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from difflib import get_close_matches
+from itertools import chain
 from numbers import Real
 from types import NoneType, UnionType
 from typing import Any, Literal, Self, TypeVar, Union, cast, get_args, get_origin, get_type_hints
@@ -14,11 +15,12 @@ from typing import Any, Literal, Self, TypeVar, Union, cast, get_args, get_origi
 import numpy as np
 
 from seiscore.errors import InputError
+from seiscore.units import Units
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# The kind of a setting follows from its annotation. Any other annotation is an "object", which
-# only its class checks, and which has a flag only if it is given `parse`.
+# The kind of a setting follows from its annotation, or from the first type of a union. Any other
+# is an "object", which only its class checks, and which has a flag only if it is given `parse`.
 _KINDS: dict[object, str] = {
     bool: "switch",
     int: "integer",
@@ -54,6 +56,7 @@ class Setting:
     kind: str = "object"
     annotation: Any = Any
     optional: bool = False
+    mixed: bool = False
 
     @property
     def description(self) -> str:
@@ -74,6 +77,14 @@ class Setting:
         """`value` in plain Python types, with tuples for lists, or an `InputError`."""
         if self.kind == "object" or (value is None and self.optional):
             return value
+        try:
+            return self._of_its_kind(value)
+        except InputError:
+            if self.mixed:  # It may be of the union's other types, which its class checks.
+                return value
+            raise
+
+    def _of_its_kind(self, value: Any) -> Any:
         if self.kind in ("switch", "integer", "number", "text", "choice"):
             return self._one(value, self.kind)
         try:
@@ -91,6 +102,39 @@ class Setting:
         kind = {"names": "text", "integers": "integer"}.get(self.kind, "number")
         listed = sorted(value) if isinstance(value, set | frozenset) else table.ravel()
         return tuple(self._one(each, kind) for each in listed)
+
+    def as_text(self, value: Any, units: Units) -> str:
+        """A value as it is typed: in `units`, with commas in a list and semicolons between rows."""
+        if value is None or self.kind == "text":
+            return value or ""
+        if self.kind == "names" or not np.size(value):
+            return ", ".join(value)
+        rows = np.array(value, dtype=float, ndmin=2) * self._scales(units)
+        return "; ".join(", ".join(f"{each:.10g}" for each in row) for row in rows.tolist())
+
+    def from_text(self, text: str, units: Units) -> Any:
+        """The checked value that `as_text` would give this text for."""
+        if self.parse is not None:
+            return self.parse(text)
+        if not text.strip():
+            return None if self.optional else {"text": "", "pair": self.default}.get(self.kind, ())
+        if self.kind in ("text", "choice"):
+            return self.checked(next((each for each in self.choices if str(each) == text), text))
+        rows = [
+            [part.strip() for part in row.split(",") if part.strip()] for row in text.split(";")
+        ]
+        cells = [row for row in rows if row] if self.kind == "rows" else list(chain(*rows))
+        if self.kind == "names":
+            return self.checked(cells)
+        try:
+            numbers = (np.array(cells, dtype=float) / self._scales(units)).round(12)
+        except ValueError:
+            needed = f" ({', '.join(self.columns)})" if self.columns else ""
+            raise self._refusal(f"numbers separated by commas{needed}", text) from None
+        return self.checked(numbers)
+
+    def _scales(self, units: Units) -> list[float]:
+        return [units.scale(unit) for unit in self.columns.values() or [self.unit]]
 
     def _one(self, value: Any, kind: str) -> Any:
         value = (
@@ -192,8 +236,8 @@ def settings_of(settings: type) -> dict[str, Setting]:
 def _completed(declared: Setting, name: str, annotation: Any) -> Setting:
     options = get_args(annotation) if get_origin(annotation) in (Union, UnionType) else [annotation]
     first, *others = [option for option in options if option is not NoneType]
-    kind, choices = "object" if others else _KINDS.get(first, "object"), declared.choices
-    if not others and get_origin(first) is Literal:
+    kind, choices = _KINDS.get(first, "object"), declared.choices
+    if get_origin(first) is Literal:
         choices = choices or {value: str(value).capitalize() for value in get_args(first)}
         kind = "choice"
     elif choices and kind in ("text", "integer", "number"):
@@ -206,6 +250,7 @@ def _completed(declared: Setting, name: str, annotation: Any) -> Setting:
         annotation=annotation,
         choices=choices,
         optional=NoneType in options,
+        mixed=bool(others),
         flag=flag if kind != "object" or declared.parse else None,
     )
 

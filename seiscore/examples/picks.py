@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from seiscore._arrays import Floats
 from seiscore.earth import Model
+from seiscore.examples.example import Example
 from seiscore.examples.models import EXAMPLE_MODELS
 from seiscore.forward import travel_times
 from seiscore.observations import Picks
@@ -120,3 +121,10 @@ EXAMPLE_PICKS: dict[str, Callable[[], ExamplePicks]] = {
     "Shadow zone (synthetic)": _shadow,
     "Whole earth (synthetic)": _whole_earth,
 }
+
+
+def _as_example(build: Callable[[], ExamplePicks]) -> Example:
+    return Example({"picks": build().picks}, build().settings, build().truth)
+
+
+BOUNDS_EXAMPLES = {title: partial(_as_example, build) for title, build in EXAMPLE_PICKS.items()}

@@ -1,8 +1,6 @@
 """The picks of one flat-earth curve, prepared as for the bounds, for methods that need slopes."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Literal
 
 import numpy as np
 
@@ -12,20 +10,14 @@ from seiscore.errors import InfeasibleError, InputError
 from seiscore.methods.bounds.curve import prepare
 from seiscore.methods.bounds.selection import count_picks
 from seiscore.methods.bounds.settings import BoundsSettings
+from seiscore.methods.bounds.settings import CurveSettings as PickSettings
 from seiscore.methods.curves.conflicts import screen
 from seiscore.observations import Picks
 
 
 @dataclass(frozen=True, kw_only=True)
-class CurveSettings:
-    """Which picks make the curve and how wrong they may be. All are as in `BoundsSettings`."""
-
-    error: float | None = None
-    surface_velocity: float | None = None
-    shot: float | None = None
-    side: Literal["left", "right"] | None = None
-    phases: Sequence[str] | None = None
-    water_depth: float | Sequence[Sequence[float]] | None = None
+class CurveSettings(PickSettings):
+    """The settings that the methods which need slopes share with the bounds."""
 
     def about_picks(self) -> BoundsSettings:
         return BoundsSettings(**{f.name: getattr(self, f.name) for f in fields(CurveSettings)})

@@ -1,6 +1,7 @@
 """The table of picked arrival times that the controlled-source methods share."""
 
 from dataclasses import dataclass, field, replace
+from pkgutil import resolve_name
 from typing import Any, Self
 
 import numpy as np
@@ -27,6 +28,9 @@ _TYPES: dict[str, type] = {
     "phase": str,
     "line": int,
 }
+# Within this offset (km), no wave's mean speed nor, over this span, apparent speed (km/s) is more.
+_MANTLE_OFFSET, _CRUSTAL_SPAN = 1500.0, 10.0
+_FASTEST_MEAN, _FASTEST_APPARENT = 8.5, 13.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -128,6 +132,24 @@ class Picks:
             else f"offset {units.format_length(self.distance[row], 5)}"
         )
         return f"{place} ({', '.join(parts)}, {units.format_time(self.time[row], 5)})"
+
+    def doubts(self) -> list[str]:
+        """A warning if the far picks are earlier than any rock allows, as reduced times are."""
+        far = self.distance >= self.distance.max() / 2
+        x, time = self.distance[far], self.time[far]
+        if self.in_degrees or not 0 < x.max() < _MANTLE_OFFSET:
+            return []
+        early = np.median(time - x / _FASTEST_MEAN) < 0
+        flat = np.ptp(x) > _CRUSTAL_SPAN and np.polyfit(x, time, 1)[0] < 1 / _FASTEST_APPARENT
+        warning = (
+            "The far picks are earlier than the velocity of any rock allows. If the times are "
+            "reduced (t − x/v), add x/v back; otherwise check the units."
+        )
+        return [warning] * bool(early or flat)
+
+    def plot(self, reduced_by: float | None = None) -> Any:
+        """The times as a HoloViews plot; `reduced_by` (km/s) plots t − x / v."""
+        return resolve_name("seiscore.plots.picks:travel_times")(self, reduced_by)
 
     def to_dataframe(self) -> pd.DataFrame:
         """One row per pick, in km (or degrees) and s."""

@@ -1,31 +1,31 @@
 """A report as one HTML file that needs nothing else, and in which all text stays text."""
 
+import base64
 import platform
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from html import escape
 from importlib.metadata import version
+from typing import Any
 
+import jinja2
 import pandas as pd
 
-# Where whoever has the pictures puts them. Escaped text cannot contain it.
+from seiscore.plots import rendered
+from seiscore.registry import method_named
+from seiscore.reports.script import python_script
+from seiscore.result import Result, cell_text
+from seiscore.settings import Setting, settings_of
+from seiscore.units import Units
+
+# Where a browser puts its own pictures. Escaped text cannot contain it.
 FIGURES = "<!--figures-->"
 MAX_ROWS = 5_000
-_OPEN_ROWS = 25
 _LIBRARIES = ("seiscore", "numpy", "scipy", "numba", "highspy", "obspy")
-_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-_STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1c2733; max-width: 1060px; margin: 2em auto;
-  padding: 0 1em }
-h1 { font-size: 1.6em; margin-bottom: 0 } h2 { font-size: 1.15em; margin-top: 1.8em }
-.answer { padding: .8em 1em; border-left: 3px solid #2185c5; background: #2185c514 }
-.quiet { color: #5a6673 } img { max-width: 100% } summary { cursor: pointer; margin-top: .6em }
-table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums }
-th, td { padding: 2px 12px; border-bottom: 1px solid #dde2e7; text-align: right }
-th:first-child, td:first-child { text-align: left }
-pre { background: #f3f5f7; padding: 1em; font-size: 13px; white-space: pre-wrap }
-"""
+_TEMPLATES = jinja2.Environment(loader=jinja2.PackageLoader(__package__), autoescape=True)
+_TEMPLATES.filters["cell"] = lambda v: (
+    f"{v:.7g}" if isinstance(v, float) and v == v else cell_text(v)
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,66 +35,66 @@ class Report:
     title: str
     question: str
     answer: str
-    notes: Iterable[str] = ()
-    assumptions: Iterable[str] = ()
+    details: Mapping[str, Sequence[str]] = field(default_factory=dict)
     settings: Mapping[str, object] = field(default_factory=dict)
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     script: str = ""
-    papers: Iterable[str] = ()
+    papers: Sequence[str] = ()
 
-    def html(self) -> str:
-        settings = pd.DataFrame(
-            [(label, _word(value)) for label, value in self.settings.items()],
-            columns=["setting", "value"],
-        )
+    def html(self, plot: Any = None) -> str:
+        """The report, with a picture of the HoloViews `plot` or else a place for one."""
         versions = ", ".join(f"{name} {version(name)}" for name in _LIBRARIES)
         made = f"Made {datetime.now(UTC):%Y-%m-%d %H:%M} UTC with {versions}"
-        parts = [
-            '<!doctype html><html lang="en"><meta charset="utf-8">',
-            f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
-            f"<title>{escape(self.title)} · seiscore</title><style>{_STYLE}</style>",
-            f'<h1>{escape(self.title)}</h1><p class="quiet">{escape(self.question)}</p>',
-            f'<p class="answer">{escape(self.answer)}</p>{FIGURES}',
-            _section("Assumptions", _list(self.assumptions)),
-            _section("Notes", _list(self.notes)),
-            _section("Settings", _table(settings) if self.settings else ""),
-            _section("Data and results", "".join(_folded(*each) for each in self.tables.items())),
-            _section("To reproduce it", self.script and f"<pre>{escape(self.script)}</pre>"),
-            _section("Please cite", _list(self.papers)),
-            f'<p class="quiet">{escape(made)}, on Python {platform.python_version()}.</p></html>',
-        ]
-        return "\n".join(parts)
+        return _TEMPLATES.get_template("report.html").render(
+            vars(self),
+            settings=pd.DataFrame(list(self.settings.items()), columns=["setting", "value"]),
+            picture=None if plot is None else _picture(plot, 130),
+            made=f"{made}, on Python {platform.python_version()}.",
+            most=MAX_ROWS,
+        )
 
 
-def _word(value: object) -> str:
-    if isinstance(value, bool):
+def report_of(result: Result, arguments: Mapping[str, Any]) -> Report:
+    """The report of a result that its method gave for these data and settings."""
+    method, units = method_named(result.method), result.display_units()
+    declared = settings_of(type(result.settings))
+    return Report(
+        title=method.title,
+        question=method.question,
+        answer=" ".join([result.caveat, result.sentence(), *result.headlines()]).strip(),
+        details=result.details(),
+        settings={
+            each.label: _worded(each, getattr(result.settings, name), units)
+            for name, each in declared.items()
+        },
+        tables=result.tables(),
+        script=python_script(method, arguments),
+        papers=method.papers,
+    )
+
+
+def notebook_view(result: Result) -> str:
+    """A result's summary and main plots, as HTML that needs no script."""
+    picture = _picture(result.plot(), 80)
+    return _TEMPLATES.get_template("notebook.html").render(result=result, picture=picture)
+
+
+def _picture(plot: Any, dpi: int) -> str:
+    return base64.b64encode(rendered(plot, "png", dpi)).decode()
+
+
+def _worded(setting: Setting, value: Any, units: Units) -> str:
+    if value is None:
+        return "not set"
+    if setting.kind == "switch":
         return "on" if value else "off"
-    if isinstance(value, list):
-        return ", ".join(map(_word, value)) or "none"
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
-
-
-def _section(title: str, body: str) -> str:
-    return f"<h2>{title}</h2>{body}" if body else ""
-
-
-def _list(items: Iterable[str]) -> str:
-    listed = "".join(f"<li>{escape(item)}</li>" for item in items if item)
-    return listed and f"<ul>{listed}</ul>"
-
-
-def _table(table: pd.DataFrame) -> str:
-    head = "".join(f"<th>{escape(str(name))}</th>" for name in table.columns)
-    rows = (
-        "".join(f"<td>{'' if pd.isna(cell) is True else escape(_word(cell))}</td>" for cell in row)
-        for row in table.head(MAX_ROWS).itertuples(index=False)
-    )
-    return f"<table><tr>{head}</tr>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
-
-
-def _folded(title: str, table: pd.DataFrame) -> str:
-    shown = f"the first {MAX_ROWS:,} of " if len(table) > MAX_ROWS else ""
-    return (
-        f"<details{' open' if len(table) <= _OPEN_ROWS else ''}>"
-        f"<summary>{escape(title)} ({shown}{len(table):,} rows)</summary>{_table(table)}</details>"
-    )
+    if setting.kind == "choice" and value in setting.choices:
+        return setting.choices[value]
+    if setting.kind == "object" or (setting.mixed and not isinstance(value, float)):
+        return str(
+            value if isinstance(value, str | int | float) else getattr(value, "name", "given")
+        )
+    unit = units.name(setting.unit)
+    shown = setting.as_text(value, units) or "none"
+    named = ", ".join(units.label(*column) for column in setting.columns.items())
+    return f"{shown} {unit or (named and f'[{named}]')}".strip() if shown != "none" else shown

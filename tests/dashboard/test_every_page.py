@@ -25,7 +25,7 @@ def test_it_opens_solved_with_a_full_report(page):
     assert page.answer.object not in ("", "Working…")
     report = page.report()
     assert report.tables
-    assert report.assumptions or page.route == "workspace"
+    assert report.details["Assumptions"] or page.route == "workspace"
     assert "import " in report.script
     assert report.html().startswith("<!doctype html>")
 

@@ -2,7 +2,16 @@
 
 from seiscore.methods.bounds.envelope import Envelope
 from seiscore.methods.bounds.extremal import FittedModel
-from seiscore.methods.bounds.result import Bounds, UnboundedError, depth_bounds
+from seiscore.methods.bounds.invert import depth_bounds, iterate_bounds
+from seiscore.methods.bounds.result import Bounds, UnboundedError
 from seiscore.methods.bounds.settings import BoundsSettings
 
-__all__ = ["Bounds", "BoundsSettings", "Envelope", "FittedModel", "UnboundedError", "depth_bounds"]
+__all__ = [
+    "Bounds",
+    "BoundsSettings",
+    "Envelope",
+    "FittedModel",
+    "UnboundedError",
+    "depth_bounds",
+    "iterate_bounds",
+]

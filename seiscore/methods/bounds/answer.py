@@ -14,11 +14,14 @@ from seiscore.methods.bounds.curve import Curve
 from seiscore.methods.bounds.envelope import Envelope, NodeDepths
 from seiscore.methods.bounds.settings import BoundsSettings
 from seiscore.observations import Picks
+from seiscore.result import Result
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Answer:
+class Answer(Result):
     """The part of `Bounds` that only reports, and solves nothing more."""
+
+    method = "bounds"
 
     settings: BoundsSettings
     _curve: Curve
@@ -63,19 +66,9 @@ class Answer:
         return self._assembly.rejected
 
     @property
-    def assumptions(self) -> tuple[str, ...]:
-        """What must be true for the bounds to hold."""
-        return (*self._curve.assumptions, *self._assembly.assumptions)
-
-    @property
     def warnings(self) -> tuple[str, ...]:
         """Signs that the settings do not suit the picks."""
-        return (*self._assembly.warnings, *self._curve.warnings)
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """The warnings, then what was left out in reading and choosing the picks."""
-        return (*self.warnings, *self._curve.selection.notes, *self.picks.notes)
+        return (*self.picks.doubts(), *self._assembly.warnings, *self._curve.warnings)
 
     @property
     def spherical(self) -> bool:
@@ -117,7 +110,7 @@ class Answer:
         """About ten round velocities (km/s) across the envelope, for a table."""
         return round_velocities(*self.envelope.velocity[[0, -1]])
 
-    @property
+    @cached_property
     def typical_velocity(self) -> float:
         """A round velocity (km/s) in the middle of those whose depth is bounded on both sides."""
         table = self.at(self.round_velocities)
@@ -127,11 +120,17 @@ class Answer:
                 return float(table.velocity[useful][(useful.sum() - 1) // 2])
         return self.surface_velocity
 
+    @property
+    def asked(self) -> list[float]:
+        """The velocities (km/s) that were asked about, or else a typical one."""
+        return list(self.settings.velocities or [self.typical_velocity])
+
     def sentence(self, velocity: float | None = None) -> str:
         """The answer for one velocity (km/s) in words and the picks' units, rounded outward."""
-        here, units = self.at(velocity or self.typical_velocity), self.picks.units
+        here, units = self.at(velocity or self.asked[0]), self.picks.units
         where = words.where_reached(here, units, 3 if self.spherical else 2)
-        provided = words.conditions(self.settings, units, self.surface_velocity, self.error)
+        limits = self._curve.limit[self._assembly.used].min(), self.error
+        provided = words.conditions(self.settings, units, self.surface_velocity, limits)
         return f"{units.format_velocity(here.velocity[0], 4)} {where}, if {provided}."
 
     def why_unbounded(self, velocity: float) -> str | None:
@@ -145,6 +144,10 @@ class Answer:
 
     def pick_table(self) -> pd.DataFrame:
         """Each pick's offset (km), time at the datum, limits (s), slope bracket and status."""
+        return self._picks_table.copy(deep=False)
+
+    @cached_property
+    def _picks_table(self) -> pd.DataFrame:
         table = self._curve.to_dataframe()
         first, rows = self._assembly.problem.first, self._assembly.first
         place = np.searchsorted(first.offset, self._curve.offset[rows])

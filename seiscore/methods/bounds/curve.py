@@ -76,7 +76,7 @@ def prepare(picks: Picks, settings: BoundsSettings) -> Curve:
     within = by_shot.within if by_shot and by_shot.disagree(excused) else None
     about_layering = _layering(picks, rows, scatter, within)
     about_datum = _datum(picks, rows, relief, velocity)
-    if settings.water_depth is not None:
+    if settings.water is not None:
         about_datum = water.about_water(picks, settings, observed.slack[rows])
     if settings.error is not None:
         about_limits = advice.oversized_limit(gathered, settings.error, picks.units)
@@ -159,7 +159,7 @@ def _surface_velocity(
     show = picks.units.format_velocity
     if (velocity := settings.surface_velocity) is not None:
         return velocity, f"The surface velocity is at least {show(velocity)}.", None
-    if settings.water_depth is not None:
+    if settings.water is not None:
         velocity = settings.water_velocity
         return velocity, f"The sea bed is no slower than the water, {show(velocity)}.", None
     rows, doubt = gathered.selection.first, advice.unseen_surface(gathered, picks.units)

@@ -37,7 +37,7 @@ _LAST: WeakKeyDictionary[Picks, tuple[object, Gathering]] = WeakKeyDictionary()
 
 def gather(picks: Picks, settings: BoundsSettings) -> Gathering:
     names = ("shot", "side", "phases", "exclude", "datum", "spherical", "reflections")
-    choice = [getattr(settings, name) for name in (*names, "water_depth", "water_velocity")]
+    choice = [getattr(settings, name) for name in (*names, "water", "water_velocity")]
     known = _LAST.get(picks)
     if known is None or known[0] != choice:
         known = _LAST[picks] = choice, _gather(picks, settings)
@@ -48,7 +48,7 @@ def _gather(picks: Picks, settings: BoundsSettings) -> Gathering:
     selection = select(picks, settings)
     rows = selection.first
     none = np.zeros(len(picks))
-    if settings.water_depth is None:
+    if settings.water is None:
         observed = Stripped(selection.offset, picks.time, none)
         relief = measure_relief(picks, rows, selection.offset, settings.datum)
         if settings.surface_velocity is None:

@@ -1,16 +1,19 @@
 """The bounds from a set of picks, and the single models that are drawn beside them."""
 
+import copy
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from seiscore import limits
 from seiscore._arrays import require_positive
 from seiscore.earth import Model
 from seiscore.errors import InfeasibleError, InputError, SolverError
+from seiscore.methods.bounds import report
 from seiscore.methods.bounds.answer import Answer
 from seiscore.methods.bounds.assemble import assemble
 from seiscore.methods.bounds.confidence import ConfidenceBounds, confidence_bounds
@@ -20,31 +23,31 @@ from seiscore.methods.bounds.extremal import FittedModel, Stack
 from seiscore.methods.bounds.fitting import Fitter
 from seiscore.methods.bounds.planning import SurveyPlan, plan_survey
 from seiscore.methods.bounds.problem import Problem
-from seiscore.methods.bounds.settings import BoundsSettings, check_velocity
+from seiscore.methods.bounds.settings import MAX_ENSEMBLE, BoundsSettings, check_velocity
 from seiscore.methods.bounds.sharpen import sharpen_nodes
 from seiscore.methods.bounds.sharpened import Sharpened
 from seiscore.methods.curves.herglotz import spline_profile
 from seiscore.methods.curves.spline import Spline, fit_spline
 from seiscore.observations import Picks
-
-MAX_ENSEMBLE = 1_000
+from seiscore.result import Files
 
 
 class UnboundedError(InputError):
     """The deepest model was asked for, and the picks put no limit on that depth."""
 
 
-def depth_bounds(picks: Picks, **settings: Any) -> "Bounds":
-    """The least and greatest depth (km) at which each velocity (km/s) can first be reached.
+@dataclass(frozen=True, eq=False)
+class Extras:
+    """What the settings asked for beside the bounds."""
 
-    Every 1-D earth whose first arrivals T(x) = min over p of [tau(p) + p x] lie within the picks'
-    limits is inside the result, under the assumptions that it lists. No slopes are needed.
-    `settings` are the fields of `BoundsSettings`; with none, all are chosen from the picks.
-    """
-    return _solve(picks, BoundsSettings(**settings))
+    confidence: ConfidenceBounds | None = None
+    ensemble: tuple[FittedModel, ...] = ()
+    plan: SurveyPlan | None = None
+    notes: tuple[str, ...] = ()
+    sharpened: Sharpened | None = None
 
 
-def _solve(picks: Picks, settings: BoundsSettings) -> "Bounds":
+def solve(picks: Picks, settings: BoundsSettings) -> "Bounds":
     curve = prepare(picks, settings)
     assembly = assemble(curve, settings)
     try:
@@ -71,6 +74,62 @@ class Bounds(Answer):
     """
 
     _plain: NodeDepths | None = None  # before sharpening, if there was any
+    extras: Extras = Extras()
+
+    def with_extras(self, extras: Extras) -> "Bounds":
+        twin = copy.copy(self)
+        vars(twin)["extras"] = extras
+        return twin
+
+    def with_step(self, step: Sharpened) -> "Bounds":
+        """The sharpened bounds, with the models that were already found for these."""
+        found = ("spline", "herglotz", "best_fit", "_earlier", "_picks_table")
+        twin = step.bounds.with_extras(replace(self.extras, sharpened=step))
+        vars(twin).update({name: getattr(self, name) for name in found})
+        return twin
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """What must be true for the bounds to hold."""
+        gaussian = [self.extras.confidence.assumption] if self.extras.confidence else []
+        return (*self._curve.assumptions, *self._assembly.assumptions, *gaussian)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The warnings, then what was left out in reading and choosing the picks."""
+        return (*self.extras.notes, *self.warnings, *self._curve.selection.notes, *self.picks.notes)
+
+    def headlines(self, velocity: float | None = None) -> list[str]:
+        return report.headlines(self, velocity or self.asked[0])
+
+    def details(self) -> dict[str, Sequence[str]]:
+        rms = self.picks.units.format_time(self.best_fit.rms)
+        used = f"{self.picks_used:,} of {len(self.picks):,} picks are used"
+        fit = f"{used}; the best fit has an RMS of {rms}."
+        return {
+            "Assumptions": self.assumptions,
+            "Set aside": [each.describe(self.picks) for each in self.picks_rejected],
+            "Notes": [fit, *self.notes],
+        }
+
+    def progress(self) -> tuple[float | None, str]:
+        if (step := self.extras.sharpened) is None:
+            return None, ""
+        if not all(reach.model for reach in step.reaches):
+            return step.progress, "Seeking a model for each bound."
+        return step.progress, f"A model that fits is within {step.gap:.1%} of every bound marked."
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return report.tables(self)
+
+    def brief_tables(self) -> dict[str, pd.DataFrame]:
+        return report.brief_tables(self)
+
+    def json_fields(self) -> dict[str, Any]:
+        return report.json_fields(self)
+
+    def own_files(self) -> Files:
+        return super().own_files() | report.files(self)
 
     @cached_property
     def spline(self) -> Spline:
@@ -123,9 +182,7 @@ class Bounds(Answer):
 
     def nested(self, velocity: Any = None) -> dict[str, Envelope]:
         """The envelope after each kind of knowledge is added, widest first, by what it adds."""
-        *earlier, last = self._assembly.stages
-        nodes = {name: _node_depths(self._assembly.stages[name], self._curve) for name in earlier}
-        nodes[last] = self._plain or self._nodes
+        nodes = self._earlier | {list(self._assembly.stages)[-1]: self._plain or self._nodes}
         if self._plain:
             nodes["sharpened"] = self._nodes
         return {
@@ -158,13 +215,18 @@ class Bounds(Answer):
         require_positive(tolerance, "the tolerance")
         start, asked = self, self.settings.velocities
         if velocities is not None:
-            start = _solve(self.picks, replace(self.settings, velocities=velocities))
+            start = solve(self.picks, replace(self.settings, velocities=velocities))
             asked = start.settings.velocities
         wanted = list(asked or self.round_velocities.tolist())
         steps = sharpen_nodes(start._fitter, start._nodes, wanted, tolerance)
         for number, (nodes, reaches) in enumerate(steps, 1):
             bounds = replace(start, _nodes=nodes, _plain=start._plain or start._nodes)
             yield Sharpened(bounds, reaches, number)
+
+    @cached_property
+    def _earlier(self) -> dict[str, NodeDepths]:
+        stages = list(self._assembly.stages.items())[:-1]
+        return {name: _node_depths(problem, self._curve) for name, problem in stages}
 
     @cached_property
     def _fitter(self) -> Fitter:

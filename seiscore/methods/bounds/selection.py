@@ -51,7 +51,7 @@ def select(picks: Picks, settings: BoundsSettings) -> Selection:
     if (at_shot := chosen & (offset == 0)).any():
         notes.append(_zero_offset_note(picks, at_shot))
     chosen &= offset > 0
-    if settings.water_depth is not None:
+    if settings.water is not None:
         chosen &= _under_water(picks, chosen, settings, radius, notes)
     trace = _traces(picks)
     direct, reflected = _phases(picks, chosen, settings, notes)
@@ -66,7 +66,7 @@ def select(picks: Picks, settings: BoundsSettings) -> Selection:
         notes.append(f"{count_picks(repeats)} at an offset already picked: all limits must hold.")
     rows = np.flatnonzero(first), np.flatnonzero(chosen & ~first)
     # Stripping water leaves valid limits on a first arrival or a reflection, but on nothing else.
-    turning = np.flatnonzero(direct & ~first & (settings.water_depth is None))
+    turning = np.flatnonzero(direct & ~first & (settings.water is None))
     return Selection(*rows, offset, trace, radius, tuple(notes), turning, np.flatnonzero(reflected))
 
 

@@ -32,7 +32,7 @@ class Stripped:
 
 
 def _depth_at(settings: BoundsSettings, position: Floats | None, count: int) -> Floats:
-    depth = np.asarray(settings.water_depth, dtype=float)
+    depth = np.asarray(settings.water, dtype=float)
     if depth.ndim == 0:
         return np.full(count, depth)
     if position is None:
@@ -67,8 +67,8 @@ def strip_water(picks: Picks, rows: Ints, settings: BoundsSettings) -> Stripped:
 
 def about_water(picks: Picks, settings: BoundsSettings, slack: Floats) -> str:
     units = picks.units
-    if isinstance(settings.water_depth, float):
-        water = f"{units.format_length(settings.water_depth)} of water"
+    if isinstance(settings.water, float):
+        water = f"{units.format_length(settings.water)} of water"
         floor = "a level sea floor"
     else:
         water, floor = "the water", "the sea floor, which the layers follow at a gentle slope"

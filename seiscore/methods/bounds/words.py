@@ -35,7 +35,9 @@ def where_reached(here: Envelope, units: Units, digits: int) -> str:
     return f"lies at {least} {units.length} or any greater depth"
 
 
-def conditions(settings: BoundsSettings, units: Units, surface: float, error: float) -> str:
+def conditions(
+    settings: BoundsSettings, units: Units, surface: float, limits: tuple[float, float]
+) -> str:
     """The chief assumptions, to follow "if"."""
     trend = "velocity does not decrease with depth"
     if settings.min_velocity is not None:
@@ -49,10 +51,12 @@ def conditions(settings: BoundsSettings, units: Units, surface: float, error: fl
     )
     listed = " and ".join(", ".join(filter(None, extras)).rsplit(", ", 1))
     given = f", given also the {listed}" if listed else ""
+    least, greatest = map(units.format_time, limits)
+    error = greatest if least == greatest else f"its own limit, which is {least} to {greatest}"
     return (
         f"the earth is 1-D, {trend}, the surface is no slower than "
         f"{units.format_velocity(surface)}, and no pick is wrong by more than "
-        f"{units.format_time(error)}{given}"
+        f"{error}{given}"
     )
 
 

@@ -1,0 +1,22 @@
+"""Colours by meaning.
+
+They follow Okabe and Ito's palette for colour-blind readers, at lightnesses that show on both a
+light and a dark background.
+"""
+
+VP = "#2185c5"
+VS = "#d9650d"
+DENSITY = "#9a7fd1"
+GEOMETRY = "#009e73"  # depth, thickness, dip and position
+ORIGIN_TIME = "#cc79a7"
+TRUTH = "#8b949e"  # dashed
+BOUNDS = "#009e73"
+BEST_FIT = "#e69f00"
+SMOOTH = "#9a7fd1"
+PICKS = "#7d8590"
+REJECTED = "#d9650d"
+SELECTED = "#e0409a"
+GUIDE = "#8b949e"
+WATER = "#56b4e9"
+# For things that only need telling apart, such as phases or shots.
+SERIES = (VP, BEST_FIT, BOUNDS, VS, "#9a7fd1", "#56b4e9", "#cc79a7", "#a39a2a")

@@ -1,0 +1,53 @@
+"""Layers for plots of velocity against depth: envelopes, and single models inside them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from seiscore.earth import Model
+from seiscore.methods.bounds import Envelope
+from seiscore.plots.figure import Figure, Layer, area, joined, line
+from seiscore.units import Units, round_figures
+
+
+class DepthAxes:
+    """A view of `velocities` (km/s) down to `deepest` (km), and layers drawn in its units.
+
+    An unbounded depth runs off the bottom of the plot, however far that is zoomed out.
+    """
+
+    def __init__(self, units: Units, velocities: tuple[float, float], deepest: float) -> None:
+        self.units, self.velocities = units, velocities
+        # In steps of about a fifth, so that the view holds still while a slider moves.
+        self.deepest = round_figures(1.2 ** np.ceil(np.log(deepest) / np.log(1.2)), 3)
+
+    def shown(self, velocity: Any, depth: Any) -> tuple[np.ndarray, np.ndarray]:
+        scale = self.units.per_km
+        return np.multiply(velocity, scale), np.minimum(depth, 1e3 * self.deepest) * scale
+
+    def band(self, envelope: Envelope, **options: Any) -> Layer:
+        velocity, least, greatest = envelope.outline()
+        outline = np.r_[velocity, velocity[::-1]], np.r_[least, greatest[::-1]]
+        return area(*self.shown(*outline), **{"width": 1.5, **options})
+
+    def profiles(self, models: Sequence[Model], open_ended: bool = False, **options: Any) -> Layer:
+        """Each model's last velocity continues downward, unless it is `open_ended`."""
+        below = np.nan if open_ended else np.inf
+        velocity = joined(np.r_[model.vp, model.vp[-1]] for model in models)
+        depth = joined(np.r_[model.depth, below] for model in models)
+        return line(*self.shown(velocity, depth), **options)
+
+    def figure(self, title: str, layers: Sequence[Layer], **options: Any) -> Figure:
+        (least, greatest), deepest = self.shown(self.velocities, self.deepest)
+        return Figure(
+            title,
+            self.units.label("Velocity", "km/s"),
+            self.units.label("Depth", "km"),
+            layers,
+            xlim=(least - 0.04 * (greatest - least), greatest),
+            ylim=(-0.02 * float(deepest), float(deepest)),
+            y_down=True,
+            # Under the plot, since an envelope can fill any corner of it.
+            **{"legend": "below", **options},
+        )
