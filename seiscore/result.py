@@ -35,7 +35,7 @@ class Result:
 
     A subclass names its `method`, has `settings`, `notes` and `assumptions`, and defines
     `sentence`, `tables`, `to_dataframe` and `json_fields`. An iterate also defines
-    `own_status` and `progress`. The rest has defaults.
+    `own_status` and `step_report`. The rest has defaults.
     """
 
     method: ClassVar[str]
@@ -69,7 +69,7 @@ class Result:
         """How far the calculation itself had come."""
         return "finished"
 
-    def progress(self) -> tuple[float | None, str]:
+    def step_report(self) -> tuple[float | None, str]:
         """The share of the run that is done, if that is known, and a few words on this step."""
         return None, ""
 
@@ -97,6 +97,11 @@ class Result:
             re.sub(r"\W+", "_", title.lower()).strip("_") + ".csv": self.csv(table)
             for title, table in self.tables().items()
         }
+
+    @property
+    def method_name(self) -> str:
+        """The name of its record in `seiscore.registry`."""
+        return self.method
 
     @property
     def status(self) -> Status:

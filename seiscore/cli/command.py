@@ -120,5 +120,5 @@ def _last(steps: Iterator[Result]) -> Result:
     """Run to the end, describing each step on standard error if that is a terminal."""
     with Console(stderr=True).status("Starting…") as status:
         for step in steps:
-            status.update(Text(step.progress()[1] or "Working…"))
+            status.update(Text(step.step_report()[1] or "Working…"))
     return step

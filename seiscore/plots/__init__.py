@@ -24,7 +24,7 @@ _PRINTED = {"text.parse_math": False, "grid.alpha": 0.3, "axes.formatter.useoffs
 
 def main_figures(result: Result) -> Sequence[Figure]:
     """What `main` gives in the method's module here. The first says if the result is not final."""
-    first, *others = resolve_name(f"{__name__}.{result.method}:main")(result)
+    first, *others = resolve_name(f"{__name__}.{result.method_name}:main")(result)
     return [with_status(first, result), *others]
 
 

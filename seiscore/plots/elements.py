@@ -178,7 +178,11 @@ def _matplotlib_style(layer: Layer) -> dict[str, Any]:
     face, edge = _see_through(colour, fill), _see_through(style.outline or colour, style.alpha)
     if layer.kind == "points":
         stroked = style.marker in ("cross", "x", "dash")
-        return options | ({"color": edge} if stroked else {"facecolors": face, "edgecolors": edge})
+        return options | (
+            {"color": edge, "edgecolors": None}
+            if stroked
+            else {"facecolors": face, "edgecolors": edge}
+        )
     return options | {"color": None, "facecolor": face, "edgecolor": edge, "linestyle": style.dash}
 
 

@@ -169,7 +169,7 @@ def area(x: ArrayLike, y: ArrayLike, **options: Any) -> Layer:
 
 def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, **options: Any) -> Layer:
     """The area between two curves of x, broken wherever either is missing."""
-    x, low, high = (np.asarray(each, dtype=float) for each in (x, low, high))
+    x, low, high = np.broadcast_arrays(*(np.asarray(each, dtype=float) for each in (x, low, high)))
     known = np.flatnonzero(np.isfinite(low + high))
     runs = [run for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if len(run)]
     return area(

@@ -56,7 +56,7 @@ class Report:
 
 def report_of(result: Result, arguments: Mapping[str, Any]) -> Report:
     """The report of a result that its method gave for these data and settings."""
-    method, units = method_named(result.method), result.display_units()
+    method, units = method_named(result.method_name), result.display_units()
     declared = settings_of(type(result.settings))
     return Report(
         title=method.title,

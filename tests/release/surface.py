@@ -103,7 +103,7 @@ def losses(then, now):
 
 def command_line(name):
     """A command's arguments in order, and each spelling of its flags with what follows it."""
-    command = typer.main.get_command(cli._application([name])).commands[name]
+    command = typer.main.get_command(cli.application(name)).commands[name]
     positional, flags = [], {}
     for each in command.params:
         if each.param_type_name == "argument":

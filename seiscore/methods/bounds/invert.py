@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from seiscore.errors import InfeasibleError
-from seiscore.methods.bounds.result import Bounds, Extras, solve
+from seiscore.methods.bounds.result import Bounds
 from seiscore.methods.bounds.settings import BoundsSettings
+from seiscore.methods.bounds.solution import Extras
 from seiscore.observations import Picks
 from seiscore.settings import takes
 
@@ -26,7 +27,7 @@ def depth_bounds(picks: Picks, **settings: Any) -> Bounds:
 @takes(BoundsSettings)
 def iterate_bounds(picks: Picks, **settings: Any) -> Iterator[Bounds]:
     """As `depth_bounds`, yielding each step of sharpening before the result. All are valid."""
-    bounds = _with_extras(solve(picks, BoundsSettings(**settings)))
+    bounds = _with_extras(Bounds.solve(picks, BoundsSettings(**settings)))
     if (seconds := bounds.settings.sharpen) is not None:
         yield bounds.marked("unfinished")
         deadline, start = time.monotonic() + seconds, bounds

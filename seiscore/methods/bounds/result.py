@@ -1,106 +1,40 @@
-"""The bounds from a set of picks, and the single models that are drawn beside them."""
+"""Depth bounds as sentences, tables, JSON and files."""
 
-import copy
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from seiscore import limits
-from seiscore._arrays import require_positive
-from seiscore.earth import Model
-from seiscore.errors import InfeasibleError, InputError, SolverError
-from seiscore.methods.bounds import report
-from seiscore.methods.bounds.answer import Answer
-from seiscore.methods.bounds.assemble import assemble
-from seiscore.methods.bounds.confidence import ConfidenceBounds, confidence_bounds
-from seiscore.methods.bounds.curve import Curve, prepare
-from seiscore.methods.bounds.envelope import Edge, Envelope, NodeDepths
-from seiscore.methods.bounds.extremal import FittedModel, Stack
-from seiscore.methods.bounds.fitting import Fitter
-from seiscore.methods.bounds.planning import SurveyPlan, plan_survey
-from seiscore.methods.bounds.problem import Problem
-from seiscore.methods.bounds.settings import MAX_ENSEMBLE, BoundsSettings, check_velocity
-from seiscore.methods.bounds.sharpen import sharpen_nodes
-from seiscore.methods.bounds.sharpened import Sharpened
-from seiscore.methods.curves.herglotz import spline_profile
-from seiscore.methods.curves.spline import Spline, fit_spline
-from seiscore.observations import Picks
+from seiscore._arrays import Floats
+from seiscore.io import format_model
+from seiscore.methods.bounds import words
+from seiscore.methods.bounds.envelope import Envelope
+from seiscore.methods.bounds.solution import Solution
 from seiscore.result import Files
+from seiscore.units import Units, round_figures
 
-
-class UnboundedError(InputError):
-    """The deepest model was asked for, and the picks put no limit on that depth."""
-
-
-@dataclass(frozen=True, eq=False)
-class Extras:
-    """What the settings asked for beside the bounds."""
-
-    confidence: ConfidenceBounds | None = None
-    ensemble: tuple[FittedModel, ...] = ()
-    plan: SurveyPlan | None = None
-    notes: tuple[str, ...] = ()
-    sharpened: Sharpened | None = None
-
-
-def solve(picks: Picks, settings: BoundsSettings) -> "Bounds":
-    curve = prepare(picks, settings)
-    assembly = assemble(curve, settings)
-    try:
-        return Bounds(settings, curve, assembly, _node_depths(assembly.problem, curve))
-    except InfeasibleError:
-        culprit = next(name for name, stage in assembly.stages.items() if not stage.feasible())
-        together = f" once this is added: {culprit[2:]}" if culprit[0] == "+" else ""
-        raise InfeasibleError(
-            f"the picks agree with one another, but no model fits them{together}. Drop or loosen "
-            "an assumption, or widen the error limit"
-        ) from None
-
-
-def _node_depths(problem: Problem, curve: Curve) -> NodeDepths:
-    return NodeDepths(1 / problem.cells.slow, *problem.depth_ranges(), curve.selection.radius)
+UNITS = {
+    **dict.fromkeys(("depth_min", "depth_max", "offset", "distance", "depth"), "km"),
+    **dict.fromkeys(("bound", "reached", "start", "end"), "km"),
+    **dict.fromkeys(("time", "earliest", "latest"), "s"),
+    **dict.fromkeys(("least_slope", "greatest_slope", "ray_parameter"), "s/km"),
+    "velocity": "km/s",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Bounds(Answer):
+class Bounds(Solution):
     """Depth bounds, with their assumptions, the picks set aside, and models that fit.
 
     `velocity` (km/s), `depth_min` and `depth_max` (km, infinite if unbounded) are at the
     velocities asked for, or else on the whole grid, which `envelope` always covers.
     """
 
-    _plain: NodeDepths | None = None  # before sharpening, if there was any
-    extras: Extras = Extras()
-
-    def with_extras(self, extras: Extras) -> "Bounds":
-        twin = copy.copy(self)
-        vars(twin)["extras"] = extras
-        return twin
-
-    def with_step(self, step: Sharpened) -> "Bounds":
-        """The sharpened bounds, with the models that were already found for these."""
-        found = ("spline", "herglotz", "best_fit", "_earlier", "_picks_table")
-        twin = step.bounds.with_extras(replace(self.extras, sharpened=step))
-        vars(twin).update({name: getattr(self, name) for name in found})
-        return twin
-
-    @property
-    def assumptions(self) -> tuple[str, ...]:
-        """What must be true for the bounds to hold."""
-        gaussian = [self.extras.confidence.assumption] if self.extras.confidence else []
-        return (*self._curve.assumptions, *self._assembly.assumptions, *gaussian)
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """The warnings, then what was left out in reading and choosing the picks."""
-        return (*self.extras.notes, *self.warnings, *self._curve.selection.notes, *self.picks.notes)
-
     def headlines(self, velocity: float | None = None) -> list[str]:
-        return report.headlines(self, velocity or self.asked[0])
+        return headlines(self, velocity or self.asked[0])
 
     def details(self) -> dict[str, Sequence[str]]:
         rms = self.picks.units.format_time(self.best_fit.rms)
@@ -112,7 +46,7 @@ class Bounds(Answer):
             "Notes": [fit, *self.notes],
         }
 
-    def progress(self) -> tuple[float | None, str]:
+    def step_report(self) -> tuple[float | None, str]:
         if (step := self.extras.sharpened) is None:
             return None, ""
         if not all(reach.model for reach in step.reaches):
@@ -120,118 +54,158 @@ class Bounds(Answer):
         return step.progress, f"A model that fits is within {step.gap:.1%} of every bound marked."
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return report.tables(self)
+        return tables(self)
 
     def brief_tables(self) -> dict[str, pd.DataFrame]:
-        return report.brief_tables(self)
+        return brief_tables(self)
 
     def json_fields(self) -> dict[str, Any]:
-        return report.json_fields(self)
+        return json_fields(self)
 
     def own_files(self) -> Files:
-        return super().own_files() | report.files(self)
+        return super().own_files() | files(self)
 
-    @cached_property
-    def spline(self) -> Spline:
-        """The concave spline through the first arrivals, whose slope is p(x)."""
-        curve, rows = self._curve, self._assembly.first
-        return fit_spline(curve.offset[rows], curve.time[rows], curve.sigma[rows])
 
-    @cached_property
-    def herglotz(self) -> Model:
-        """The Wiechert-Herglotz profile of the spline: one smooth model, with no triplication."""
-        depth, slowness = spline_profile(self.spline, self._fitter.flattest)
-        return self._fitter.true_model(depth, slowness, "Wiechert-Herglotz")
+def headlines(bounds: Bounds, velocity: float) -> list[str]:
+    """What there is to say beside the bounds on one velocity (km/s)."""
+    units, extras, said = bounds.picks.units, bounds.extras, []
 
-    @cached_property
-    def best_fit(self) -> FittedModel:
-        """The least-squares layered model within all the limits, less layers that fit noise."""
-        return self._fitter.checked(Stack(*self._fitter.polyline.layers()), "best fit")
+    def depths(envelope: Envelope) -> str:
+        here = envelope.depth_min[0], envelope.depth_max[0]
+        return words.depth_range(*here, units, 3 if bounds.spherical else 2)
 
-    def extremal_model(self, velocity: float, edge: Edge) -> FittedModel:
-        """A model that fits, and reaches `velocity` (km/s) as near that edge as could be found.
+    if (confidence := extras.confidence) is not None:
+        level, here = 100 * confidence.level, depths(confidence.at(velocity))
+        said.append(f"With {level:g}% confidence in place of that limit: {here}.")
+    widest, *narrower = bounds.nested(velocity).values()
+    if len(narrower) > (extras.sharpened is not None) and depths(widest) != depths(narrower[-1]):
+        said.append(f"First arrivals alone allow {depths(widest)}.")
+    if extras.plan is not None:
+        said.append(extras.plan.sentence())
+    if not bounds.one_dimensional:
+        said.append("The ground is not 1-D: the shots disagree beyond their errors.")
+    if rejected := bounds.picks_rejected:
+        first, chosen = rejected[0].describe(bounds.picks), bounds.picks_used + len(rejected)
+        said.append(f"Set aside {len(rejected):,} of {chosen:,} picks, such as {first}.")
+    unbounded = filter(None, map(bounds.why_unbounded, sorted({velocity, *bounds.asked})))
+    return [*said, *list(unbounded)[:1], *extras.notes, *bounds.warnings]
 
-        The bounds err on the wide side, so it may stop a little short of them.
-        """
-        check_velocity(velocity, "a velocity")
-        if edge not in ("shallowest", "deepest"):
-            raise InputError(f"edge must be 'shallowest' or 'deepest', not {edge!r}")
-        speed = self.picks.units.format_velocity(velocity, 4)
-        if edge == "deepest" and (reason := self.why_unbounded(velocity)):
-            raise UnboundedError(f"there is no deepest model. {reason}")
-        problem, wanted = self._assembly.problem, np.array([velocity])
-        if edge == "deepest":
-            cost = -problem.cells.above(self._nodes.deep_node(wanted)[0])
-        else:
-            reaching = self._nodes.velocity * np.exp(-self._nodes.least / self._nodes.radius)
-            cost = problem.cells.above(
-                int(np.argmax(np.append(reaching, np.inf) >= velocity * (1 - 1e-10)))
-            )
-        if (fitted := self._fitter.extreme(cost, f"{edge} for {speed}")) is None:
-            raise SolverError(
-                f"the search found no layered model for {speed}; the bounds still hold. Try more "
-                "cells"
-            )
-        return fitted
 
-    def extremal_models(self, velocity: float) -> dict[Edge, FittedModel]:
-        """The shallowest model for `velocity` (km/s), and the deepest if its depth is bounded."""
-        edges: list[Edge] = ["shallowest", "deepest"]
-        bounded = np.isfinite(self.at(velocity).depth_max[0])
-        return {edge: self.extremal_model(velocity, edge) for edge in edges[: 1 + bounded]}
+def depth_table(envelope: Envelope, units: Units, figures: int = 3) -> pd.DataFrame:
+    """An envelope in `units`, rounded outward so that it is still a bound."""
 
-    def nested(self, velocity: Any = None) -> dict[str, Envelope]:
-        """The envelope after each kind of knowledge is added, widest first, by what it adds."""
-        nodes = self._earlier | {list(self._assembly.stages)[-1]: self._plain or self._nodes}
-        if self._plain:
-            nodes["sharpened"] = self._nodes
-        return {
-            name: depths.envelope() if velocity is None else depths.at(velocity)
-            for name, depths in nodes.items()
+    def rounded(km: Floats, way: Callable[[float], int]) -> list[float]:
+        return [round_figures(round(each, 9) * units.per_km, figures, way) for each in km]
+
+    return pd.DataFrame(
+        {
+            units.label("velocity", "km/s"): (envelope.velocity * units.per_km).round(9),
+            units.label("least depth", "km"): rounded(envelope.depth_min, math.floor),
+            units.label("greatest depth", "km"): rounded(envelope.depth_max, math.ceil),
         }
+    )
 
-    def confidence(self, level: float = 0.95) -> ConfidenceBounds:
-        """Bounds that hold with a chance of `level` for Gaussian errors, in place of limits."""
-        return confidence_bounds(self._curve, self._assembly, self.settings, level)
 
-    def ensemble(self, count: int = 30, seed: int = 0) -> list[FittedModel]:
-        """Up to `count` varied models that fit. How they crowd is no probability."""
-        require_positive(count, "the number of models")
-        limits.check_count(count, MAX_ENSEMBLE, "models")
-        return self._fitter.ensemble(count, seed)
+def brief_tables(bounds: Bounds) -> dict[str, pd.DataFrame]:
+    units, figures = bounds.picks.units, 4 if bounds.spherical else 3
+    velocity = bounds.at(bounds.settings.velocities or bounds.round_velocities).velocity
+    main = depth_table(bounds.at(velocity), units, figures)
+    best = bounds.best_fit.model.depth_reaching(velocity * (1 - 1e-9))
+    main[units.label("best fit", "km")] = np.where(np.isinf(best), np.nan, best * units.per_km)
+    tables, envelopes = {"Depth bounds": main}, bounds.nested(velocity)
+    if (confidence := bounds.extras.confidence) is not None:
+        envelopes[f"{100 * confidence.level:g}% confidence"] = confidence.at(velocity)
+    if len(envelopes) > 1:
+        each = {name: depth_table(one, units, figures) for name, one in envelopes.items()}
+        tables["Bounds by what is assumed"] = _stacked(each)
+    if (step := bounds.extras.sharpened) is not None:
+        tables["Sharpened bounds beside models that fit"] = units.table(step.to_dataframe(), UNITS)
+    return tables
 
-    def plan(self, velocity: float) -> SurveyPlan:
-        """Which new offset, or smaller error, would narrow the depth of `velocity` (km/s) most."""
-        check_velocity(velocity, "a velocity")
-        return plan_survey(self._fitter, self._plain or self._nodes, velocity)
 
-    def sharpen(
-        self, velocities: Sequence[float] | None = None, tolerance: float = 0.02
-    ) -> Iterator[Sharpened]:
-        """Ever tighter bounds at `velocities` (km/s), each valid, for as long as one iterates.
+def tables(bounds: Bounds) -> dict[str, pd.DataFrame]:
+    units, picks = bounds.picks.units, bounds.pick_table()
+    frames = {
+        "Best fit": bounds.best_fit.model.to_dataframe().rename(columns={"vp": "velocity"}),
+        "Picks and their limits": picks[picks["status"] != "left out"],
+    }
+    whole = {"Depth envelope": depth_table(bounds.envelope, units, 6)}
+    return whole | brief_tables(bounds) | {k: units.table(v, UNITS) for k, v in frames.items()}
 
-        It ends when a model is within `tolerance` of every edge, or the grid allows no more.
-        """
-        require_positive(tolerance, "the tolerance")
-        start, asked = self, self.settings.velocities
-        if velocities is not None:
-            start = solve(self.picks, replace(self.settings, velocities=velocities))
-            asked = start.settings.velocities
-        wanted = list(asked or self.round_velocities.tolist())
-        steps = sharpen_nodes(start._fitter, start._nodes, wanted, tolerance)
-        for number, (nodes, reaches) in enumerate(steps, 1):
-            bounds = replace(start, _nodes=nodes, _plain=start._plain or start._nodes)
-            yield Sharpened(bounds, reaches, number)
 
-    @cached_property
-    def _earlier(self) -> dict[str, NodeDepths]:
-        stages = list(self._assembly.stages.items())[:-1]
-        return {name: _node_depths(problem, self._curve) for name, problem in stages}
+def _stacked(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    # A spreadsheet would take a leading plus sign for a formula.
+    named = [each.assign(assumes=name.replace("+", "plus")) for name, each in frames.items()]
+    return pd.concat(named, ignore_index=True)
 
-    @cached_property
-    def _fitter(self) -> Fitter:
-        return Fitter(self._curve, self._assembly.first, self._assembly.problem)
 
-    def __repr__(self) -> str:
-        aside = f", {len(self.picks_rejected)} set aside" if self.picks_rejected else ""
-        return f"<Bounds from {self.picks_used} picks{aside}: {self.sentence()}>"
+def model_files(bounds: Bounds, velocities: Sequence[float]) -> Files:
+    """The shallowest and deepest model for each of `velocities` (km/s)."""
+    return {
+        f"{edge}_{velocity:g}.csv": format_model(fitted.model)
+        for velocity in velocities
+        for edge, fitted in bounds.extremal_models(velocity).items()
+    }
+
+
+def files(bounds: Bounds) -> Files:
+    """Models, and tables for programs, which are in km and s whatever the picks' units."""
+    spline = bounds.spline.to_dataframe().drop(columns="residual").drop_duplicates()
+    frames = {
+        "envelope": bounds.envelope.to_dataframe(),
+        "pick_limits": bounds.pick_table(),
+        "spline": spline.sort_values("distance"),
+    }
+    if len(nested := bounds.nested()) > 1:
+        frames["nested"] = _stacked({name: each.to_dataframe() for name, each in nested.items()})
+    if (confidence := bounds.extras.confidence) is not None:
+        frames["confidence"] = confidence.envelope.to_dataframe()
+    if ensemble := bounds.extras.ensemble:
+        frames["ensemble"] = pd.concat(
+            pd.DataFrame({"model": number, "depth": each.model.depth, "velocity": each.model.vp})
+            for number, each in enumerate(ensemble, 1)
+        )
+    return {
+        **{f"{name}.csv": bounds.csv(Units().table(each, UNITS)) for name, each in frames.items()},
+        "best_fit.csv": format_model(bounds.best_fit.model),
+        "herglotz.csv": format_model(bounds.herglotz),
+        **model_files(bounds, bounds.asked),
+    }
+
+
+def json_fields(bounds: Bounds) -> dict[str, Any]:
+    picks, best, extras = bounds.picks, bounds.best_fit, bounds.extras
+
+    def depths(envelope: Envelope) -> dict[str, Floats]:
+        return {"depth_min": envelope.depth_min, "depth_max": envelope.depth_max}
+
+    rejected = [
+        {
+            "index": each.row,
+            "line": None if picks.line is None else picks.line[each.row],
+            "distance": picks.distance[each.row],
+            "time": picks.time[each.row],
+            "reason": each.reason,
+            "alternatives": each.alternatives,
+        }
+        for each in bounds.picks_rejected
+    ]
+    own = ("velocity", "depth_min", "depth_max", "picks_used", "error", "surface_velocity", "datum")
+    unbounded = list(filter(None, map(bounds.why_unbounded, sorted(bounds.asked))))[:1]
+    nested = bounds.nested(bounds.velocity)
+    found = {name: getattr(bounds, name) for name in (*own, "one_dimensional")} | {
+        "picks_rejected": rejected,
+        "notes": [*unbounded, *bounds.notes],
+        "best_fit": {"depth": best.model.depth, "vp": best.model.vp, "rms": best.rms},
+        "herglotz": {"depth": bounds.herglotz.depth, "vp": bounds.herglotz.vp},
+        "nested": [{"assumes": name, **depths(each)} for name, each in nested.items()],
+    }
+    if (confidence := extras.confidence) is not None:
+        about = {"level": confidence.level, "assumption": confidence.assumption}
+        found["confidence"] = about | depths(confidence.at(bounds.velocity))
+    if extras.ensemble:
+        found["ensemble"] = [{"depth": e.model.depth, "vp": e.model.vp} for e in extras.ensemble]
+    for name, table in {"sharpened": extras.sharpened, "plan": extras.plan}.items():
+        if table is not None:
+            found[name] = table.to_dataframe().to_dict("records")
+    return found
