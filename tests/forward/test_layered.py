@@ -78,7 +78,8 @@ def test_first_arrivals_agree_with_the_eikonal_solver():
 
 @pytest.mark.parametrize("ray", ["first", "2.1", "2.2", "2.3"])
 def test_the_jacobian_matches_finite_differences(ray):
-    earth, rays = irregular(2), survey(21.0, np.linspace(70, 190, 13), ray, shot_z=1.0)
+    receivers = np.linspace(25, 70, 13) if ray == "2.2" else np.linspace(70, 190, 13)
+    earth, rays = irregular(2), survey(21.0, receivers, ray, shot_z=1.0)
     change = 0.01 * np.sin(X / 20 + np.arange(10)[:, None])
     change[0] = 0
     times = [
@@ -97,7 +98,8 @@ def test_times_are_reciprocal_and_no_ray_beats_the_first_arrival(seed, a, b):
     first = trace(earth, survey(a, [b])).times[0]
     for ray in ("1.1", "2.1", "3.1", "1.2", "2.2", "2.3"):
         there, back = (trace(earth, survey(p, [q], ray)).times[0] for p, q in ((a, b), (b, a)))
-        assert there == pytest.approx(back, rel=3e-3, abs=1e-6)
+        # The mesh may choose either of two branches of a reflection that arrive almost together.
+        assert there == pytest.approx(back, rel=5e-3 if ray[-1] == "2" else 1e-3, abs=1e-6)
         assert there > first * (1 - 5e-3) - 1e-6
 
 

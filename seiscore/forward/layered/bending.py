@@ -24,7 +24,7 @@ SLOPE, THICKNESS, LENGTH, SLOWNESS = range(12, 16)
 FIELDS = 16
 FREE, PINNED, HELD = range(3)
 
-_MOST_STEPS = 12
+_MOST_STEPS = 30
 _MOST_CONTACT_CHANGES = 6
 
 
@@ -118,9 +118,9 @@ def bend(
                 for k in range(FIELDS):
                     path[i, k] = spare[i, k]
             time, gain = trial, time - trial
-            if gain < tolerance:
+            if gain < tolerance and share == 0.3:
                 break
-        elif damping > 0.5:
+        elif damping > 2:
             break
     return time
 
@@ -144,8 +144,11 @@ def _newton_system(path: Floats, count: int, damping: float, work: Floats) -> No
             room = path[i, THICKNESS] / max(abs(descent), 1e-30)
             s = path[i, LEVEL] - path[i, LAYER]
             low, high = -s * room, (1 - s) * room
-            if abs(path[end, LEVEL] - path[start, LEVEL]) == 1:  # straight through the layer
-                low, high = -np.inf, np.inf
+            if abs(path[end, LEVEL] - path[start, LEVEL]) == 1:
+                # A leg through the layer moves with its ends; only a side that it touches holds it.
+                low, high = low if s < 1e-9 else -np.inf, high if s > 1 - 1e-9 else np.inf
+                if math.isinf(high if work[i, _CONTACT] > 0 else low):
+                    work[i, _CONTACT] = 0.0
         work[i, _DX], work[i, _DZ], work[i, _LOW], work[i, _HIGH] = dx, dz, low, high
         work[i, _GRADIENT], work[i, _DIAGONAL] = 0.0, 1e-30
     for i in range(count - 1):

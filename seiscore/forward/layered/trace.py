@@ -92,6 +92,7 @@ def trace(
     then bent until a step gains less than `tolerance` times the time to cross a column, and have a
     vertex for each column, so the columns must be close enough to draw a ray. Short of its critical
     distance, a refraction or a head wave is continued by the reflection from the same interface.
+    Of two branches of one ray that arrive within about 0.5% of each other, either may be found.
     """
     x, layers = section.x, section.layers
     places, _, far = survey.stations
