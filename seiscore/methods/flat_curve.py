@@ -29,6 +29,7 @@ class FlatCurve:
 
     `trend` is a robust concave fit to the first arrivals, `given_slope` the table's ray
     parameter or NaN, and `surface` the greatest slowness (s/km) that the surface may have.
+    `sigma` is the standard deviation (s) behind each limit.
     """
 
     picks: Picks
@@ -43,6 +44,7 @@ class FlatCurve:
     surface: float
     assumptions: tuple[str, ...]
     notes: tuple[str, ...]
+    sigma: Floats
 
     def limits(self, rows: Ints) -> tuple[Floats, Floats, Floats]:
         """The offsets (km), earliest and latest times (s) of `rows`."""
@@ -103,4 +105,5 @@ def flat_curve(picks: Picks, settings: BoundsSettings) -> FlatCurve:
         surface,
         curve.assumptions,
         (*curve.warnings, *curve.selection.notes, *picks.notes),
+        curve.sigma,
     )

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 
 from seiscore._arrays import Floats
 from seiscore.errors import InputError
@@ -37,11 +38,16 @@ def describe_misfit(picks: Picks, rms: float) -> str:
     return "Times fit " + ("exactly" if exact else f"to {picks.units.format_time(rms, 2)}")
 
 
-def outside_errors(chi2_per_datum: float) -> str:
-    return (
-        f"The fit is outside the data's errors (χ² per datum {chi2_per_datum:,.1f}), so the error "
-        "bars are too small."
-    )
+def describe_unresolved(unknowns: pd.DataFrame) -> list[str]:
+    """Sentences that name the unresolved rows of an `Iterate.to_dataframe`."""
+    marked = unknowns[unknowns["status"] == "unresolved"]
+    unbounded = np.isinf(marked["error"])
+    groups = {"Unresolved": marked[unbounded], "Too uncertain to be of use": marked[~unbounded]}
+    return [
+        f"{opening}: {', '.join(rows['parameter'][:8])}{', …' * (len(rows) > 8)}."
+        for opening, rows in groups.items()
+        if len(rows)
+    ]
 
 
 def geometry_notes(picks: Picks) -> list[str]:

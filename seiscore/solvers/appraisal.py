@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from seiscore._arrays import Floats, Ints, Mask, column
 from seiscore.errors import InputError
 from seiscore.limits import check_count
+from seiscore.solvers.residuals import Patterns, ResidualCheck, check_residuals, widening_note
 from seiscore.solvers.spectrum import DEFAULT_TRUNCATION, LCurve, Spectrum
 
 # Rows of the information density that may be formed at once: 32 MB.
@@ -18,6 +19,7 @@ MAX_DENSITY_ROWS = 2_000
 # Below this resolution an estimate owes more to the start or the prior than to the data.
 LEAST_RESOLUTION = 0.5
 _NULL_SHARE = 1e-4
+_LEAST_FITTED = 0.2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +36,9 @@ class Appraisal:
     Rows past `data_count` are priors or smoothing. They count as observations in C, but not in R
     and S, which say what the data alone contribute. `variance` is s², and `target` the weighted
     data that the undamped solution fits. Build one with `from_jacobian`.
+
+    `plausible` is, for each unknown, the standard deviation past which the data tell nothing that
+    was not known before. C includes the further errors that a `check` of the residuals found.
     """
 
     spectrum: Spectrum
@@ -44,6 +49,8 @@ class Appraisal:
     target: Floats
     damping: float = 0.0
     variance: float = 1.0
+    plausible: Floats | float = np.inf
+    check: ResidualCheck | None = None
 
     @classmethod
     def from_jacobian(
@@ -95,6 +102,23 @@ class Appraisal:
         """The same problem at another damping. Nothing is factored again."""
         return replace(self, damping=float(damping))
 
+    def checked(self, deviates: Floats, patterns: Patterns) -> "Appraisal":
+        """With errors widened if the weighted residuals, `deviates`, fail `check_residuals`."""
+        if not 0 < self.variance < np.inf:
+            return self
+        spectrum = self.spectrum
+        seen = spectrum.left[: self.data_count] * spectrum.values
+        if len(spectrum.left) > self.data_count:
+            # What priors decide takes no freedom from the residuals.
+            directions = Spectrum.of(spectrum.left[: self.data_count])
+            seen = directions.left[:, directions.values**2 > _LEAST_FITTED]
+        return replace(self, check=check_residuals(deviates / self.variance**0.5, seen, patterns))
+
+    def widening(self, data: str) -> list[str]:
+        """A note if the residuals of the `data`, such as "times", were `checked` and failed."""
+        findings = [self.check.finding(data)] if self.check else []
+        return widening_note(findings, self.standard_deviation, self.formal_deviation)
+
     @property
     def singular_values(self) -> Floats:
         """One for each unknown, largest first. Only the first `rank` are used."""
@@ -123,8 +147,8 @@ class Appraisal:
 
     @property
     def covariance(self) -> Floats:
-        """The scatter that the data's noise causes. It leaves out the bias of damping."""
-        spread = self._unit_covariance
+        """The scatter that the data's errors cause. It leaves out the bias of damping."""
+        spread = self._unit_covariance + self._added_covariance
         return np.multiply(spread, self.variance, out=np.zeros_like(spread), where=spread != 0)
 
     @property
@@ -139,15 +163,31 @@ class Appraisal:
         return np.clip(self._unit_covariance / np.outer(size, size), -1, 1)
 
     @property
+    def formal_deviation(self) -> Floats:
+        """√diag C, had the residuals passed their check."""
+        return replace(self, check=None).standard_deviation
+
+    @property
+    def resolved_share(self) -> Floats:
+        """The diagonal of R, lowered for an unknown whose error is longer than is `plausible`."""
+        diagonal = np.diag(self.scaled_resolution)
+        return capped_resolution(diagonal, self.standard_deviation, self.plausible)
+
+    @property
     def unresolved(self) -> Mask:
+        """Unknowns that are `undetermined`, or whose error is longer than is `plausible`."""
+        return self.undetermined | (self.standard_deviation > self.plausible)
+
+    @property
+    def undetermined(self) -> Mask:
         """Unknowns that can change without changing the fit, or that are mostly assumed."""
         null_share = 1 - (self.spectrum.right**2).sum(axis=1)
         return (null_share > _NULL_SHARE) | (np.diag(self.scaled_resolution) < LEAST_RESOLUTION)
 
     @property
     def error(self) -> Floats:
-        """One standard deviation; infinite for an unresolved unknown."""
-        return np.where(self.unresolved, np.inf, self.standard_deviation)
+        """One standard deviation; infinite for an `undetermined` unknown."""
+        return np.where(self.undetermined, np.inf, self.standard_deviation)
 
     @property
     def importance(self) -> Floats:
@@ -197,7 +237,7 @@ class Appraisal:
         return self.spectrum.l_curve(self.target)
 
     def to_dataframe(self) -> pd.DataFrame:
-        columns = {"unit": self.units, "error": self.error, "resolution": np.diag(self.resolution)}
+        columns = {"unit": self.units, "error": self.error, "resolution": self.resolved_share}
         return pd.DataFrame({"parameter": self.names, **columns})
 
     def __repr__(self) -> str:
@@ -216,12 +256,24 @@ class Appraisal:
         factor = self._inverse * self.scale[:, None]
         return factor @ factor.T
 
+    @cached_property
+    def _added_covariance(self) -> Floats | float:
+        if self.check is None or self.check.passed:
+            return 0.0
+        return self.check.added_covariance(self.generalised_inverse[:, : self.data_count])
+
     def _index(self, unknown: int | str) -> int:
         if not isinstance(unknown, str):
             return unknown
         if unknown not in self.names:
             raise InputError(f"no free unknown is named {unknown!r}; use {', '.join(self.names)}")
         return self.names.index(unknown)
+
+
+def capped_resolution(resolution: Floats, error: Floats, plausible: Floats | float) -> Floats:
+    """Without damping R is 1 however long the `error`; this is a half where that is `plausible`."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.fmin(resolution, LEAST_RESOLUTION * (plausible / error) ** 2)
 
 
 def estimate_variance(spectrum: Spectrum, residual: Floats) -> float:

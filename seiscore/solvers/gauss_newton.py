@@ -254,4 +254,5 @@ class _Linearised:
             self.rows + self.matrix @ self.y,
             damping=max(self.pull, self.least_damping),
             variance=1.0 if known else estimate_variance(self.spectrum, self.rows[:count]),
+            plausible=problem.plausible(self.x)[problem.free] if problem.plausible else np.inf,
         )

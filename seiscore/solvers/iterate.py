@@ -1,14 +1,15 @@
 """One model on the way to a least-squares fit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from seiscore._arrays import Floats
+from seiscore._arrays import Floats, Mask
 from seiscore.solvers.appraisal import Appraisal
 from seiscore.solvers.problem import Problem
+from seiscore.solvers.residuals import Patterns
 
 # A misfit is "outside the errors" if chance would exceed it less often than this.
 _SIGNIFICANCE = 0.001
@@ -60,8 +61,13 @@ class Iterate:
 
     @property
     def errors(self) -> Floats:
-        """One standard deviation of every unknown: 0 if fixed, infinite if unresolved."""
+        """One standard deviation of every unknown: 0 if fixed, infinite if undetermined."""
         return self._spread(self.appraisal.error, 0.0)
+
+    @property
+    def unresolved(self) -> Mask:
+        """Unknowns that are undetermined, or whose error is longer than is plausible."""
+        return self._spread(self.appraisal.unresolved.astype(float), 0.0) > 0
 
     @property
     def covariance(self) -> Floats:
@@ -71,10 +77,18 @@ class Iterate:
         full[np.ix_(free, free)] = self.appraisal.covariance
         return full
 
+    def checked(self, patterns: Patterns, *, widen: bool = True) -> "Iterate":
+        """With errors widened if the residuals are too large, or follow one of the `patterns`."""
+        deviates = self.residual * np.sqrt(self.weights) / self.problem.sigma
+        appraisal = self.appraisal.checked(deviates, patterns)
+        if appraisal.check and not widen:
+            appraisal = replace(appraisal, check=appraisal.check.without_widening())
+        return replace(self, appraisal=appraisal)
+
     def to_dataframe(self) -> pd.DataFrame:
         """A row for each unknown. Its status is "", "fixed", "unresolved" or "at limit"."""
         problem, x = self.problem, self.parameters
-        cases = [~problem.free, np.isinf(self.errors), (x <= problem.lower) | (x >= problem.upper)]
+        cases = [~problem.free, self.unresolved, (x <= problem.lower) | (x >= problem.upper)]
         return pd.DataFrame(
             {
                 "parameter": problem.names,
@@ -82,7 +96,7 @@ class Iterate:
                 "start": problem.start,
                 "value": x,
                 "error": self.errors,
-                "resolution": self._spread(np.diag(self.appraisal.scaled_resolution), 0.0),
+                "resolution": self._spread(self.appraisal.resolved_share, 0.0),
                 "status": np.select(cases, ["fixed", "unresolved", "at limit"], ""),
             }
         )

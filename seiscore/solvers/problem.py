@@ -28,7 +28,8 @@ class Problem:
     `scale` is the change in each unknown that damping treats as one unit; by default, the change
     that alters the weighted predictions by 1. `fixed` is a mask. `prior` defaults to `start`, and
     an infinite `prior_sigma` means none. `smoothing` is L, already weighted, and `smoothing_target`
-    is t. A single number stands for every unknown.
+    is t. A single number stands for every unknown. `plausible(x)` gives the error of each unknown
+    past which it counts as unresolved.
     """
 
     def __init__(
@@ -49,8 +50,9 @@ class Problem:
         prior_sigma: ArrayLike = np.inf,
         smoothing: ArrayLike | None = None,
         smoothing_target: ArrayLike = 0.0,
+        plausible: Callable[[Floats], Floats] | None = None,
     ) -> None:
-        self.forward, self._jacobian = forward, jacobian
+        self.forward, self._jacobian, self.plausible = forward, jacobian, plausible
         self.data, self.start = column(data, "data"), column(start, "start")
         count = len(self.start)
         self.sigma_known = sigma is not None

@@ -75,8 +75,12 @@ class Carried:
         return 1 - np.diag(self.bias)
 
     @property
-    def errors(self) -> Floats:
-        """One standard deviation: 0 if fixed, infinite if unresolved."""
+    def undetermined(self) -> Mask:
+        """Unknowns that can change without changing the fit, or that are mostly assumed."""
         hidden = np.linalg.norm(self.hidden * self.scale, axis=1) / self.scale
-        unresolved = (hidden > 0.01) | (1 - np.diag(self.pulled) < LEAST_RESOLUTION)
-        return np.where(unresolved, np.inf, np.sqrt(np.diag(self.covariance)))
+        return (hidden > 0.01) | (1 - np.diag(self.pulled) < LEAST_RESOLUTION)
+
+    @property
+    def errors(self) -> Floats:
+        """One standard deviation from the stated noise: 0 if fixed, infinite if undetermined."""
+        return np.where(self.undetermined, np.inf, np.sqrt(np.diag(self.covariance)))

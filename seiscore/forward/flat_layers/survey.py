@@ -108,26 +108,29 @@ class Survey:
         critical = self.critical_distances(model)[self.index]
         return abs(self.offset - critical) < NEAR_CRITICAL * critical
 
+    def corners(self, model: FlatLayers) -> tuple[Floats, Floats]:
+        """Offset and depth (km) of the corners of every ray, a row each; the last is repeated."""
+        slowness = self.trace(np.array(model.thickness), np.array(model.vp)).slowness
+        routes = [np.array(phase.route()) for phase in self.phases]
+        x = np.repeat(self.offset[:, None], max(map(len, routes)) + 1, axis=1)
+        z = np.zeros_like(x)
+        for which, route in enumerate(routes):
+            rays, crossed = self.index == which, np.minimum(route[1:], route[:-1])
+            sine = np.outer(slowness[rays], model.vp[crossed])
+            steps = model.thickness[crossed] * sine / np.sqrt(np.maximum(1 - sine**2, 1e-12))
+            if self._refractor[which] >= 0:
+                turn = len(crossed) // 2
+                steps = np.insert(steps, turn, self.offset[rays] - steps.sum(axis=1), axis=1)
+                route = np.insert(route, turn, route[turn])
+            x[rays, : len(route)] = np.cumsum(np.insert(steps, 0, 0.0, axis=1), axis=1)
+            z[rays, : len(route)] = model.top[route]
+        return x, z
+
     def paths(self, model: FlatLayers) -> list[tuple[Floats, Floats]]:
         """Offset and depth (km) of the corners of each ray; none for a ray that does not exist."""
-        rays = self.trace(np.array(model.thickness), np.array(model.vp))
-        absent, top = np.isnan(self.times(model)), model.top
-        routes = [np.array(phase.route()) for phase in self.phases]
-        paths = []
-        for ray, which in enumerate(self.index):
-            if absent[ray]:
-                paths.append((np.empty(0), np.empty(0)))
-                continue
-            route = routes[which]
-            crossed = np.minimum(route[1:], route[:-1])
-            sine = rays.slowness[ray] * model.vp[crossed]
-            steps = model.thickness[crossed] * sine / np.sqrt(1 - sine**2)
-            if self._refractor[which] >= 0:
-                turn = len(steps) // 2
-                steps = np.insert(steps, turn, self.offset[ray] - steps.sum())
-                route = np.insert(route, turn, route[turn])
-            paths.append((np.append(0.0, np.cumsum(steps)), top[route]))
-        return paths
+        counts = np.array([len(p.route()) + (p.refractor >= 0) for p in self.phases])[self.index]
+        counts[np.isnan(self.times(model))] = 0
+        return [(x[:n], z[:n]) for x, z, n in zip(*self.corners(model), counts, strict=True)]
 
 
 def _properties(model: FlatLayers) -> tuple[Floats, Floats, Floats, Floats, Floats]:

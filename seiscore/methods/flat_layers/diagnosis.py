@@ -6,7 +6,8 @@ import numpy as np
 
 from seiscore.forward.flat_layers.phases import parse_phase
 from seiscore.methods.flat_layers.result import LayerFit
-from seiscore.methods.scatter import geometry_notes, outside_errors
+from seiscore.methods.scatter import geometry_notes
+from seiscore.solvers.residuals import widening_note
 
 # A phase is suspect if its residuals average this many standard deviations.
 _SUSPECT = 3.0
@@ -64,8 +65,9 @@ def warnings(result: LayerFit, rankings: Mapping[str, list[tuple[str, float]]]) 
             )
         notes.append((not hint, f"{name} may be wrongly named: {sign}.{hint}"))
     words = [note for _, note in sorted(notes, key=lambda entry: entry[0])]
-    if not words and (chi2 := np.mean(result.deviates**2)) > 1 + 5 * np.sqrt(2 / len(result.sigma)):
-        words.append(outside_errors(float(chi2)))
+    findings = [check.finding(data) for data, check in result.checks.items()]
+    widened, formal = (np.diag(each.covariance) ** 0.5 for each in (result, result.carried))
+    words += widening_note(findings, widened, formal)
     early = np.flatnonzero(result.unknowns.survey.is_precritical(result.layers))
     if len(early):
         words.append(

@@ -45,7 +45,8 @@ def flat_layer_iterates(
         if result.finished:
             ranked = diagnosis.suspects(result)[:2] if result.step.appraisal.damping < 1 else []
             rankings = {label: rank_phases(result, label) for label in ranked}
-            result = replace(result, warnings=diagnosis.warnings(result, rankings))
+            # Set in place, since a copy would test the residuals a second time.
+            object.__setattr__(result, "warnings", diagnosis.warnings(result, rankings))
         yield result
 
 

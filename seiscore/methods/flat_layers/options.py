@@ -30,7 +30,8 @@ class LayerOptions:
 
     `error` (s) replaces the picks' own; with neither, it is estimated from their scatter.
     `amplitude_error` is relative. After the first stage, times and amplitudes count as if their
-    errors were divided by `time_weight` and `amplitude_weight`.
+    errors were divided by `time_weight` and `amplitude_weight`. With `formal_errors`,
+    error bars are not widened when the residuals fail their tests.
     """
 
     strategy: Strategy = "together"
@@ -44,6 +45,7 @@ class LayerOptions:
     free_surface: bool = True
     source_strength: bool = True
     fit_q: bool = False
+    formal_errors: bool = False
     settings: Settings = field(default_factory=Settings)
 
     def __post_init__(self) -> None:

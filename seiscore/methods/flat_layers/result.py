@@ -8,14 +8,16 @@ import pandas as pd
 
 from seiscore._arrays import Floats, Ints
 from seiscore.forward.flat_layers import FlatLayers, Survey
+from seiscore.methods.flat_layers.checks import check_layers
 from seiscore.methods.flat_layers.options import LayerOptions
 from seiscore.methods.flat_layers.stages import Stage
 from seiscore.methods.flat_layers.unknowns import Unknowns
-from seiscore.methods.scatter import describe_errors, describe_misfit
+from seiscore.methods.scatter import describe_errors, describe_misfit, describe_unresolved
 from seiscore.observations import Picks
 from seiscore.precision import length_with_error
-from seiscore.solvers.appraisal import Appraisal
+from seiscore.solvers.appraisal import Appraisal, capped_resolution
 from seiscore.solvers.iterate import Iterate
+from seiscore.solvers.residuals import ResidualCheck
 from seiscore.solvers.stages import Carried
 
 # Past this relative error, the problem is no longer near linear.
@@ -108,18 +110,37 @@ class LayerFit:
         jacobian = unknowns.jacobian(self.step.parameters, unknowns.free)[rows]
         return carried.after(self.step, jacobian, rows, self.sigma[rows])
 
+    @cached_property
+    def checks(self) -> dict[str, ResidualCheck]:
+        """The tests of the residuals of "times" and "amplitudes"; none until the fit has ended."""
+        if not self.finished:
+            return {}
+        return check_layers(self.unknowns, self.step.parameters, self.sigma)
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """Of every unknown, widened where the residuals failed their `checks`."""
+        inverses = np.split(self.carried.noise, [len(self.picks), len(self.sigma)], axis=1)
+        added = map(ResidualCheck.added_covariance, self.checks.values(), inverses)
+        return self.carried.covariance + (0 if self.options.formal_errors else sum(added))
+
+    @property
+    def _errors(self) -> Floats:
+        return np.where(self.carried.undetermined, np.inf, np.sqrt(np.diag(self.covariance)))
+
     @property
     def errors(self) -> dict[str, float]:
         """One standard deviation of each unknown by name: 0 if fixed, infinite if unresolved."""
-        return dict(zip(self.unknowns.names, self.carried.errors.tolist(), strict=True))
+        return dict(zip(self.unknowns.names, self._errors.tolist(), strict=True))
 
     @property
     def depth_errors(self) -> Floats:
         """One standard deviation (km) of the depth of each interface."""
         count = len(self.start.thickness)
         sums = np.tri(count)
-        variance = np.diag(sums @ self.carried.covariance[:count, :count] @ sums.T)
-        return np.where(np.cumsum(np.isinf(self.carried.errors[:count])), np.inf, np.sqrt(variance))
+        error = np.sqrt(np.diag(sums @ self.covariance[:count, :count] @ sums.T))
+        undetermined = np.cumsum(self.carried.undetermined[:count]) > 0
+        return np.where(undetermined, np.inf, error)
 
     def values_in(self, model: FlatLayers) -> Floats:
         """Each unknown as it is in another model; NaN for one that the model lacks."""
@@ -156,15 +177,21 @@ class LayerFit:
 
     def to_dataframe(self) -> pd.DataFrame:
         """A row for each unknown, as in `Iterate.to_dataframe`."""
-        frame, free, errors = self.step.to_dataframe(), self.unknowns.free, self.carried.errors
+        frame, free, errors = self.step.to_dataframe(), self.unknowns.free, self._errors
         x, start = self.step.parameters, self.values_in(self.start)
         at_limit = (x <= self.unknowns.lower) | (x >= self.unknowns.upper)
         return frame.assign(
             start=np.where(np.isnan(start), self.unknowns.start, start),
             error=errors,
-            resolution=self.carried.resolution * free,
+            resolution=capped_resolution(
+                self.carried.resolution * free,
+                np.diag(self.covariance) ** 0.5,
+                self.unknowns.plausible(x),
+            ),
             status=np.select(
-                [~free, np.isinf(errors), at_limit], ["fixed", "unresolved", "at limit"], ""
+                [~free, np.isinf(errors) | (errors > self.unknowns.plausible(x)), at_limit],
+                ["fixed", "unresolved", "at limit"],
+                "",
             ),
         )
 
@@ -186,8 +213,8 @@ class LayerFit:
             share = f"{100 * off:.1f}%" if off < 0.3 else f"a factor of {np.exp(off):,.1f}"
             misfit += f" and amplitudes to {share}"
         parts = [f"The deepest interface lies at {depth}.", f"{misfit}."]
-        if undecided := list(frame.parameter[frame.status == "unresolved"]):
-            parts.append(f"Unresolved: {', '.join(undecided[:8])}{', …' * (len(undecided) > 8)}.")
+        if undecided := describe_unresolved(frame):
+            parts += undecided
         elif self.amplitude_rms is not None and not self.options.priors:
             parts.append("Densities are only relative.")
         return " ".join(parts)
@@ -220,7 +247,7 @@ class LayerFit:
             )
         if fixed := [n for n, free in zip(unknowns.names, unknowns.free, strict=True) if not free]:
             notes.append(f"Held fixed, and taken as exact in the error bars: {', '.join(fixed)}.")
-        errors, x = self.carried.errors, self.step.parameters
+        errors, x = self._errors, self.step.parameters
         loose = np.isfinite(errors) & (errors > _ROUGH * x) & (unknowns.kind != "source")
         if rough := np.array(unknowns.names)[loose].tolist():
             notes.append(

@@ -34,6 +34,7 @@ class Stage:
             upper=unknowns.upper,
             prior=unknowns.prior,
             prior_sigma=unknowns.prior_sigma,
+            plausible=unknowns.plausible,
         )
 
 

@@ -138,6 +138,11 @@ class Unknowns:
             },
         )
 
+    def plausible(self, x: Floats) -> Floats:
+        """The error past which each unknown is unresolved: a quarter or a half of its value."""
+        share = np.where(np.isin(self.kind, ("vp", "vs", "rho")), 0.25, 0.5)
+        return np.where(self.kind == "source", np.inf, share * x)
+
     def frequency(self, x: Floats) -> float:
         """Hz. It has no effect if it was neither given nor solved for."""
         return float(x[self._where["f"]].sum() or self.options.frequency or 1.0)

@@ -67,12 +67,14 @@ class JointProblem:
         fixed: Collection[str] = (),
         damping: float = 1.0,
         spreads: Spreads | None = None,
+        formal_errors: bool = False,
     ) -> None:
         if len(start.x) != len(picks.events):
             raise InputError(f"the start has {len(start.x)} events, the picks {len(picks.events)}")
         if not 0 <= damping < np.inf:
             raise InputError(f"the damping must be zero or more, not {damping:g}")
         self.picks, self.start, self.damping = picks, start, damping
+        self.formal_errors = formal_errors
         self.sigma = np.full(len(picks), DEFAULT_ERROR) if picks.error is None else picks.error
         basis, count, spreads = start.velocity.basis, len(start.x), spreads or Spreads()
         self.names = start.names(picks)
@@ -157,7 +159,16 @@ class JointProblem:
             lower=np.where(self.kinds == "depth", 0, -np.inf),
             prior=self._origin,
             prior_sigma=self.scale / self.damping if damped and self.damping else np.inf,
+            plausible=self._plausible if damped else None,
         )
+
+    def _plausible(self, vector: Floats) -> Floats:
+        """The spreads, but for an event at least a quarter of its depth or of its travel time."""
+        _, depth, origin = vector[: 3 * len(self.start.x)].reshape(-1, 3).T
+        event = self.picks.event_index
+        travel = np.bincount(event, self.picks.time) / np.bincount(event) - origin
+        least = np.column_stack([depth, depth, travel]).ravel() / 4
+        return np.maximum(self.scale, np.pad(least, (0, len(vector) - len(least))))
 
 
 def _event_derivatives(rays: SmoothRays) -> Floats:

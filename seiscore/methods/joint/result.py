@@ -9,6 +9,7 @@ import pandas as pd
 from seiscore._arrays import Floats
 from seiscore.methods.joint.model import JointModel
 from seiscore.methods.joint.problem import DEFAULT_ERROR, JointProblem
+from seiscore.methods.model_error import ray_patterns
 from seiscore.solvers.appraisal import Appraisal
 from seiscore.solvers.gauss_newton import fit
 from seiscore.solvers.iterate import Iterate
@@ -16,6 +17,8 @@ from seiscore.solvers.problem import Settings
 from seiscore.units import format_number
 
 _CHI2_95_IN_A_PLANE = 5.991
+# Straight pieces of a ray, enough to say which rock it crosses.
+_LEGS = 6
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,7 +71,17 @@ class JointFit:
 
     @cached_property
     def _linearised(self) -> Iterate:
-        return fit(self.problem.least_squares(self.model.vector()), Settings(max_iterations=0))
+        problem = self.problem
+        step = fit(problem.least_squares(self.model.vector()), Settings(max_iterations=0))
+        if not self.stop:
+            return step
+        x, z = (
+            along[:, np.linspace(0, along.shape[1] - 1, _LEGS + 1).round().astype(int)]
+            for along in self.paths()
+        )
+        velocity = self.model.velocity(x[:, 1:], z[:, 1:])
+        patterns = ray_patterns(x, z, velocity, problem.sigma, interfaces=False)
+        return step.checked(patterns, widen=not problem.formal_errors)
 
     @property
     def appraisal(self) -> Appraisal:
@@ -109,7 +122,7 @@ class JointFit:
 
     def sentence(self) -> str:
         appraisal, count = self.appraisal, len(self.predicted)
-        decided = np.trace(appraisal.scaled_resolution)
+        decided = appraisal.resolved_share.sum()
         words = (
             f"RMS {format_number(self.rms, 2)} s on {count} picks, which decide "
             f"{decided:.1f} of {len(appraisal.names)} unknowns."
@@ -124,24 +137,21 @@ class JointFit:
 
     @property
     def warnings(self) -> list[str]:
-        found, table, problem = [], self.to_dataframe(), self.problem
+        found, problem = [], self.problem
         counts = []
         for kind, what in (("depth", "depths"), ("velocity", "velocity terms")):
-            errors = table["error"][(problem.kinds == kind) & problem.free]
-            if unresolved := int(np.isinf(errors).sum()):
-                counts.append(f"{unresolved} of {len(errors)} {what}")
+            marked = self._linearised.unresolved[(problem.kinds == kind) & problem.free]
+            if marked.any():
+                counts.append(f"{marked.sum()} of {len(marked)} {what}")
         if counts:
-            found.append(f"More from the start than from the picks: {' and '.join(counts)}.")
+            found.append(f"The picks do not resolve {' and '.join(counts)}.")
         error = self.undamped_errors()[problem.kinds == "depth"]
         if (error > self.model.depth / 4).any():
             worst = error.max()
             size = f"uncertain by up to {format_number(worst, 2)} km"
             size = size if worst < self.model.depth.max() else "open"
             found.append(f"The picks alone leave the depths {size}, however small the misfit.")
-        if self.stop and self._linearised.fits_errors is False:
-            found.append(
-                "The misfit is outside the picks' errors, so the error bars are too small."
-            )
+        found += self.appraisal.widening("times")
         if self.stop and not self.converged:
             found.append(f"The fit had not settled when {self.stop}.")
         return found

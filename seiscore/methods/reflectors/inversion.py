@@ -36,6 +36,7 @@ def reflector_iterates(
     fixed: Sequence[str] = (),
     error: float | None = None,
     later_arrivals: bool = False,
+    formal_errors: bool = False,
     settings: Settings | None = None,
 ) -> Iterator[ReflectorFit]:
     """Fit one segment to each group of picks, grouped by their `layer` or else their `phase`.
@@ -45,7 +46,8 @@ def reflector_iterates(
     overrule either. A `velocity` (km/s) that is given is held, as are the unknowns named in
     `fixed`: v, depth1, dip1, curvature1, … `error` (s) replaces the picks' own; with neither, it
     is estimated from their scatter. Where a syncline gives several rays a pick is the earliest,
-    or with `later_arrivals` whichever is nearest in time.
+    or with `later_arrivals` whichever is nearest in time. With `formal_errors`, error bars are not
+    widened when the residuals fail their tests.
     """
     if shape not in get_args(Shape):
         raise InputError(f"unknown shape {shape!r}; use auto, plane or arc")
@@ -70,6 +72,8 @@ def reflector_iterates(
         used, error, lambda: fit(unknowns.problem(None, fixed)).appraisal.variance
     )
     for step in iterates(unknowns.problem(sigma, fixed), settings):
+        if step.stop:
+            step = step.checked(unknowns.patterns(step.parameters, sigma), widen=not formal_errors)
         yield ReflectorFit(used, unknowns, step, estimated, len(picks) - len(used))
 
 

@@ -9,8 +9,10 @@ from seiscore import limits
 from seiscore._arrays import Floats
 from seiscore.errors import InputError
 from seiscore.forward.reflectors import Reflections, Segment
+from seiscore.methods.model_error import ray_patterns
 from seiscore.methods.reflectors.gathers import Gather
 from seiscore.solvers.problem import Problem
+from seiscore.solvers.residuals import Patterns
 
 # Picks times unknowns, which bounds the memory of a Jacobian.
 MAX_ENTRIES = 10_000_000
@@ -104,7 +106,21 @@ class Unknowns:
                 [(limits.MIN_VELOCITY, s.depth / 1000, -85, -np.inf) for _, s in shapes]
             ),
             upper=self._spread([(limits.MAX_VELOCITY, np.inf, 85, np.inf)] * len(shapes)),
+            plausible=self._plausible,
         )
+
+    def patterns(self, x: Floats, sigma: Floats) -> Patterns:
+        """How an uneven overburden or reflector would show in the times."""
+        across, down, velocity = np.zeros((3, self.count, 3))
+        for gather, rays, columns in zip(self.gathers, self.rays(x), self.columns, strict=True):
+            across[gather.rows] = np.column_stack([gather.shot, rays.x, gather.receiver])
+            down[gather.rows, 1], velocity[gather.rows] = rays.z, x[columns[0]]
+        return ray_patterns(across, down, velocity[:, :2], sigma)
+
+    def _plausible(self, x: Floats) -> Floats:
+        """Unresolved past a quarter of a velocity, half a depth, 30° of dip, or 2 / depth."""
+        pairs = (x[columns[:2]] for columns in self.columns)
+        return self._spread([(v / 4, depth / 2, 30.0, 2 / depth) for v, depth in pairs])
 
     def _spread(self, rows: Sequence[Sequence[float]]) -> Floats:
         vector = np.empty(len(self.names))

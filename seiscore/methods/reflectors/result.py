@@ -14,8 +14,8 @@ from seiscore.methods.reflectors.problem import Reflector, Unknowns
 from seiscore.methods.scatter import (
     describe_errors,
     describe_misfit,
+    describe_unresolved,
     geometry_notes,
-    outside_errors,
 )
 from seiscore.observations import Picks
 from seiscore.precision import length_with_error
@@ -83,7 +83,19 @@ class ReflectorFit:
         sine = np.sin(dip) + shape.curvature * run
         cosine = np.sqrt(1 - sine**2)
         along_normal = [cosine, np.radians(run * cosine + fall * sine), (run**2 + fall**2) / 2]
-        return x, z, self._error_of(np.transpose(along_normal / cosine), segment)
+        error = self._error_of(np.transpose(along_normal / cosine), segment)
+        return x, z, np.hypot(error, self._relief(segment))
+
+    def _relief(self, segment: int) -> float:
+        """How far (km) the reflector would stray from its segment, to explain the excess misfit."""
+        check, rows = self.appraisal.check, self.unknowns.gathers[segment].rows
+        if check is None or check.error_factor == 1:
+            return 0.0
+        excess = np.mean(self.step.residual[rows] ** 2 - self.step.problem.sigma[rows] ** 2)
+        # A ray is delayed by 2 cos(i) / v for each km, and cos(i) is about 2 depth / (v time).
+        speed, time = self.reflector.velocities[segment], self.picks.time[rows]
+        delay = np.mean(4 * self.points[rows, 1] / (speed**2 * time))
+        return float(np.sqrt(max(excess, 0)) / delay)
 
     def curves(self, count: int = 60) -> list[tuple[int, Floats, Floats]]:
         """For each segment and shot: its index, receiver positions (km) and earliest times (s)."""
@@ -155,9 +167,8 @@ class ReflectorFit:
 
     def sentence(self) -> str:
         units, table = self.picks.units, self.segment_table()
-        rest = f"{describe_misfit(self.picks, self.rms)}."
-        if undecided := [name for name, error in self.errors.items() if error == np.inf]:
-            rest += f" Unresolved: {', '.join(undecided[:8])}{', …' * (len(undecided) > 8)}."
+        undecided = describe_unresolved(self.to_dataframe())
+        rest = " ".join([f"{describe_misfit(self.picks, self.rms)}.", *undecided])
 
         def length(row: pd.Series, name: str) -> str:
             return length_with_error(row[name], row[f"{name}_error"], units)
@@ -201,8 +212,7 @@ class ReflectorFit:
             return words
         if not step.converged:
             words.append(f"The fit did not converge: {step.stop}.")
-        if not step.fits_errors:
-            words.append(outside_errors(step.chi2 / len(self.picks)))
+        words += self.appraisal.widening("times")
         sized = np.isin(self.unknowns.units, ("km", "km/s")) & np.isfinite(step.errors)
         if (step.errors[sized] > _ROUGH * step.parameters[sized]).any():
             words.append(

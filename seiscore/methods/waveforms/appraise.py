@@ -1,8 +1,11 @@
 """Resolution and errors of the thicknesses, linearised at a fit."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from seiscore._arrays import Floats
+from seiscore.methods.waveforms.checks import check_waveforms, stacked
 from seiscore.methods.waveforms.problem import Trial, WaveformProblem
 from seiscore.solvers.appraisal import Appraisal
 
@@ -27,24 +30,30 @@ def _noise(problem: WaveformProblem, trial: Trial) -> float:
     return float(np.sqrt(max(power, _LEAST_NOISE**2) / problem.data.sample_count))
 
 
-def appraise(problem: WaveformProblem, trial: Trial) -> Appraisal:
-    """Rows are every sample of every window, then the lags. `trial` must be in the full band."""
-    count = len(problem.free)
-    samples = trial.jacobian.transpose(0, 2, 1).reshape(-1, trial.jacobian.shape[1])
-    rows = np.vstack([samples, np.sqrt(2 * problem.lag_weight) * trial.lag_rate])
+def appraise(problem: WaveformProblem, trial: Trial, *, checked: bool = False) -> Appraisal:
+    """Rows are every sample of every window, then the lags. `trial` must be in the full band.
+
+    If `checked`, the errors are widened where the residual is more than noise.
+    """
+    count, noise = len(problem.free), _noise(problem, trial)
+    rows = stacked(problem, trial.jacobian.transpose(0, 2, 1), trial.lag_rate)
     layers, wavelet = rows[:, :count], rows[:, count:]
     if wavelet.size:
         layers = layers - wavelet @ np.linalg.lstsq(wavelet, layers, rcond=1e-3)[0]
     prior = prior_sigma(problem)
-    return Appraisal.from_jacobian(
+    appraisal = Appraisal.from_jacobian(
         layers,
-        sigma=_noise(problem, trial),
-        residual=np.append(trial.residual, -np.sqrt(2 * problem.lag_weight) * trial.lag),
+        sigma=noise,
+        residual=stacked(problem, trial.residual, -trial.lag),
         names=[f"h{layer + 1}" for layer in problem.free],
         units=["km"] * count,
         scale=prior,
         penalty=np.diag(1 / prior),
     )
+    if not checked:
+        return appraisal
+    least = _LEAST_NOISE / np.sqrt(problem.data.sample_count)
+    return replace(appraisal, plausible=prior, check=check_waveforms(problem, trial, noise, least))
 
 
 def depth_errors(problem: WaveformProblem, appraisal: Appraisal) -> Floats:

@@ -108,7 +108,8 @@ class WaveformFit:
     def appraisal(self) -> Appraisal:
         """Resolution and covariance of the free thicknesses, linearised in the full band."""
         stage = self.trial.stage._replace(corner=None, solve_wavelet=True)
-        return appraise(self.problem, self.problem.evaluate(self.layers, self.trial.sizes, stage))
+        trial = self.problem.evaluate(self.layers, self.trial.sizes, stage)
+        return appraise(self.problem, trial, checked=self.finished)
 
     def trace_of(self, rows: Ints) -> Ints:
         """The trace, counted among those fitted, that each of these rows of `appraisal` is from."""
@@ -137,7 +138,7 @@ class WaveformFit:
         """
         count, free = len(self.layers), self.problem.free
         error, resolution = np.zeros(count), np.full(count, np.nan)
-        error[free], resolution[free] = self.appraisal.error, np.diag(self.appraisal.resolution)
+        error[free], resolution[free] = self.appraisal.error, self.appraisal.resolved_share
         depths = np.array([layers.depth for layers in (self.layers, *self.accepted.values())])
         return self.layers.to_dataframe().assign(
             free=np.isin(np.arange(count), free),
@@ -177,7 +178,8 @@ class WaveformFit:
             start = each.label.split(", ")[0]
             misfits[start] = min(each.misfit, misfits.get(start, np.inf))
         misfits.pop("best", None)
-        return words.warnings(self.problem, self.trial, misfits, self.acceptable)
+        found = words.warnings(self.problem, self.trial, misfits, self.acceptable)
+        return (*found, *(self.appraisal.widening("waveforms") if self.finished else ()))
 
     @property
     def notes(self) -> tuple[str, ...]:

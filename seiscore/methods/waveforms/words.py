@@ -103,7 +103,8 @@ def assumptions(problem: WaveformProblem, trial: Trial) -> tuple[str, ...]:
         f"Windows are {time(data.sample_count * data.interval)} long, and the dominant period is "
         f"{time(problem.period)}. Each synthetic is scaled freely and shifted by up to "
         f"{time(problem.max_lag)}; a period's shift adds {settings.time_weight:g} to its misfit.",
-        "Errors are one standard deviation, linearised, and take the residual for noise.",
+        "Errors are one standard deviation, linearised, and widened if the residual is more than "
+        "noise.",
     )
 
 

@@ -54,7 +54,7 @@ def classify(
     start, end = (0.0 if before is None else before.spline.span[1]), float(x[0])
     kind: Kind = "gap"
     if before is not None:
-        if _jumps_in_time(curve, before, branch) or _surely_slow(before, branch, above):
+        if jumps_in_time(curve, before, branch) or _surely_slow(before, branch, above):
             kind = "waveguide"
         elif first.delay[0] <= branch.limit + _stripping_error(before, above, p[0]):
             kind = "velocity jump"
@@ -74,7 +74,7 @@ def _stripping_error(before: Branch, above: Slabs, p: float) -> float:
     return before.limit + 2 * depth * float(vertical_slowness(lid, p))
 
 
-def _jumps_in_time(curve: FlatCurve, before: Branch, branch: Branch) -> bool:
+def jumps_in_time(curve: FlatCurve, before: Branch, branch: Branch) -> bool:
     """With no slow zone there is no shadow, and the earliest picks are one concave curve."""
     rows = np.intersect1d(np.append(before.rows, branch.rows), curve.first)
     bracket = from_source if before.anchored else TimeLimits.bracket

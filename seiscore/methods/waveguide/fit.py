@@ -51,14 +51,18 @@ class Fitter:
     floor: Callable[[Floats], Floats] | None = None
 
     def within(self, fastest: float, slowest: float, *, steady: bool = True) -> Fit:
-        """Burmin's eq. 8 to 10, with the hidden slowness from `fastest` to `slowest` (s/km)."""
+        """Burmin's eq. 8 to 10, with the hidden slowness from `fastest` to `slowest` (s/km).
+
+        Without `steady`, it is the closest fit to the delay times whatever the `method`: the kernel
+        equations have too low a rank to decide the rock below a waveguide that is held.
+        """
         first, last = self.branch.ray_parameter[[0, -1]]
         count = self.cells if slowest > fastest else 1
         zone = np.linspace(slowest, fastest, count + 1)
         # Twins differ most just below the break, so the cells are finest there.
         below = first - (first - last) * np.linspace(0, 1, self.cells + 1) ** 1.5
         slabs = Slabs.between(zone).over(Slabs.between(below))
-        matrix, target = self._equations(slabs, zone)
+        matrix, target = self._equations(slabs, zone, self.method if steady else "direct")
         preferred = self._preferences(zone, below)
         start, reached = self._at_most(slabs)
         wanted = np.concatenate([target, np.zeros(len(preferred)), reached])
@@ -100,9 +104,9 @@ class Fitter:
             misfit[row, place] = self.within(slowness[row], slowness[place], steady=False).misfit
         return misfit
 
-    def _equations(self, slabs: Slabs, zone: Floats) -> tuple[Floats, Floats]:
+    def _equations(self, slabs: Slabs, zone: Floats, method: str) -> tuple[Floats, Floats]:
         """Rows scaled so that their residual's length is an RMS delay time."""
-        if self.method == "direct":
+        if method == "direct":
             matrix, target = direct_system(self.branch, slabs)
             return matrix / np.sqrt(len(target)), target / np.sqrt(len(target))
         first, last = self.branch.ray_parameter[[0, -1]]

@@ -16,13 +16,15 @@ from seiscore.methods.bounds.settings import check_velocity
 from seiscore.methods.curves.spline import Spline
 from seiscore.methods.flat_curve import FlatCurve
 from seiscore.methods.waveguide import words
-from seiscore.methods.waveguide.branches import Branch, find_branches
+from seiscore.methods.waveguide.branches import Branch
 from seiscore.methods.waveguide.breaks import Break
+from seiscore.methods.waveguide.checks import checked_curve
 from seiscore.methods.waveguide.joint import JointProgram
 from seiscore.methods.waveguide.profile import Descent, Profile, descend
 from seiscore.methods.waveguide.scatter import broken_curve
 from seiscore.methods.waveguide.settings import WaveguideSettings
 from seiscore.observations import Picks
+from seiscore.solvers.residuals import ResidualCheck
 from seiscore.units import round_figures
 
 # With no minimum velocity given: this share of the velocity above a break, or less if need be.
@@ -37,8 +39,7 @@ def invert_waveguides(picks: Picks, **settings: Any) -> "Waveguides":
     `settings` are the fields of `WaveguideSettings`.
     """
     chosen = WaveguideSettings(**settings)
-    curve = broken_curve(picks, chosen)
-    branches, notes = find_branches(curve, chosen)
+    curve, branches, notes, check, widening = checked_curve(broken_curve(picks, chosen), chosen)
     minimum = chosen.min_velocity or _usual_minimum(curve, branches, chosen)
     descent = descend(curve, branches, chosen, 1 / minimum)
     for found, branch in zip(descent.breaks[::-1], branches[::-1], strict=False):
@@ -74,6 +75,8 @@ def invert_waveguides(picks: Picks, **settings: Any) -> "Waveguides":
         tuple(branches),
         descent,
         tuple(notes),
+        check,
+        widening,
     )
 
 
@@ -93,7 +96,8 @@ def _usual_minimum(curve: FlatCurve, branches: list[Branch], settings: Waveguide
 class Waveguides:
     """The `breaks` from the source outward, and the depth `envelope` under `assumptions`.
 
-    No waveguide is slower than `min_velocity` (km/s). `velocities` are those to tabulate.
+    No waveguide is slower than `min_velocity` (km/s). `velocities` are those to tabulate. The
+    error limits are `widening` times those stated, after the `check` of the picks' scatter.
     """
 
     settings: WaveguideSettings
@@ -105,6 +109,8 @@ class Waveguides:
     _branches: tuple[Branch, ...]
     _descent: Descent
     _notes: tuple[str, ...]
+    check: ResidualCheck
+    widening: float
 
     @property
     def picks(self) -> Picks:

@@ -23,6 +23,7 @@ class WaveguideSettings(CurveSettings):
     method: fit the reduced delay times "direct", or through Burmin's "kernel" equations.
     trim: narrow each waveguide's range of slowness until both of its end cells are occupied.
     cells: cells of the fit in a waveguide, and as many below it.
+    formal_errors: keep the error limits even if the picks scatter more than they allow.
     """
 
     min_velocity: float | None = None
@@ -31,6 +32,7 @@ class WaveguideSettings(CurveSettings):
     method: str = "direct"
     trim: bool = True
     cells: int = 20
+    formal_errors: bool = False
 
     def __post_init__(self) -> None:
         checked = BoundsSettings(min_velocity=self.min_velocity, velocities=self.velocities)
