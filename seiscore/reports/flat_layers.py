@@ -30,7 +30,7 @@ def result_files(fit: LayerFit) -> dict[str, str]:
 def as_json(fit: LayerFit) -> dict[str, Any]:
     """A layer's property is null if it is unresolved; `parameters` still has the value it took."""
     frame = fit.to_dataframe()
-    known = frame[frame.status != "unresolved"].set_index("parameter")
+    known = frame[frame.error < float("inf")].set_index("parameter")
     depth_errors, layers = [0.0, *fit.depth_errors], []
     for k, top in enumerate(fit.layers.top):
         layer = {
