@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pkgutil import resolve_name
 from typing import Any, Self
 
 import numpy as np
@@ -122,6 +123,10 @@ class Model:
         share = np.divide(wanted - self.vp[above], rise, out=np.zeros_like(rise), where=rise > 0)
         depth = self.depth[above] + share * (self.depth[below] - self.depth[above])
         return np.where(row < len(self.vp), depth, np.inf)
+
+    def plot(self) -> Any:
+        """Velocity against depth, as a HoloViews plot."""
+        return resolve_name("seiscore.plots.model:profile")(self)
 
     def to_dataframe(self) -> pd.DataFrame:
         """One row per model row, in km, km/s and g/cm³."""

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from seiscore.earth import Model
+from seiscore.examples.example import Example
 from seiscore.io import read_model
 from seiscore.units import Units
 
@@ -20,6 +21,11 @@ class ExampleModel:
     phases: tuple[str, ...] = ("P",)
     spherical: bool = False
     reduction_velocity: float | None = None
+
+    def example(self) -> Example:
+        settings = {"max_distance": self.max_distance, "phase": self.phases}
+        settings |= {"spherical": self.spherical, "reduction_velocity": self.reduction_velocity}
+        return Example({"model": self.build()}, settings)
 
 
 def _crust() -> Model:

@@ -13,6 +13,7 @@ import numpy as np
 
 from seiscore._arrays import Floats
 from seiscore.earth import Model
+from seiscore.examples.example import Example
 from seiscore.examples.picks import noisy_first_arrivals
 from seiscore.forward.signals import Wavelet, angular_frequencies
 from seiscore.forward.synthetics import Layers, Pulse, synthetic_seismograms
@@ -23,6 +24,7 @@ from seiscore.units import Units
 
 # km: the ranges of the Bering Sea records in the thesis.
 TRANSITION_RANGES = np.array([32.4, 35.4, 38.4, 41.0, 44.0, 47.0])
+_TRANSITION_HZ = 5.0
 
 
 def crust_mantle(crust: float = 5.0, transition: float = 2.0) -> Layers:
@@ -94,6 +96,17 @@ class ExampleSection:
     instrument: str | None = None
     step: float | None = None
 
+    def example(self) -> Example:
+        settings: dict[str, Any] = dict(
+            zip(("nearest", "farthest", "traces"), self.distances, strict=True)
+        )
+        names = ("frequency", "duration", "spherical", "t_star", "instrument", "step")
+        settings |= {name: getattr(self, name) for name in names}
+        settings["wavelet"] = "ricker" if self.frequency else "impulse"
+        # Reflectivity is slow at a planet's distances, so there it waits to be asked for.
+        settings["compare"] = "other" if self.spherical else "multiples"
+        return Example({"model": self.build()}, settings)
+
 
 def section_for(model: Model) -> ExampleSection:
     """A first look at any model, out to where its deepest interface gives a head wave."""
@@ -130,6 +143,7 @@ EXAMPLE_SECTIONS = {
     "Uniform sphere": ExampleSection(whole_space, (65, 75, 3), 0.1, 60, True, step=25),
     "Soil over bedrock": ExampleSection(lambda: _soil().to_model(), (0.02, 0.12, 11), 80, 0.16),
 }
+SECTION_EXAMPLES = {title: each.example for title, each in EXAMPLE_SECTIONS.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,7 +171,7 @@ def transition_records(*, multiples: bool, interval: float = 0.008) -> Seismogra
     return synthetic_seismograms(
         crust_mantle(),
         TRANSITION_RANGES,
-        Pulse(Wavelet.ricker(5)),
+        Pulse(Wavelet.ricker(_TRANSITION_HZ)),
         method="reflectivity",
         start=TRANSITION_RANGES / 8.1 + 7.4,
         duration=2,
@@ -172,7 +186,7 @@ def _picks(truth: Layers, reach: float, sigma: float) -> Picks:
 
 @cache
 def _transition(multiples: bool) -> ExampleRecords:
-    wavelet, truth = Wavelet.ricker(5), crust_mantle()
+    wavelet, truth = Wavelet.ricker(_TRANSITION_HZ), crust_mantle()
     records = with_noise(transition_records(multiples=multiples), wavelet, 0.1)
     settings = {"wavelet": wavelet, "method": "auto" if multiples else "cagniard"}
     return ExampleRecords(records, _picks(truth, 80, 0.01), truth, crust_mantle(4.5, 3), settings)
@@ -204,3 +218,15 @@ EXAMPLE_RECORDS: dict[str, Callable[[], ExampleRecords]] = {
         )
     ),
 }
+
+
+def _example(build: Callable[[], ExampleRecords]) -> Example:
+    case = build()
+    settings = {**case.settings, "wavelet": "solve"}
+    if "wavelet" in case.settings:
+        settings |= {"wavelet": "ricker", "frequency": _TRANSITION_HZ}
+    data = {"records": case.records, "model": case.start.to_model(), "picks": case.picks}
+    return Example(data, settings, case.truth)
+
+
+WAVEFORM_EXAMPLES = {title: partial(_example, build) for title, build in EXAMPLE_RECORDS.items()}

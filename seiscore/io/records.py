@@ -34,12 +34,14 @@ def read_records(
     geometry: PathLike | None = None,
     length_unit: str | None = None,
     shot_time: str | None = None,
+    reduced_by: float | None = None,
 ) -> Seismograms:
     """Read the traces in a file, or in a folder and its subfolders, in km and s.
 
     Positions and delays come from the headers, unless a `geometry` table, or one in the folder,
     overrules them. `length_unit` ("km", "m" or "ft") replaces that of SEG headers and applies to
-    a table that states none. `shot_time` (ISO 8601) is for miniSEED and SAC.
+    a table that states none. `shot_time` (ISO 8601) is for miniSEED and SAC. `reduced_by`
+    (km/s) is for files whose times are reduced.
     """
     path = Path(source)
     if path.is_dir():
@@ -52,7 +54,8 @@ def read_records(
         files = {path.name: read_bytes(path)}
     tables = None if geometry is None else {Path(geometry).name: read_bytes(geometry)}
     name = path.resolve().name
-    return parse_records(files, name, geometry=tables, length_unit=length_unit, shot_time=shot_time)
+    read = parse_records(files, name, geometry=tables, length_unit=length_unit, shot_time=shot_time)
+    return read if reduced_by is None else read.unreduced(reduced_by)
 
 
 def parse_records(

@@ -1,6 +1,7 @@
 """A record section: evenly sampled traces, each at a known distance from its shot."""
 
 from dataclasses import dataclass, field, replace
+from pkgutil import resolve_name
 from typing import Any, Self
 
 import numpy as np
@@ -67,6 +68,13 @@ class Seismograms:
         """The time (s) after the shot of every sample, shaped as `samples`."""
         return self.start[:, None] + self.interval * np.arange(self.sample_count)
 
+    @property
+    def levelling_velocity(self) -> float | None:
+        """The round velocity (km/s, or degrees/s) that levels the traces' starts, if they slope."""
+        near, far = self.offset.argmin(), self.offset.argmax()
+        spread, delay = (each[far] - each[near] for each in (self.offset, self.start))
+        return float(f"{spread / delay:.3g}") if spread > 0 and delay > self.interval else None
+
     def select(self, rows: ArrayLike) -> Self:
         """The traces at `rows`: a boolean mask or a list of indices."""
         chosen = np.asarray(rows)
@@ -102,6 +110,10 @@ class Seismograms:
 
     def format_offset(self, offset: float) -> str:
         return f"{offset:.4g}°" if self.in_degrees else self.units.format_length(offset, 4)
+
+    def plot(self, reduced_by: float | None = None, gain: float = 1.0) -> Any:
+        """The record section as a HoloViews plot; `reduced_by` (km/s) plots t − x / v."""
+        return resolve_name("seiscore.plots.records:record_section")(self, reduced_by, gain)
 
     def to_dataframe(self) -> pd.DataFrame:
         """One row per trace, without its samples, in km (or degrees) and s."""

@@ -9,6 +9,7 @@ from typing import Any
 
 from seiscore.examples.example import Example
 from seiscore.io import format_model, format_picks, read_model, read_picks
+from seiscore.io.records import format_records, read_records
 from seiscore.result import Result
 from seiscore.settings import Settings
 
@@ -120,4 +121,17 @@ MODEL = Input(
     "model.csv",
     format_model,
     (LENGTH_UNIT,),
+)
+RECORDS = Input(
+    "records",
+    "A SAC, miniSEED, SEG-Y or SEG-2 file, or a folder of them.",
+    read_records,
+    "records",
+    format_records,
+    (
+        Hint("geometry", "A table of the traces' positions, or of the topography."),
+        LENGTH_UNIT,
+        Hint("shot_time", "The time of the shot in ISO 8601, for miniSEED and SAC."),
+        Hint("reduced_by", "The velocity in km/s by which the times are reduced.", kind=float),
+    ),
 )

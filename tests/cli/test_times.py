@@ -56,9 +56,9 @@ def test_phases_may_be_listed_or_repeated(cli):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        (("--distance", "ten"), "--distance"),
+        (("--distance", "ten"), "Distances"),
         (("--distance", "10", "--phase", "PQ"), "unknown phase 'PQ'"),
-        (("--distance", "10", "--radius", "7000"), "--spherical"),
+        (("--distance", "10", "--radius", "7000"), "spherical"),
     ],
 )
 def test_a_mistake_exits_with_its_cause(cli, flags, message):

@@ -17,7 +17,7 @@ def survey(cli, tmp_path, monkeypatch):
 
 
 def test_synthetics_are_written_and_invert_to_their_model(cli, survey):
-    assert "Written to sac" in survey.out
+    assert "4 traces at 70 km to 130 km, by reflectivity" in survey.out
     result = json.loads(cli("waveform", "sac", "--model", "start.csv", "--json").out)
     assert result["misfit"] < 1e-3 < result["start_misfit"]
     assert [layer["depth"] for layer in result["layers"]] == pytest.approx([0, 15, 32], abs=0.03)
@@ -55,8 +55,8 @@ def test_the_direct_wave_has_the_stated_size_and_time(cli, survey):
 def test_mistakes_exit_with_a_message(cli, survey):
     for arguments, cause in {
         ("waveform", "true.csv", "--model", "start.csv"): "no SAC",
-        ("waveform", "sac", "--model", "start.csv", "--free", "x"): "--free by number",
-        ("seismograms", "true.csv", "--distance", "-3"): "positive",
+        ("waveform", "sac", "--model", "start.csv", "--free", "x"): "free layers by number",
+        ("seismograms", "true.csv", "--distance", "-3"): "above zero",
         ("seismograms", "true.csv", "--distance", "9", "--instrument", "none"): "no such file",
     }.items():
         run = cli(*arguments)

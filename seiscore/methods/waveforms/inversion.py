@@ -1,6 +1,7 @@
 """The whole inversion: each start, from long periods to short, and the best of them."""
 
 import math
+from collections import deque
 from collections.abc import Generator, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -10,13 +11,21 @@ import numpy as np
 from seiscore import limits
 from seiscore.earth import Model
 from seiscore.forward.synthetics import Layers
+from seiscore.methods.bounds import Bounds, depth_bounds
 from seiscore.methods.waveforms.descent import descend, objective
 from seiscore.methods.waveforms.prepare import prepare
 from seiscore.methods.waveforms.problem import Stage, Trial, WaveformProblem
 from seiscore.methods.waveforms.result import Attempt, WaveformFit
 from seiscore.methods.waveforms.settings import WaveformSettings
-from seiscore.methods.waveforms.starts import as_start, bracketing_starts, cycles_away, evened
-from seiscore.observations import Seismograms
+from seiscore.methods.waveforms.starts import (
+    as_start,
+    bracketing_starts,
+    cycles_away,
+    evened,
+    extremal_starts,
+)
+from seiscore.observations import Picks, Seismograms
+from seiscore.settings import takes
 
 Starts = Mapping[str, Model | Layers]
 
@@ -31,25 +40,42 @@ _BISECTIONS = 7
 _FEW_LAYERS, _CYCLES_TRIED = 6, 2
 
 
+@takes(WaveformSettings)
 def invert_waveforms(
-    records: Seismograms, model: Model | Layers, *, starts: Starts | None = None, **settings: Any
+    records: Seismograms,
+    model: Model | Layers,
+    *,
+    picks: Picks | Bounds | None = None,
+    starts: Starts | None = None,
+    **settings: Any,
 ) -> WaveformFit:
     """The thicknesses (km) of the layers of `model` whose seismograms best match `records`.
 
     It minimises Σd + aΣτ², where d = 1 − max ∫ f̂(t) ŝ(t − τ) dt for each trace. Velocities and
-    densities stay as given. `starts` are further models to begin from, by label, such as those of
-    `extremal_starts`. `settings` are the fields of `WaveformSettings`; with none, all are chosen.
+    densities stay as given. `picks` are first arrivals, or their `depth_bounds`, with which the
+    answer is compared. `starts` are further models to begin from, by label.
     """
-    for fit in waveform_iterates(records, model, starts=starts, **settings):  # noqa: B007
-        pass
-    return fit
+    steps = waveform_iterates(records, model, picks=picks, starts=starts, **settings)
+    return deque(steps, maxlen=1)[0]
 
 
+@takes(WaveformSettings)
 def waveform_iterates(
-    records: Seismograms, model: Model | Layers, *, starts: Starts | None = None, **settings: Any
+    records: Seismograms,
+    model: Model | Layers,
+    *,
+    picks: Picks | Bounds | None = None,
+    starts: Starts | None = None,
+    **settings: Any,
 ) -> Iterator[WaveformFit]:
     """Every step of `invert_waveforms`, and last its result."""
     problem = prepare(records, model, WaveformSettings(**settings))
+    bounds = depth_bounds(picks, spherical=picks.in_degrees) if isinstance(picks, Picks) else picks
+    if bounds is not None:
+        problem = replace(problem, envelope=bounds.envelope)
+        if problem.settings.from_bounds:
+            profile = model.to_model() if isinstance(model, Layers) else model
+            starts = {**extremal_starts(bounds, profile), **(starts or {})}
     limits.check_count(len(starts or ()), MAX_STARTS, "starts")
     others = {label: as_start(problem, start) for label, start in (starts or {}).items()}
     if not others and problem.settings.bracket:

@@ -38,14 +38,13 @@ def prepare(
     if records.names is None:
         records = replace(records, names=np.char.mod("trace %d", np.arange(len(records)) + 1))
     chosen = records.select(rows)
-    given = isinstance(settings.wavelet, Wavelet)
-    if isinstance(settings.wavelet, Wavelet):
-        period = Pulse(settings.wavelet, settings.t_star, settings.instrument).period
+    if (given := settings.known_wavelet) is not None:
+        period = Pulse(given, settings.t_star, settings.response).period
     else:
         period = windows.dominant_period(chosen)
     chosen, layers = _on_one_earth(chosen, model, period, settings)
     onsets = Survey(layers, chosen.offset, ray_methods(len(layers), "cagniard")).onsets
-    if not given:
+    if given is None:
         # Late, slow waves can outweigh the body waves in the spectrum of a whole record.
         period = windows.dominant_period(windows.cut(chosen, onsets, period, settings.window))
     data = windows.cut(windows.resampled(chosen, period), onsets, period, settings.window)
@@ -55,8 +54,10 @@ def prepare(
     max_lag = min(max_lag, duration, _MOST_LAG * period)
     heard = onsets < data.start[:, None] + duration
     kept = _in_time(data, onsets, max_lag + 3 * period, np.asarray(heard.any(axis=1)), notes)
-    source = settings.wavelet or FreeWavelet(period)
-    if isinstance(source, str):
+    source = given or FreeWavelet(period)
+    if given is None and settings.wavelet == "ricker":
+        source = Wavelet.ricker(float(f"{1 / period:.2g}"))
+    if settings.wavelet == "nearest":
         nearest = int(np.argmax(kept))
         source, kept[nearest] = empirical_wavelet(data, nearest), False
         if not kept.any():
@@ -113,7 +114,7 @@ def _in_time(
             f"no wave of the model arrives during the records: {data.describe(0)} begins at "
             f"{time(data.start[0])}, and the model's first arrival is at {time(onsets[0].min())}. "
             "Check the units of the distances and of the model, and that times count from the shot "
-            "(--shot-time, --reduced-by)"
+            "(give the shot time, or the velocity by which they were reduced)"
         )
     windows.left_out(data, ~kept, "recorded when no wave of the model arrives", notes)
     flat = kept & (np.ptp(data.samples, axis=1) == 0)

@@ -11,6 +11,7 @@ from seiscore.forward.signals import Wavelet
 from seiscore.forward.synthetics import Layers, Pulse
 from seiscore.forward.synthetics.section import ray_methods
 from seiscore.forward.synthetics.survey import Response, Survey
+from seiscore.methods.bounds import Envelope
 from seiscore.methods.waveforms.misfit import Band, unit
 from seiscore.methods.waveforms.settings import WaveformSettings
 from seiscore.methods.waveforms.wavelets import FreeWavelet
@@ -62,6 +63,7 @@ class WaveformProblem:
     max_lag: float
     min_thickness: float
     notes: tuple[str, ...]
+    envelope: Envelope | None = None
 
     @property
     def lag_weight(self) -> float:
@@ -85,7 +87,7 @@ class WaveformProblem:
     def pulse(self, sizes: Floats) -> Pulse:
         source = self.source
         wavelet = source.wavelet(sizes) if isinstance(source, FreeWavelet) else source
-        return Pulse(wavelet, self.settings.t_star, self.settings.instrument)
+        return Pulse(wavelet, self.settings.t_star, self.settings.response)
 
     def _survey(self, layers: Layers, method: str) -> Survey:
         return Survey(layers, self.data.offset, ray_methods(len(layers), method))

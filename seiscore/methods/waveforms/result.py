@@ -1,7 +1,9 @@
 """A model against the records: one step of the waveform inversion, or its result."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,11 +12,15 @@ from seiscore._arrays import Floats, Ints
 from seiscore.earth import Model
 from seiscore.forward.signals import Wavelet
 from seiscore.forward.synthetics import Layers
-from seiscore.methods.waveforms import words
+from seiscore.methods.bounds import Envelope
+from seiscore.methods.waveforms import exports, words
 from seiscore.methods.waveforms.appraise import appraise, depth_errors
 from seiscore.methods.waveforms.problem import Trial, WaveformProblem
+from seiscore.methods.waveforms.settings import WaveformSettings
 from seiscore.observations import Seismograms
+from seiscore.result import Files, Result, Status
 from seiscore.solvers.appraisal import Appraisal
+from seiscore.units import Units
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,7 +50,7 @@ class Attempt:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class WaveformFit:
+class WaveformFit(Result):
     """Layers, their synthetics and how well those fit, in km and s.
 
     `attempts` are the starts tried so far and `progress` the share of the work done. Only the
@@ -56,6 +62,19 @@ class WaveformFit:
     attempts: tuple[Attempt, ...]
     progress: float
     acceptable: float | None = None
+
+    @property
+    def method_name(self) -> str:
+        return "waveforms"
+
+    @property
+    def settings(self) -> WaveformSettings:
+        return self.problem.settings
+
+    @property
+    def envelope(self) -> Envelope | None:
+        """The depth bounds from the picks, if there were any."""
+        return self.problem.envelope
 
     @property
     def finished(self) -> bool:
@@ -70,7 +89,8 @@ class WaveformFit:
         return self.layers.to_model("waveform fit")
 
     @property
-    def method(self) -> str:
+    def method(self) -> str:  # type: ignore[override]
+        """How the synthetics were made."""
         return self.trial.stage.method
 
     @property
@@ -119,9 +139,7 @@ class WaveformFit:
     @property
     def reduction_velocity(self) -> float | None:
         """The round velocity (km/s, or degrees/s) that levels the windows, if they slope."""
-        data = self.problem.data
-        spread, delay = data.offset[-1] - data.offset[0], data.start[-1] - data.start[0]
-        return float(f"{spread / delay:.3g}") if spread > 0 and delay > data.interval else None
+        return self.problem.data.levelling_velocity
 
     @property
     def accepted(self) -> dict[str, Layers]:
@@ -193,7 +211,60 @@ class WaveformFit:
         band = "full band" if corner is None else f"below {corner:.2g} Hz"
         return f"Start: {self.attempts[-1].name}, {band}; mean misfit {self.misfit:.2g}."
 
+    def own_status(self) -> Status:
+        return "finished" if self.finished else "unfinished"
+
+    def step_report(self) -> tuple[float, str]:
+        return self.progress, self.describe_step()
+
+    def display_units(self) -> Units:
+        return self.problem.data.units
+
+    def headlines(self) -> list[str]:
+        if not self.finished or self.envelope is None:
+            return list(self.warnings)
+        added = words.added_to_bounds(self.to_dataframe(), self.envelope, self.display_units())
+        return [*added, *self.warnings]
+
+    def details(self) -> dict[str, Sequence[str]]:
+        starts = [f"{each.name}: misfit {each.misfit:.2g}" for each in self.attempts]
+        return {"Starts": starts, **super().details()}
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return exports.with_units(self._frames(), self.problem.data)
+
+    def brief_tables(self) -> dict[str, pd.DataFrame]:
+        frames = {"Layers": self.to_dataframe()[exports.BRIEF], "Traces": self.trace_table()}
+        return exports.with_units(frames, self.problem.data)
+
+    def _frames(self) -> dict[str, pd.DataFrame]:
+        return {
+            "Layers": self.to_dataframe(),
+            "Traces": self.trace_table(),
+            "History": self.history(),
+        }
+
+    def own_files(self) -> Files:
+        # In km and s whatever the records' units, as programs that read these files expect.
+        tables = exports.with_units(self._frames(), replace(self.problem.data, units=Units()))
+        files = {f"{title.lower()}.csv": self.csv(table) for title, table in tables.items()}
+        return {**files, **exports.model_files(self.model, self.wavelet, self.synthetics)}
+
+    def json_fields(self) -> dict[str, Any]:
+        starts = [(each.label, each.method, each.misfit) for each in self.attempts]
+        return {
+            "misfit": self.misfit,
+            "start_misfit": self.start_misfit,
+            "layers": self.to_dataframe().to_dict("records"),
+            "traces": self.trace_table().to_dict("records"),
+            "method": self.method,
+            "period": self.problem.period,
+            "starts": [dict(zip(("start", "method", "misfit"), s, strict=True)) for s in starts],
+        }
+
     def sentence(self) -> str:
+        if not self.finished:
+            return self.describe_step()
         misfits = (self.start_misfit, self.misfit)
         return words.sentence(
             self.problem, self.to_dataframe(), misfits, self.method, self.accepted

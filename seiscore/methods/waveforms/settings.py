@@ -2,93 +2,169 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from functools import partial
 
-import numpy as np
-
-from seiscore import limits
-from seiscore._arrays import require_positive
 from seiscore.errors import InputError
-from seiscore.forward.signals import PoleZero, Wavelet
+from seiscore.forward.signals import Wavelet
+from seiscore.io.ranges import parse_ranges
+from seiscore.methods.pulse_settings import PulseSettings, wavelet_setting
+from seiscore.settings import setting
 
 MAX_ITERATIONS = 500
 MAX_STAGES = 6
-CHOICES = {
-    "method": ("auto", "cagniard", "mfm", "reflectivity"),
-    "objective": ("sum", "thesis"),
-    "positivity": ("bounded", "repair"),
-}
+
+_search = partial(setting, group="The search", advanced=True)
+
+
+def _rows(text: str) -> list[int]:
+    return [number - 1 for number in parse_ranges(text, "the traces") or ()]
 
 
 @dataclass(frozen=True, kw_only=True)
-class WaveformSettings:
-    """Options of `invert_waveforms`, in km and s. What is None is chosen from the records.
+class WaveformSettings(PulseSettings):
+    """The settings of `invert_waveforms`. What is None is chosen from the records."""
 
-    wavelet: a `Wavelet`; "nearest", the first pulse of the nearest trace, which is then not
-        fitted; or None, to solve for it along with the layers.
-    t_star, instrument: known attenuation and response, applied on top of the wavelet.
-    method: how synthetics are made. "auto" tries primaries (Cagniard-de Hoop) and, where that is
-        affordable, reflectivity with all internal multiples, and keeps the closer fit.
-    free_surface: add its multiples, which needs reflectivity.
-    free: the layers, from 1, whose thickness may change; by default, all below the shallowest
-        interface whose waves arrive in a window.
-    window: s before and after the starting model's first arrival.
-    exclude: traces, from 0, to leave out.
-    max_lag: how far each synthetic may be shifted; by default, one and a half periods, and more
-        in the lower bands.
-    time_weight: what a lag of one dominant period adds to a trace's misfit.
-    damping: σ at the first step, as a share of the normal matrix's mean diagonal.
-    smoothing: the number of layers over which each step is spread.
-    min_thickness: by default, 1/150 of the shortest wavelength in the free layers.
-    objective: "sum" minimises Σd, and "thesis" Σd².
-    positivity: "bounded" solves each step under the bound; "repair" borrows from neighbours.
-    stages: how many bands to fit in turn, each an octave above the last; 1 is the full band only.
-        By default, as many as the window's length allows.
-    iterations: the most in each band.
-    bracket: also start from a sharper and a smoother model, unless other starts are given.
-    acceptable: the mean misfit at which such a start counts as fitting.
-    spherical, step: how a `Model` is cut into layers; see `Layers.for_waves`.
-    """
-
-    wavelet: Wavelet | Literal["nearest"] | None = None
-    t_star: float = 0.0
-    instrument: PoleZero | None = None
-    method: str = "auto"
-    free_surface: bool = False
-    free: Sequence[int] | None = None
-    window: tuple[float, float] | None = None
-    exclude: Sequence[int] = ()
-    max_lag: float | None = None
-    time_weight: float = 0.04
-    damping: float = 0.01
-    smoothing: float = 0.0
-    min_thickness: float | None = None
-    objective: str = "sum"
-    positivity: str = "bounded"
-    stages: int | None = None
-    iterations: int = 20
-    bracket: bool = True
-    acceptable: float | None = None
-    spherical: bool | None = None
-    step: float | None = None
+    wavelet: str | Wavelet | None = wavelet_setting(
+        "The source's pulse. Unless a frequency is given, it is solved for with the layers. "
+        "The nearest trace's first pulse can serve, and that trace is then not fitted.",
+        solve="Solve for it",
+        ricker="Ricker",
+        nearest="From the nearest trace",
+    )
+    method: str = setting(
+        "auto",
+        "Synthetics",
+        "Primary reflections with their head waves, or reflectivity with all internal multiples, "
+        "which is slower. By default both are tried if that is affordable.",
+        choices={
+            "auto": "Whichever fits better",
+            "cagniard": "Primaries, Cagniard-de Hoop",
+            "mfm": "Primaries, Modified First Motion",
+            "reflectivity": "With multiples",
+        },
+    )
+    free_surface: bool = setting(
+        False, "Free surface", "Add its multiples, which needs reflectivity.", advanced=True
+    )
+    free: Sequence[int] | None = setting(
+        None,
+        "Free layers",
+        "The layers whose thickness may change, from 1 at the top, as in 5-10. By default, all "
+        "below the shallowest interface whose waves arrive in a window.",
+        parse=partial(parse_ranges, what="the free layers"),
+        advanced=True,
+    )
+    window: tuple[float, float] | None = setting(
+        None,
+        "Window",
+        "The times fitted before and after the starting model's first arrival.",
+        unit="s",
+        advanced=True,
+    )
+    exclude: Sequence[int] = setting(
+        (),
+        "Traces left out",
+        "In the order of the files, as in 3, 7. They count from 1, but in Python from 0.",
+        parse=_rows,
+        advanced=True,
+    )
+    max_lag: float | None = _search(
+        None,
+        "Greatest lag",
+        "How far each synthetic may be shifted. By default one and a half periods, and more in "
+        "the lower bands.",
+        unit="s",
+        least=0,
+        most=1e9,
+    )
+    time_weight: float = _search(
+        0.04,
+        "Weight of the lags",
+        "What a lag of one dominant period adds to a trace's misfit.",
+        least=0,
+        most=1e9,
+        span=(0, 0.5),
+        advanced=False,
+    )
+    damping: float = _search(
+        0.01,
+        "Damping",
+        "Of the first step, as a share of the normal matrix's mean diagonal.",
+        above=0,
+        span=(1e-4, 100),
+        advanced=False,
+    )
+    smoothing: float = _search(
+        0.0,
+        "Smoothing",
+        "The number of layers over which each step is spread.",
+        least=0,
+        most=1e9,
+        span=(0, 5),
+        advanced=False,
+    )
+    min_thickness: float | None = _search(
+        None,
+        "Least thickness",
+        "By default 1/150 of the shortest wavelength in the free layers.",
+        unit="km",
+        above=0,
+    )
+    objective: str = _search(
+        "sum",
+        "Objective",
+        "Mellman minimised the squares of the misfits, which converges more slowly.",
+        choices={"sum": "Sum of the misfits", "thesis": "Sum of their squares (Mellman)"},
+    )
+    positivity: str = _search(
+        "bounded",
+        "Thin layers",
+        "How thicknesses are kept positive.",
+        choices={"bounded": "Bound each step", "repair": "Borrow from neighbours (Mellman)"},
+    )
+    stages: int | None = _search(
+        None,
+        "Frequency bands",
+        "How many bands are fitted in turn, each an octave above the last; 1 is the full band "
+        "only. Long periods lead a poor start to the right cycle.",
+        least=1,
+        most=MAX_STAGES,
+    )
+    iterations: int = _search(
+        20, "Iterations", "The most in each band.", least=1, most=MAX_ITERATIONS
+    )
+    from_bounds: bool = setting(
+        True,
+        "Start from the bounds",
+        "If there are picks, also start from the shallowest and the deepest model that they allow.",
+    )
+    bracket: bool = _search(
+        True,
+        "Try other starts",
+        "Also start from a sharper and a smoother model, unless there are other starts.",
+    )
+    acceptable: float | None = _search(
+        None, "Acceptable misfit", "The mean misfit at which a start counts as fitting.", above=0
+    )
+    spherical: bool | None = setting(
+        None,
+        "Spherical",
+        "By default the earth is a sphere if the records reach beyond 600 km.",
+        flag="--spherical/--flat",
+        advanced=True,
+    )
+    step: float | None = setting(
+        None,
+        "Slice thickness",
+        "Gradients are cut into uniform slices this thick.",
+        unit="km",
+        above=0,
+        advanced=True,
+    )
 
     def __post_init__(self) -> None:
-        for name, allowed in CHOICES.items():
-            if (chosen := getattr(self, name)) not in allowed:
-                raise InputError(f"{name} must be one of {', '.join(allowed)}; not {chosen!r}")
-        if not (isinstance(self.wavelet, Wavelet) or self.wavelet in (None, "nearest")):
-            raise InputError(f"wavelet must be a Wavelet, 'nearest' or None, not {self.wavelet!r}")
-        for name in ("damping", "min_thickness", "acceptable", "step", "stages", "iterations"):
-            if (value := getattr(self, name)) is not None:
-                require_positive(value, name.replace("_", " "))
-        for name in ("t_star", "max_lag", "time_weight", "smoothing"):
-            if (value := getattr(self, name)) is not None and not 0 <= value < 1e9:
-                raise InputError(f"{name.replace('_', ' ')} must be 0 or more, not {value:g}")
-        limits.check_count(self.iterations, MAX_ITERATIONS, "iterations")
-        limits.check_count(self.stages or 0, MAX_STAGES, "stages")
-        if self.window is not None and not (
-            len(self.window) == 2 and 0 < sum(self.window) < np.inf
-        ):
+        super().__post_init__()
+        if self.window is not None and sum(self.window) <= 0:
             raise InputError("the window is two times, before and after the first arrival")
         if self.free_surface and self.method not in ("auto", "reflectivity"):
             raise InputError("only the reflectivity method has a free surface")
