@@ -53,6 +53,7 @@ class Units:
             "km": (self.length, self.per_km),
             "s": (self.time, self.per_second),
             "km/s": (self.velocity, self.per_km),
+            "1/km": (f"1/{self.length}", 1 / self.per_km),
             "s/km": (self.slowness, self.per_second / self.per_km),
         }.get(unit, (unit, 1.0))
 
