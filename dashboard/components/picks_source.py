@@ -125,7 +125,7 @@ class PicksSource(pn.viewable.Viewer):
 
     def _on_read(self, preview: Preview, picks: Picks | SeiscoreError) -> None:
         if isinstance(picks, SeiscoreError):
-            unnamed = "--columns" in str(picks)
+            unnamed = "name the columns" in str(picks)
             self.question.show_preview(preview, ask_columns=unnamed)
             if unnamed or "-unit" in str(picks):
                 self.question.ask(_WHAT_COLUMNS if unnamed else _WHAT_UNITS)

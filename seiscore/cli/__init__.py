@@ -11,6 +11,7 @@ from seiscore.cli.command import command_of
 from seiscore.cli.fetch import fetch
 from seiscore.cli.serve import serve
 from seiscore.errors import SeiscoreError
+from seiscore.io.options import with_flags
 
 _UNCONVERTED = (
     *("times", "envelope", "waveguide", "pick", "layers"),
@@ -48,5 +49,5 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         application(*arguments[:1])(arguments, prog_name="seiscore")
     except SeiscoreError as error:
-        print(f"seiscore: {error}", file=sys.stderr)
+        print(f"seiscore: {with_flags(str(error))}", file=sys.stderr)
         sys.exit(2)

@@ -16,7 +16,7 @@ from seiscore.io.numbers import BLANKS
 from seiscore.observations.events import INSTANT, Instants
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
-SET_DATE_ORDER = "set the date order (--date-order dmy, mdy or ymd)"
+SET_DATE_ORDER = "set the date order to dmy, mdy or ymd"
 # Two-digit years from this one on belong to the twentieth century.
 CENTURY_PIVOT = 60
 

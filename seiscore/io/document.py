@@ -24,7 +24,9 @@ PREAMBLE_LINES = 500
 
 _VERSION = re.compile(r'^[ "]{0,4}# ?seiscore format (\d{1,9})', re.IGNORECASE)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
-_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "latin_1"]
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]
+# Only these put zero bytes into text. Offered for other text, UTF-16 would often seem to suit it.
+_WIDE_ENCODINGS = ["utf_16", "utf_32", "utf_16_le", "utf_16_be", "latin_1"]
 
 
 @dataclass(frozen=True)
@@ -73,8 +75,10 @@ def open_document(content: bytes | str, name: str) -> Document:
     if isinstance(content, bytes) and content.startswith(b"PK\x03\x04"):
         return Document(name, *worksheet_lines(content, name))
     if isinstance(content, bytes):
-        # Tables are not prose, so no amount of symbols may rule an encoding out.
-        content = str(from_bytes(content, threshold=100, cp_isolation=_ENCODINGS).best())
+        encodings = _WIDE_ENCODINGS if 0 in content[:8] else _ENCODINGS
+        # Tables are not prose: no share of symbols rules an encoding out, and valid UTF-8 wins.
+        matches = from_bytes(content, threshold=100, cp_isolation=encodings)
+        content = str(min(matches, key=lambda match: match.encoding != "utf_8"))
     text = content.replace("\ufeff", "").rstrip("\x00\x1a")
     if _CONTROL.search(text):
         raise FileError("this is a binary file, not text; save the table as CSV or .xlsx", name)

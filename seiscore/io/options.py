@@ -8,8 +8,18 @@ from seiscore.io.document import Document
 from seiscore.units import SECONDS_PER_TIME, Units
 
 # Worded to suit a keyword argument, a flag and a control on a page alike.
-SET_LENGTH_UNIT = "set the length unit (--length-unit)"
-SET_TIME_UNIT = "set the time unit (--time-unit)"
+SET_LENGTH_UNIT = "set the length unit"
+SET_TIME_UNIT = "set the time unit"
+
+# The flag of each setting that the readers' messages name.
+_FLAGS = {
+    "set the length unit": "--length-unit",
+    "set the time unit": "--time-unit",
+    "set the elevation unit": "--elevation-unit",
+    "set the date order": "--date-order",
+    "name the columns": "--columns",
+    "name the stations' columns": "--station-columns",
+}
 
 # km/s. Slower than any ground, and faster than any rock that is misread by a factor of 1,000.
 SLOWEST_GROUND = 0.02
@@ -30,6 +40,13 @@ class DeclaredUnits(NamedTuple):
     def otherwise(self, length: str, time: str) -> Units:
         """The declared units, with a format's usual ones for those not declared."""
         return Units(self.length or length, self.time or time)
+
+
+def with_flags(message: str) -> str:
+    """A reader's message for the command line, with the flag beside each setting that it names."""
+    for words, flag in _FLAGS.items():
+        message = message.replace(words, f"{words} ({flag})")
+    return message
 
 
 def declare_units(length: str | None, time: str | None = None) -> DeclaredUnits:

@@ -66,8 +66,8 @@ PICK_COLUMNS = (
     Column("phase", "phase_name wave", is_text=True),
 )
 UNIT_NOTES = (
-    "No length unit is stated, so km was assumed (--length-unit).",
-    "No time unit is stated, so s was assumed (--time-unit).",
+    "No length unit is stated, so km was assumed.",
+    "No time unit is stated, so s was assumed.",
 )
 _HORIZONTAL = ("receiver_x", "shot_x", "x", "distance", "receiver_y", "shot_y")
 _VERTICAL = ("receiver_elevation", "shot_elevation")
@@ -105,7 +105,7 @@ def _require_columns(table: Table) -> None:
     else:
         return
     raise table.document.error(
-        f"there is no column for {missing}; rename one, or name the columns (--columns)",
+        f"there is no column for {missing}; rename one, or name the columns",
         table.header_line,
     )
 

@@ -84,7 +84,7 @@ def _recognise(document: Document, declared: DeclaredUnits) -> Picks:
         return read_sgt(listing, declared)
     raise document.error(
         "no header names the columns; add one, such as 'offset_m, time_ms' or 'shot_x, "
-        "receiver_x, time', or name the columns in order (--columns offset_m,time_ms)",
+        "receiver_x, time', or name the columns in order (as offset_m,time_ms)",
         listing.rows[0].line if listing.rows else None,
     )
 

@@ -82,6 +82,8 @@ def _translate(document: Document, format: str, label: str) -> Element:
         lines = (line.rstrip().ljust(80) for line in document.lines[first:])
         content = "\n".join([*lines, ""]).encode("latin-1", "replace")
     elif format == "IMS10BULLETIN":
+        if not re.search(rb"(?im)^DATA_TYPE BULLETIN IMS1.0(?!:long)", content):
+            raise document.error("ISF 2 and the long form are not supported; ask for IMS1.0:short")
         options = {"skip_orphan": False}
     with reading(label, document.name):
         source = io.BytesIO(content)

@@ -106,6 +106,7 @@ def _from_blocks(document: Document) -> Table | None:
         if not line[:1].isdigit() and (shot := _shot(comment_text(line) or line))
     }
     if not titles:
+        _refuse_unplaced_blocks(document)
         return None
     lines = ["" if at in titles else line for at, line in enumerate(document.lines, 1)]
     untitled = replace(document, lines=lines)
@@ -126,6 +127,22 @@ def _from_blocks(document: Document) -> Table | None:
             return None  # A list of the shots above one table.
         raise document.error("no picks follow this shot's title; remove it", empty[0])
     return _with_shots(table, list(titles.values()), block)
+
+
+def _refuse_unplaced_blocks(document: Document) -> None:
+    """Positions under titles such as "Shot 2" would otherwise all pass for offsets."""
+    serials = [
+        at
+        for at, line in enumerate(document.lines, 1)
+        if not line[:1].isdigit()
+        and (found := _SERIAL.match((comment_text(line) or line)[:200]))
+        and not found["rest"].strip(' \t,;:"')
+    ]
+    if len(serials) > 1 and (header := find_header(document, PICK_COLUMNS)):
+        named = {each.column.name for each in header.headings if each}
+        if not named & {"shot_x", "distance"} and named & {*_POSITIONS}:
+            cause = "give each shot's position in its title, as in 'Shot 2 at 35 m'"
+            raise document.error(cause, serials[0])
 
 
 def _with_shots(table: Table, shots: list[_Shot], which: np.ndarray) -> Table:

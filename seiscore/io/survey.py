@@ -149,5 +149,6 @@ def _check_velocity(document: Document, picks: Picks, lines: Ints) -> None:
 
 def _repeated(fields: Fields) -> Mask:
     """Picks of the same phase and ray parameter on the same trace as an earlier pick."""
-    keys = ("shot_x", "receiver_x", "distance", "phase", "layer", "ray_parameter")
+    keys: tuple[str, ...] = ("shot_x", "receiver_x", "distance", "phase", "layer", "ray_parameter")
+    keys += ("shot_elevation", "receiver_elevation")
     return pd.DataFrame({key: fields[key] for key in keys if key in fields}).duplicated().to_numpy()

@@ -89,7 +89,7 @@ def test_density_is_converted():
 @pytest.mark.parametrize(
     ("text", "name", "message"),
     [
-        ("top,vp\n0,6200\n36000,8200\n", "m.csv", "line 2: vp of 6200 km/s .*--length-unit"),
+        ("top,vp\n0,6200\n36000,8200\n", "m.csv", "line 2: vp of 6200 km/s .*length unit"),
         ("top_m,vp_m_s\n0,6.2\n", "m.csv", "line 2: vp of 6.2 m/s is implausible"),
         ("depth,vp_m_s\n0,400\n", "m.csv", "line 1: .*depth has no unit"),
         ("depth,vp_m_s,vs\n0,6200,3.5\n", "m.csv", "line 1: .*depth has no unit"),

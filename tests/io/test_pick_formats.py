@@ -89,7 +89,7 @@ def test_rayinvr_values_that_fill_their_columns():
         (SGT.replace("1 3 0.01\n", ""), "line 7: 5 picks are announced but 4 follow"),
         (SGT.replace("4 #", "3 #"), "line 1: 3 points are announced but 4 follow"),
         (SGT.replace("g t", "g t/min"), "line 8: unknown unit 'min'"),
-        (SGT.replace("0.01", "10").replace("0.02", "20"), "--time-unit"),
+        (SGT.replace("0.01", "10").replace("0.02", "20"), "time unit"),
         (VS.replace("0 2 5.0", "0 1 5.0"), "line 6: there are more shots"),
         (VS.replace("15 1 0", "15 9 0"), "line 6: 9 picks are announced"),
         (TX.replace(" 12", "1.5"), "line 4: 1.5 is not a phase code"),

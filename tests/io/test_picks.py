@@ -31,9 +31,9 @@ def test_declared_units_apply_only_where_the_file_states_none():
 @pytest.mark.parametrize(
     ("text", "remedy"),
     [
-        ("distance,time\n100000,16.129\n", r"6,200 km/s.*--length-unit\) to m"),
-        ("offset_m,time\n60,10\n", r"60 m in 10 s.*--time-unit\) to ms"),
-        ("offset_m,time_ms\n60,0.03\n", r"--time-unit\) to s"),
+        ("distance,time\n100000,16.129\n", r"6,200 km/s.*length unit to m"),
+        ("offset_m,time\n60,10\n", r"60 m in 10 s.*time unit to ms"),
+        ("offset_m,time_ms\n60,0.03\n", r"time unit to s"),
         ("offset,time,elevation\n60,10,640\n", "640 km is implausible"),
         ("offset_m,time_s,error\n60,0.03,0.5\n", "error_ms"),
         ("distance,time\n10,-1.5\n", "reduced"),
@@ -96,7 +96,7 @@ def test_map_coordinates_give_the_offsets_along_the_line():
     assert_allclose([picks.distance, picks.receiver_x], [offsets / 1000] * 2, atol=1e-9)
     assert_allclose(picks.shot_x, 0, atol=1e-9)
     assert "azimuth 37°" in notes(picks)
-    with pytest.raises(FileError, match="--length-unit"):
+    with pytest.raises(FileError, match="length unit"):
         parse_picks(text)
 
 

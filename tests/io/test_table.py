@@ -96,7 +96,7 @@ def test_three_decimals_after_a_comma_are_settled_by_other_cells_or_semicolons()
         ("offset,time\n2 m,5 ms\n4 km,10 ms\n", 3, "'4 km' is not a number"),
         ("offset_m,time_ms,t\n2,5,6\n", 1, "both 'time_ms' and 't'"),
         ("offset_m,time_ms\n", 1, "no rows"),
-        ("2,5\n4,10\n", 1, "--columns"),
+        ("2,5\n4,10\n", 1, "name the columns"),
         (f"# seiscore format 2\n{CLEAN}", 1, "upgrade"),
     ],
 )

@@ -75,7 +75,7 @@ def parse_earthquake_picks(
             return read_pick_table(document, header, date_order)
     raise document.error(
         "these are not earthquake picks in a known format; give a table headed 'event, station, "
-        "phase, time' or name its columns (--columns), or give a QuakeML, SeisComP XML, Nordic, "
+        "phase, time' or name the columns, or give a QuakeML, SeisComP XML, Nordic, "
         "ISF, Hypoinverse archive, VELEST .cnv, NonLinLoc or hypoDD .pha file"
     )
 
@@ -116,7 +116,7 @@ def parse_stations(
         return hypodd.read_station_list(document, elevation_unit)
     raise document.error(
         "these are not stations in a known format; give a table headed 'station, latitude, "
-        "longitude, elevation_m' or name its columns (--station-columns), or give a VELEST .sta, "
+        "longitude, elevation_m' or name the stations' columns, or give a VELEST .sta, "
         "NonLinLoc, hypoDD, StationXML, SeisComP XML or SEED file"
     )
 

@@ -65,7 +65,7 @@ def km_per_elevation(document: Document, values: Sequence[float], unit: str | No
     if unit is None and 0 < (highest := max(map(abs, values), default=0)) < _HIGHEST_KM:
         raise AmbiguousElevationsError(
             f"elevations of up to {highest:g} could be in m or km; name the column elevation_m "
-            "or elevation_km, or set the elevation unit (--elevation-unit m or km)",
+            "or elevation_km, or set the elevation unit to m or km",
             document.name,
         )
     if unit is None and any(values):

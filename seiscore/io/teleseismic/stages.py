@@ -58,7 +58,7 @@ def reduce_stages(stated: Any, interval: float, file: str) -> tuple[Response, st
         shape = Response(poles, zeros, 1.0)
         band = _BAND * min(1.0, 0.2 / interval)
         gains = _evaluate(stated, band) / np.array([shape.at(frequency) for frequency in band])
-        gain, doubt = _choose_gain(gains, _stated_gain(stated, shape))
+        gain, doubt = _choose_gain(band, gains, _stated_gain(stated, shape))
         return shape._replace(gain=gain).from_unit(unit), doubt
 
 
@@ -107,9 +107,9 @@ def _stated_gain(stated: Any, shape: Response) -> float:
     return float(gain) if 0 < abs(gain) < math.inf else math.nan
 
 
-def _choose_gain(gains: np.ndarray, stated: float) -> tuple[float, str]:
+def _choose_gain(band: np.ndarray, gains: np.ndarray, stated: float) -> tuple[float, str]:
     """`gains` scale the roots to the stages at each frequency, and `stated` to the sensitivity."""
-    gain = float(np.median(np.abs(gains)) * np.sign(np.median(gains.real)))
+    gain = float(np.median(np.abs(gains)) * np.sign(gains[0].real))
     if not 0 < abs(gain) < math.inf:
         if math.isnan(stated):
             raise InputError("the response states neither its stages' gains nor its sensitivity")
@@ -119,6 +119,9 @@ def _choose_gain(gains: np.ndarray, stated: float) -> tuple[float, str]:
             f"its stages give {abs(gain / stated):.3g} times the stated sensitivity, which was used"
         )
         return math.copysign(stated, gain), doubt
-    if (worst := np.abs(gains / gain - 1).max()) > _TOLERANCE:
-        return gain, f"a digital stage or a delay is not flat, and up to {worst:.0%} is not removed"
+    delay = -np.angle(gains[0] / gain) / (2 * np.pi * band[0])
+    if (worst := np.abs(gains / gain * np.exp(2j * np.pi * band * delay) - 1).max()) > _TOLERANCE:
+        return gain, f"a digital stage is not flat, and its effect of up to {worst:.0%} remains"
+    if 2 * np.pi * band[-1] * abs(delay) > _TOLERANCE:
+        return gain, f"its digital stages state a delay of {delay:.2g} s, which remains"
     return gain, ""

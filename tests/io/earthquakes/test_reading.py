@@ -16,7 +16,7 @@ from seiscore.io.earthquakes import (
     read_stations,
 )
 from seiscore.observations.stations import UNKNOWN, Stations
-from tests.io.earthquakes.samples import MOD, PICKS, STATIONS
+from tests.io.earthquakes.samples import BULLETINS, MOD, PICKS, STATIONS
 
 TIMES = np.array(["2020-03-14T23:59:59.50", "2020-03-15T00:00:02.25"], "datetime64[us]")
 
@@ -83,7 +83,7 @@ def test_a_date_and_time_between_spaces_or_in_columns_of_their_own():
 
 def test_a_table_without_a_header_is_read_by_the_names_given():
     rows = PICKS["table"].partition("\n")[2]
-    with pytest.raises(SeiscoreError, match="--columns"):
+    with pytest.raises(SeiscoreError, match="name the columns"):
         parse_earthquake_picks(rows)
     assert (parse_earthquake_picks(rows, columns="event,sta,phase,time,skip").time == TIMES).all()
     stations = parse_stations("A 12.5 41.5\nB 12.6 41.7", columns="station,lon,lat")
@@ -97,7 +97,7 @@ def test_plain_seconds_between_spaces():
 
 def test_day_or_month_first_is_asked_unless_another_row_settles_it():
     doubtful = "03/04/2020 01:02:03"
-    with pytest.raises(SeiscoreError, match=r"line 2.*4 March 2020 or 3 April 2020.*--date-order"):
+    with pytest.raises(SeiscoreError, match=r"line 2.*4 March 2020 or 3 April 2020.*date order"):
         parse_earthquake_picks(table(doubtful))
     assert parse_earthquake_picks(table(doubtful), date_order="mdy").time[0].item().month == 3
     assert parse_earthquake_picks(table(doubtful, "13/04/2020 01:02:03")).time[0].item().month == 4
@@ -130,7 +130,7 @@ def test_faulty_picks_are_refused_with_the_cause(content, words):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        ("station,lat,lon,elevation\nA,1,2,0.8", "--elevation-unit"),
+        ("station,lat,lon,elevation\nA,1,2,0.8", "elevation unit"),
         ("station,lat,lon,elevation_km\nA,1,2,800", "line 2: .* implausible"),
         ("station,lat,lon\nA,120,2", "line 2: .* is it the longitude"),
         ("station,lat,lon\nA,1,2\nA,1,3", "line 3: station A is listed twice"),
@@ -168,7 +168,7 @@ def test_the_field_files(field_data):
 
 
 SAMPLES = [
-    *((parse_earthquake_picks, text) for text in PICKS.values()),
+    *((parse_earthquake_picks, text) for text in (PICKS | BULLETINS).values()),
     *((parse_stations, text) for text in STATIONS.values()),
     (parse_model, MOD),
 ]
