@@ -100,15 +100,19 @@ def _is_intact(path: Path, sha256: str) -> bool:
 
 def _download(place: str, url: str, sha256: str) -> Path:
     import pooch
+    import requests
 
     path = _cache() / place
     downloader = pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS)
     try:
         pooch.retrieve(url, sha256, path.name, path.parent, downloader=downloader)
         return path
-    except OSError as error:  # The network's errors are of this family too.
-        status = getattr(getattr(error, "response", None), "status_code", None)
-        cause = f"HTTP status {status}" if status else error.strerror or type(error).__name__
+    except requests.HTTPError as error:
+        cause = f"HTTP status {error.response.status_code}"
+    except requests.Timeout:
+        cause = f"the server did not answer in {_TIMEOUT_SECONDS} s"
+    except OSError as error:  # The network's other errors are of this family too.
+        cause = error.strerror or "the connection failed or broke off"
     except ValueError:
         cause = "what arrived does not match the published checksum"
     raise SeiscoreError(

@@ -82,7 +82,8 @@ def build_picks(
         picks = Picks(**kept, line=lines, in_degrees=in_degrees, name=document.name, units=units)
     _check_times(document, picks, lines)
     _check_velocity(document, picks, lines)
-    document.note_lines("Picks at zero offset", lines[picks.distance == 0])
+    level = kept.get("shot_elevation", 0) == kept.get("receiver_elevation", 0)
+    document.note_lines("Picks at zero offset", lines[(picks.distance == 0) & level])
     document.note_lines("Picks that repeat an earlier one, kept", lines[_repeated(kept)])
     return replace(picks, notes=tuple(document.notes))
 

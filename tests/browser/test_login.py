@@ -1,25 +1,41 @@
-from urllib.error import HTTPError
-from urllib.request import ProxyHandler, build_opener
+from urllib.parse import urlsplit
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import Tab, running_server
+from tests.browser.proxy import reverse_proxy
+
+PASSWORD = "Moho é"
 
 
-def test_a_password_guards_a_server_under_a_prefix(browser, tmp_path, monkeypatch):
-    monkeypatch.setenv("SEISCORE_PASSWORD", "moho")
-    command = ("seiscore", "serve", "--prefix", "lab", "--prepare", "never")
-    with running_server(tmp_path, command) as server:
-        with pytest.raises(HTTPError):
-            build_opener(ProxyHandler({})).open(f"{server.url}/workspace")
-        tab = Tab(browser, f"{server.url}/lab")
-        tab.page.goto(f"{tab.url}/workspace")
-        tab.page.get_by_label("Password").fill("conrad")
-        tab.press("Log in")
-        expect(tab.page.get_by_text("That is not the password.")).to_be_visible()
-        tab.page.get_by_label("Password").fill("moho")
-        tab.press("Log in")
-        expect(tab.text("answer")).to_contain_text("workspace is empty")
-        tab.close()
-    assert tab.problems == []
+def log_in(tab, password):
+    tab.page.get_by_label("Password").fill(password)
+    tab.press("Log in")
+
+
+def test_a_class_behind_a_password_and_a_proxy(browser, tmp_path, monkeypatch):
+    monkeypatch.setenv("SEISCORE_PASSWORD", PASSWORD)
+    with reverse_proxy() as proxy:
+        public = f"127.0.0.1:{proxy.server_address[1]}"
+        options = ("--prefix", "lab", "--allow-origin", public, "--prepare", "never")
+        with running_server(tmp_path, ("seiscore", "serve", *options)) as server:
+            proxy.target = urlsplit(server.url).port
+            host, student = tabs = [Tab(browser, f"http://{public}/lab") for _ in range(2)]
+            for tab in tabs:
+                tab.page.goto(f"{tab.url}/mystery")
+                log_in(tab, PASSWORD.lower())
+                expect(tab.page.get_by_text("That is not the password.")).to_be_visible()
+                log_in(tab, PASSWORD)
+                tab.wait_until_drawn()
+            host.choose("Play", "Run a class")
+            host.press("Open a class")
+            expect(host.text("code")).to_be_visible()
+            student.choose("Play", "Join a class")
+            student.page.get_by_label("Class code").fill(host.text("code").inner_text())
+            student.page.get_by_role("textbox", name="Your name").fill("Ada")
+            student.press("Join")
+            student.press("Submit")
+            expect(host.text("answer")).to_contain_text("1 joined, 1 submitted")
+            for tab in tabs:
+                tab.close()
+    assert host.problems == student.problems == []

@@ -4,7 +4,8 @@ import hashlib
 import threading
 from dataclasses import replace
 from functools import partial
-from http.server import HTTPServer, SimpleHTTPRequestHandler
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import pytest
 
@@ -14,11 +15,30 @@ from seiscore.examples import field
 CONTENT = b"2\n#x y\n0 0\n5 0\n1\n#s g t\n1 2 0.01\n"
 
 
+class Handler(SimpleHTTPRequestHandler):
+    """Serves files, or goes wrong in the way that a file named "fault" says."""
+
+    def do_GET(self):
+        fault = Path(self.directory, "fault")
+        if not fault.exists():
+            return super().do_GET()
+        if (kind := fault.read_text()) == "fails":
+            return self.send_error(503)
+        if kind in ("breaks off", "stalls"):
+            self.send_response(200)
+            self.send_header("Content-Length", str(len(CONTENT)))
+            self.end_headers()
+            self.wfile.write(CONTENT[:9])
+        if kind in ("hangs", "stalls"):
+            self.rfile.read(1)  # Until the client gives up.
+        return None
+
+
 @pytest.fixture
 def served(tmp_path, monkeypatch):
     """The file that a loopback server offers as the only set, "demo", with an empty cache."""
     (path := tmp_path / "demo.sgt").write_bytes(CONTENT)
-    server = HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path))
+    server = ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=tmp_path))
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
     digest = hashlib.sha256(CONTENT).hexdigest()
     entry = replace(
@@ -58,6 +78,29 @@ def test_failed_downloads_say_why_and_keep_nothing(served):
     with pytest.raises(SeiscoreError, match=r"404.*SEISCORE_DATA"):
         examples.field_files("demo")
     assert not list((served.parent / "cache" / "demo").iterdir())
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        ("fails", "HTTP status 503"),
+        ("hangs", "did not answer"),
+        ("stalls", "connection failed"),
+        ("breaks off", "connection failed"),
+        ("hangs up", "connection failed"),
+    ],
+)
+def test_a_faulty_server_is_named_and_a_second_try_works(served, monkeypatch, cli, fault, cause):
+    (switch := served.with_name("fault")).write_text(fault)
+    with monkeypatch.context() as impatient:
+        if fault in ("hangs", "stalls"):
+            impatient.setattr(field, "_TIMEOUT_SECONDS", 0.2)
+        failed = cli("fetch", "demo")
+    assert failed.code == 2
+    assert cause in failed.err
+    assert not list((served.parent / "cache" / "demo").iterdir())
+    switch.unlink()
+    assert examples.field_files("demo")["demo.sgt"].read_bytes() == CONTENT
 
 
 def test_command_downloads_every_set_by_default(served, cli):

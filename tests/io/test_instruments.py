@@ -43,8 +43,9 @@ def with_stage(stage):
     return read_with(content.getvalue(), "BW.RJOB..EHZ", time), stated
 
 
-def assert_agrees(response, stated):
+def assert_agrees(response, stated, delay=0.0):
     expected = stated.get_evalresp_response_for_frequencies(BAND, "DISP")
+    expected *= np.exp(2j * np.pi * BAND * delay)
     assert [response.at(frequency) for frequency in BAND] == pytest.approx(expected, rel=0.02)
 
 
@@ -79,20 +80,20 @@ def test_a_stage_that_roots_cannot_follow_is_named():
 
 
 @pytest.mark.parametrize(
-    ("package", "name"),
+    ("package", "name", "delay"),
     [
-        ("xseed", "RESP.BW.FURT..EHZ"),
-        ("xseed", "dataless.seed.BW_FURT"),
-        ("seiscomp", "EB_response_sc3ml"),
+        ("xseed", "RESP.BW.FURT..EHZ", 0),
+        ("xseed", "dataless.seed.BW_FURT", 0),
+        ("seiscomp", "EB_response_sc3ml", 0.016),
     ],
 )
-def test_inventories_agree_with_evalresp(package, name):
+def test_inventories_agree_with_evalresp(package, name, delay):
     content = obspy_sample(package, name)
     inventory = obspy.read_inventory(io.BytesIO(content))
     code = inventory.get_contents()["channels"][0]
     stated = inventory.select(channel=code[-3:])[0][0][0]
     (channel,) = read_with(content, code, stated.start_date + 1).channels
-    assert_agrees(channel.response, stated.response)
+    assert_agrees(channel.response, stated.response, delay)
     if name.startswith("RESP"):
         assert np.isnan(channel.latitude)
         with pytest.raises(SeiscoreError, match="no positions"):

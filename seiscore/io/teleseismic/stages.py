@@ -15,6 +15,8 @@ MAX_ROOTS = 100
 # Hz. The band of teleseismic body waves, over which the roots are checked against all the stages.
 _BAND = np.geomspace(0.005, 1.0, 12)
 _TOLERANCE = 0.05
+# s. A shorter delay is lost in the uncertainty of a distant onset.
+_NOTABLE_DELAY = 0.05
 # evalresp keeps its state in global variables.
 _EVALRESP = threading.Lock()
 _UNIT_SPELLINGS = {
@@ -122,6 +124,6 @@ def _choose_gain(band: np.ndarray, gains: np.ndarray, stated: float) -> tuple[fl
     delay = -np.angle(gains[0] / gain) / (2 * np.pi * band[0])
     if (worst := np.abs(gains / gain * np.exp(2j * np.pi * band * delay) - 1).max()) > _TOLERANCE:
         return gain, f"a digital stage is not flat, and its effect of up to {worst:.0%} remains"
-    if 2 * np.pi * band[-1] * abs(delay) > _TOLERANCE:
+    if abs(delay) > _NOTABLE_DELAY:
         return gain, f"its digital stages state a delay of {delay:.2g} s, which remains"
     return gain, ""
