@@ -5,7 +5,7 @@ from graphlib import TopologicalSorter
 import grimp
 
 # Modules whose circle is still to be broken.
-TOLERATED = ("seiscore.methods.refractors.result", "dashboard.view")
+TOLERATED = ("dashboard.view",)
 
 
 def test_no_modules_import_each_other_in_a_circle():

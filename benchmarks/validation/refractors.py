@@ -1,10 +1,11 @@
 """Dipping layers: field misfits, the coverage of error bars, and the search for a start."""
 
-from collections import deque
+from collections import defaultdict, deque
 
 import numpy as np
 
 from benchmarks.timing import report
+from benchmarks.validation.known_lines import known_lines, report_coverage
 from seiscore import Picks
 from seiscore.earth.dipping import DippingLayers
 from seiscore.examples import field_picks, is_available
@@ -39,6 +40,29 @@ def coverage(example: RefractionExample, draws: int) -> None:
     report(case, f"{share:.1%}", "92-98%", 0.92 <= share <= 0.98)
 
 
+def irregular_ground() -> None:
+    """The depth to the first layer as fast as each line's target velocity; with none, a miss."""
+    held, errors, widths, fastest = defaultdict(list), [], [], []
+    for line in known_lines():
+        fit = fit_layers(line.picks, dipping=True)
+        fastest.append((len(fit.layers), fit.layers.velocity.max()))
+        layer = 1 + np.argmax(fit.layers.velocity >= line.target)
+        table = fit.depth_table().query(f"layer == {layer}")
+        if table.empty:
+            held[line.kind].append(0.0)
+            continue
+        held[line.kind].append(
+            np.mean((table.depth_low < line.depth) & (line.depth < table.depth_high))
+        )
+        errors.append(np.mean(np.abs(table.depth / line.depth - 1)))
+        widths.append(np.mean((table.depth_high - table.depth_low) / 2 / line.depth))
+    sizes = f"median half-width {np.median(widths):.0%}, mean error {np.mean(errors):.0%}"
+    report_coverage("Geophones where the planes' 90% range holds the true depth", held, sizes)
+    count, speed = np.max(fastest, axis=0)
+    measured = f"at most {count:.0f} layers and {speed:.1f} km/s"
+    report("Layers suggested for those lines", measured, "under 6.5 km/s", speed < 6.5)
+
+
 def random_line(random: np.random.Generator) -> RefractionExample:
     count = random.integers(2, 5)
     velocity = random.uniform(0.3, 0.6) * np.cumprod([1, *random.uniform(1.3, 2.5, count - 1)])
@@ -70,6 +94,7 @@ def own_start(lines: int = 150) -> None:
 
 def main() -> None:
     field_lines()
+    irregular_ground()
     coverage(HILL, 200)
     coverage(COCRUST, 100)
     own_start()

@@ -7,6 +7,7 @@ import numpy as np
 from seiscore._arrays import Floats
 from seiscore.earth.dipping import DippingLayers
 from seiscore.errors import InputError
+from seiscore.examples.example import Example
 from seiscore.forward.head_waves import Spread, head_waves
 from seiscore.observations import Picks
 from seiscore.units import Units
@@ -24,6 +25,9 @@ class RefractionExample:
     noise: float
     layers: int
     remark: str = ""
+
+    def example(self) -> Example:
+        return Example({"picks": self.picks()}, {"dipping": True}, self.truth, self.remark)
 
     def picks(
         self, truth: DippingLayers | None = None, noise: float | None = None, seed: int = 1

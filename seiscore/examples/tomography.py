@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from seiscore._arrays import Floats
+from seiscore.examples.example import Example
 from seiscore.forward.eikonal import Grid, time_field
 from seiscore.observations import Picks
 from seiscore.units import Units
@@ -113,3 +114,10 @@ EXAMPLE_LINES: dict[str, Callable[[], ExampleLine]] = {
     "Faulted bedrock (synthetic)": faulted_bedrock,
     "Slow lens under a hill (synthetic)": slow_lens,
 }
+
+
+def _example(build: Callable[[], ExampleLine]) -> Example:
+    return Example({"picks": build().picks}, truth=build().truth)
+
+
+TOMOGRAPHY_EXAMPLES = {title: partial(_example, build) for title, build in EXAMPLE_LINES.items()}

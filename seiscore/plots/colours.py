@@ -20,3 +20,8 @@ GUIDE = "#8b949e"
 WATER = "#56b4e9"
 # For things that only need telling apart, such as phases or shots.
 SERIES = (VP, BEST_FIT, BOUNDS, VS, "#9a7fd1", "#56b4e9", "#cc79a7", "#a39a2a")
+# Viridis in bands, whose edges serve as the contours of a velocity section.
+VELOCITY_BANDS = (
+    *("#440154", "#481a6c", "#472f7d", "#414487", "#39568c", "#31688e", "#2a788e", "#23888e"),
+    *("#1f988b", "#22a884", "#35b779", "#54c568", "#7ad151", "#a5db36", "#d2e21b", "#fde725"),
+)

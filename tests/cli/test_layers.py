@@ -32,7 +32,7 @@ def test_two_layers_from_first_breaks(layers, text):
 
 
 @pytest.mark.parametrize(
-    ("error", "spread", "chi2"), [(1e-3, 0.0184, 0.967), (1e-4, 0.00184, 96.7)]
+    ("error", "spread", "chi2"), [(1e-3, 0.0184, 0.967), (1e-4, 0.01045, 96.7)]
 )
 def test_pick_errors_set_the_error_bar_and_judge_the_fit(layers, error, spread, chi2):
     text = "offset_m,time_ms\n10,10.5\n20,19.5\n30,30.5\n40,39.5"

@@ -43,4 +43,4 @@ def test_the_summary_says_what_was_chosen(cli, line):
 def test_a_mistake_exits_with_a_message(cli, line):
     result = cli("tomography", line, "--depth", -1)
     assert result.code == 2
-    assert "depth must be a positive number" in result.err
+    assert "must be positive" in result.err

@@ -24,7 +24,6 @@ from seiscore import Picks
 from seiscore._arrays import Ints
 from seiscore.examples.refractors import REFRACTION_EXAMPLES
 from seiscore.methods.refractors import LayerFit, advice
-from seiscore.reports import refractors as report
 
 _MOST_HEADLINES = 3
 _TRUTH_HINT = "Type over a number for new synthetic picks. Only the examples have a true model."
@@ -88,7 +87,7 @@ class RefractorsPage(Page):
             side=lazy_tabs(tabs),
         )
         files: dict[str, File] = {
-            "Results": ("layers.zip", lambda: report.result_files(self.fit) if self.fit else {}),
+            "Results": ("layers.zip", lambda: self.fit.own_files() if self.fit else {}),
             "Python": ("layers.py", lambda: self.step.script() if self.step else ""),
         }
         self.downloads = Downloads(files, figure=self.plots, figure_name="refractors.png")
@@ -143,7 +142,7 @@ class RefractorsPage(Page):
         self.step, fit, truth = step, step.fit, step.request.truth
         self.line.show(fit, truth, reduced=self.settings.reduced.value)
         self.resolution.show(fit.appraisal)
-        self.parameters.show(report.parameter_table(fit, truth), fit.picks.units)
+        self.parameters.show(fit.parameter_table(truth), fit.picks.units)
         self.start.offer(fit.search.rough_start)
         self.branches.offer(len(fit.layers))
         self.settings.damping.follow(fit.appraisal.damping)
@@ -184,8 +183,7 @@ class RefractorsPage(Page):
     def tables(self) -> dict[str, pd.DataFrame]:
         if (fit := self.fit) is None:
             return {}
-        title = f"Layers at {report.origin_text(fit)}"
-        return {title: report.layer_table(fit), "Picks": report.residual_table(fit)}
+        return fit.tables()
 
     def edits(self) -> dict[str, Any]:
         models = {"truth": self.truth.edits(), "start": self.start.edits()}

@@ -1,6 +1,7 @@
 """The files that the page gives, and the Python lines that reproduce its result from them."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import pandas as pd
 
@@ -8,7 +9,6 @@ from dashboard.pages.tomography.trust import Test
 from seiscore import Model
 from seiscore.io import format_model, format_table
 from seiscore.methods.tomography import Checkerboard, Spread, Tomogram, TomographySettings
-from seiscore.reports.tomography import result_files
 
 _SETTINGS = ("error", "smoothing", "vertical_weight", "depth", "node_spacing", "phases")
 
@@ -16,7 +16,11 @@ _SETTINGS = ("error", "smoothing", "vertical_weight", "depth", "node_spacing", "
 def section_files(tomogram: Tomogram, tests: Iterable[Test]) -> dict[str, str | bytes]:
     tests, start = list(tests), tomogram.problem.settings.start
     boards = [test for test in tests if isinstance(test, Checkerboard)]
-    files = result_files(tomogram, boards, [test for test in tests if isinstance(test, Spread)])
+    files = replace(
+        tomogram,
+        boards=tuple(boards),
+        spreads=tuple(test for test in tests if isinstance(test, Spread)),
+    ).own_files()
     if start is not None:
         files["start.csv"] = (
             format_model(start) if isinstance(start, Model) else format_table(start)

@@ -29,9 +29,7 @@ from seiscore import Picks
 from seiscore.examples.tomography import EXAMPLE_LINES
 from seiscore.io import format_picks
 from seiscore.methods.tomography import Tomogram
-from seiscore.methods.tomography.invert import CONVERGED, FITTED
-from seiscore.methods.tomography.result import ASSUMPTIONS
-from seiscore.reports.tomography import with_units
+from seiscore.methods.tomography.advice import ASSUMPTIONS, CONVERGED, FITTED
 
 PROFILE = "Tomography: mean along the line"
 _HINT = "Click a pick to see its ray."
@@ -192,11 +190,7 @@ class TomographyPage(Page):
     def tables(self) -> dict[str, pd.DataFrame]:
         if (tomogram := self.tomogram) is None:
             return {}
-        frames = {
-            "Picks and their fit": tomogram.pick_table(),
-            "Velocity at the nodes with rays": tomogram.to_dataframe().dropna(),
-        }
-        return {title: with_units(table, tomogram.picks.units) for title, table in frames.items()}
+        return tomogram.tables()
 
 
 def _progress(tomogram: Tomogram) -> tuple[None, str]:

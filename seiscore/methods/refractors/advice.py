@@ -1,19 +1,17 @@
 """A fitted section in words: the result, its assumptions, and what should give its reader pause."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from seiscore.methods.bounds.selection import count_picks
+from seiscore.methods.refractors.misfit import DEPTH_SHARE
+from seiscore.methods.refractors.search import fastest_rock
+from seiscore.methods.refractors.solution import Solution
 from seiscore.units import format_number, round_figures
-
-if TYPE_CHECKING:
-    from seiscore.methods.refractors.result import LayerFit
 
 _ROUNDING = 1e-7
 
 
-def sentence(fit: "LayerFit") -> str:
+def sentence(fit: Solution) -> str:
     units, table = fit.picks.units, fit.to_dataframe(fit.middle)
 
     def value(number: float, error: float, unit: str, scale: float = units.per_km) -> str:
@@ -35,24 +33,27 @@ def sentence(fit: "LayerFit") -> str:
     return f"{place}{', then '.join(parts)}. RMS {rms_text(fit, fit.rms)} on {picks}."
 
 
-def rms_text(fit: "LayerFit", rms: float, digits: int = 3) -> str:
+def rms_text(fit: Solution, rms: float, digits: int = 3) -> str:
     """What is left of exact times is the arithmetic's rounding, and reads as 0."""
     exact = rms < _ROUNDING * fit.search.breaks.time.max()
     return fit.picks.units.format_time(0.0 if exact else rms, digits)
 
 
-def assumptions(fit: "LayerFit") -> list[str]:
+def assumptions(fit: Solution) -> list[str]:
     shape = "planes that may dip along the line" if fit.unknowns.dipping else "horizontal planes"
     source = "the picks' errors" if fit.errors_stated else "the scatter of the residuals"
     return [
         f"Layers are uniform, each faster than the one above, and meet at {shape}.",
         "Each pick is the direct wave or a head wave.",
         f"Error bars are one standard deviation, from {source}, for this number of layers.",
+        "Error bars grow with any misfit beyond the picks' noise. Where residuals run together, a "
+        f"depth's error includes the relief that they imply, and up to {DEPTH_SHARE:.0%} of the "
+        "depth for velocities that planes get wrong.",
         "A slow layer gives no head wave; one would put everything under it shallower than fitted.",
     ]
 
 
-def hidden_layer_notes(fit: "LayerFit") -> list[str]:
+def hidden_layer_notes(fit: Solution) -> list[str]:
     units = fit.picks.units
     return [
         f"A hidden layer of {units.format_velocity(round_figures(found.velocity, 2))}, "
@@ -64,15 +65,21 @@ def hidden_layer_notes(fit: "LayerFit") -> list[str]:
     ]
 
 
-def count_note(fit: "LayerFit") -> str:
+def count_note(fit: Solution) -> str:
     search = fit.search
     tried = ", ".join(f"{n}: {rms_text(fit, rms, 2)}" for n, rms in search.misfits.items())
     plural = "" if search.suggested == 1 else "s"
     return f"The picks suggest {search.suggested} layer{plural} (RMS with {tried})."
 
 
-def warnings(fit: "LayerFit") -> list[str]:
-    found = [*_about_picks(fit), *_about_layers(fit), *_about_directions(fit)]
+def warnings(fit: Solution) -> list[str]:
+    found = [
+        *fit.picks.doubts(),
+        *_about_misfit(fit),
+        *_about_picks(fit),
+        *_about_layers(fit),
+        *_about_directions(fit),
+    ]
     if fit.search.dip_held and len(fit.layers) > 1:
         found.insert(
             0,
@@ -84,23 +91,33 @@ def warnings(fit: "LayerFit") -> list[str]:
     return found
 
 
-def _about_picks(fit: "LayerFit") -> list[str]:
-    found, search, state = [], fit.search, fit.state
-    if fit.errors_stated and state.stop and state.fits_errors is False:
-        found.append(
+def _about_misfit(fit: Solution) -> list[str]:
+    breaks, state = fit.search.breaks, fit.state
+    if not state.stop or fit.error_factor == 1:
+        return []
+    if fit.errors_stated and state.fits_errors is False:
+        found = (
             f"The misfit is outside the picks' errors (χ² {format_number(state.chi2)} for "
-            f"{count_picks(len(search.breaks))}), so the error bars are too small."
+            f"{count_picks(len(breaks))})"
         )
-    elif state.stop and _residuals_run_together(fit):
-        found.append(
-            "Neighbouring residuals run together: uniform layers between planes miss something, "
-            "and the error bars are too small."
+    else:
+        found = "Neighbouring residuals run together"
+    found += ", so the error bars have been widened."
+    if not fit.unknowns.dipping and np.ptp(breaks.spread.gather):
+        found += " Try dipping interfaces."
+    if fit.correlation:
+        found += (
+            " Uniform layers between planes do not describe this ground: the layered section "
+            "(method “section”) follows irregular interfaces, with a narrower band."
         )
-    if found and not fit.unknowns.dipping and np.ptp(search.breaks.spread.gather):
-        found[0] += " Try dipping interfaces."
+    return [found]
+
+
+def _about_picks(fit: Solution) -> list[str]:
+    found, search = [], fit.search
     if len(search.rejected):
         first = fit.picks.describe(search.rejected[0])
-        found.append(f"Set aside {count_picks(len(search.rejected))} as blunders, first {first}.")
+        found.append(f"Set aside {count_picks(len(search.rejected))} as outliers, first {first}.")
     along = np.take_along_axis(fit.waves.length, fit.waves.layer[:, None], axis=1)[:, 0]
     if short := np.count_nonzero((along < 0) & (search.breaks.held(len(fit.layers)) > 0)):
         found.append(
@@ -110,18 +127,7 @@ def _about_picks(fit: "LayerFit") -> list[str]:
     return found
 
 
-def _residuals_run_together(fit: "LayerFit") -> bool:
-    """Whether each residual predicts the next from the same shot, far beyond chance."""
-    breaks = fit.search.breaks
-    order = np.lexsort((breaks.spread.offset, breaks.spread.gather))
-    residual, together = fit.state.residual[order], np.diff(breaks.spread.gather[order]) == 0
-    if fit.rms < 1e-4 * breaks.time.max() or not together.any():
-        return False
-    correlation = np.mean((residual[1:] * residual[:-1])[together]) / fit.rms**2
-    return bool(correlation > max(0.4, 3 / np.sqrt(together.sum())))
-
-
-def _about_directions(fit: "LayerFit") -> list[str]:
+def _about_directions(fit: Solution) -> list[str]:
     """A reversed line may still show a refractor one way only, where it thins to a hidden layer."""
     if not fit.unknowns.dipping:
         return []
@@ -136,7 +142,7 @@ def _about_directions(fit: "LayerFit") -> list[str]:
     ]
 
 
-def _about_layers(fit: "LayerFit") -> list[str]:
+def _about_layers(fit: Solution) -> list[str]:
     found, unknowns, layers = [], fit.unknowns, fit.layers
     for layer, seen in enumerate(fit.picks_per_layer, start=1):
         if not seen:
@@ -146,6 +152,11 @@ def _about_layers(fit: "LayerFit") -> list[str]:
             )
         elif layer > 1 and seen <= 2 + unknowns.dipping:
             found.append(f"Layer {layer} rests on only {count_picks(seen)}.")
+    for layer in np.flatnonzero(layers.velocity > fastest_rock(fit.search.breaks)):
+        found.append(
+            f"No rock at this depth is as fast as layer {layer + 1}. Its velocity is only "
+            "apparent, as when an interface rises away from the shots."
+        )
     thickness = unknowns.thickness(fit.state.parameters)
     for side, index in np.argwhere(thickness[: 1 + unknowns.dipping, 1:] <= 0):
         place = f" at the {('left', 'right')[side]} end" if unknowns.dipping else ""

@@ -1,16 +1,17 @@
 """The picks that a layered fit uses, and the branches that their owner insists on."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from seiscore._arrays import Floats, Ints, require_positive
+from seiscore._arrays import Floats, Ints
 from seiscore.errors import InputError
 from seiscore.forward.head_waves import EARLIEST, Spread
 from seiscore.methods.bounds.selection import count_picks, select
 from seiscore.methods.bounds.settings import BoundsSettings
+from seiscore.methods.refractors.settings import SearchSettings
 from seiscore.observations import Picks
 
 
@@ -41,32 +42,24 @@ class FirstBreaks:
         return len(self.rows)
 
 
-def first_breaks(
-    picks: Picks,
-    notes: list[str],
-    *,
-    error: float | None,
-    topography: bool,
-    branches: Mapping[int, int],
-    exclude: Sequence[int],
-    phases: Sequence[str] | None,
-) -> FirstBreaks:
+def first_breaks(picks: Picks, settings: SearchSettings, notes: list[str]) -> FirstBreaks:
     """The first arrivals off the shot point. What was left out or assumed is added to `notes`."""
     if picks.in_degrees:
         raise InputError(f"{picks.name}: layers need offsets along a line, not degrees")
-    if error is not None:
-        require_positive(error, "the pick error")
+    branches, exclude = settings.branches or {}, settings.exclude
     if len(np.unique(picks.distance[picks.distance > 0])) < 2:
         raise InputError(f"{picks.name}: layers need picks at two or more offsets other than zero")
-    chosen = select(picks, BoundsSettings(phases=tuple(phases or ()), exclude=tuple(exclude)))
+    chosen = select(
+        picks, BoundsSettings(phases=tuple(settings.phases or ()), exclude=tuple(exclude))
+    )
     notes += [note.replace("all limits must hold", "each counts") for note in chosen.notes]
-    label = _labels(picks, branches, notes)
+    label = _labels(picks if settings.labels else replace(picks, layer=None), branches, notes)
     overruled = [row for row in branches if label[row] != EARLIEST and picks.distance[row] > 0]
     rows = np.union1d(chosen.first, np.setdiff1d(overruled, exclude)).astype(np.intp)
     if later := len(np.setdiff1d(chosen.later, rows)):
         notes.append(f"Left out {count_picks(later)} of later phases.")
-    sigma = picks.error if error is None else np.full(len(picks), error)
-    spread = Spread.of(picks, topography=topography)
+    sigma = picks.stated_errors(settings.error)
+    spread = Spread.of(picks, topography=settings.topography)
     everything = FirstBreaks(np.arange(len(picks)), spread, picks.time, sigma, label)
     return everything.select(rows)
 

@@ -1,4 +1,4 @@
-"""How much a layer that gives no first arrival could change the depth of a refractor."""
+"""Where flat layers give first arrivals, and how much one that gives none could change a depth."""
 
 from dataclasses import dataclass
 
@@ -19,6 +19,21 @@ class HiddenLayer:
     thickness: float
     depth: float
     fitted_depth: float
+
+
+def crossovers(velocity: Floats, thickness: Floats) -> Floats:
+    """The offset (km) from which each head wave is first; NaN for one that never is."""
+    slowness = 1 / velocity
+    vertical = np.sqrt(np.maximum(slowness[:-1] ** 2 - slowness[:, None] ** 2, 0))
+    intercept = 2 * np.tril(vertical, -1) @ thickness
+    exists = slowness <= np.minimum.accumulate(slowness)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        meet = (intercept[:, None] - intercept) / (slowness - slowness[:, None])
+    meet[:, ~exists] = np.nan
+    above = np.tri(len(slowness), k=-1, dtype=bool)
+    starts = np.fmax.reduce(np.where(above, meet, 0), axis=1)
+    ends = np.fmin.reduce(np.where(above.T, meet, np.inf), axis=1)
+    return np.where(exists & (starts <= ends), starts, np.nan)[1:]
 
 
 def hidden_layers(velocity: Floats, thickness: Floats, seen: Mask) -> list[HiddenLayer]:

@@ -1,9 +1,8 @@
 """From a table of picks to layers: choose the picks, search for a start, then fit."""
 
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,62 +10,46 @@ import numpy as np
 from seiscore._arrays import Floats, Ints
 from seiscore.earth.dipping import DippingLayers
 from seiscore.errors import InputError
-from seiscore.limits import check_count
 from seiscore.methods.bounds.selection import count_picks
 from seiscore.methods.refractors import search
 from seiscore.methods.refractors.arrivals import FirstBreaks, first_breaks
 from seiscore.methods.refractors.result import LayerFit
+from seiscore.methods.refractors.settings import MAX_LAYERS, RefractorSettings, SearchSettings
 from seiscore.methods.refractors.unknowns import Unknowns
 from seiscore.observations import Picks
+from seiscore.settings import takes
 from seiscore.solvers.gauss_newton import iterates
 from seiscore.solvers.problem import DampingRule, Settings
-from seiscore.units import round_figures
 
 _BLUNDER_PASSES = 3
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class LayerSearch:
-    """The start found for a line. `misfits` is the RMS (s) for each number of layers tried."""
-
-    picks: Picks
-    breaks: FirstBreaks
-    best: search.Candidate
-    suggested: int
-    misfits: Mapping[int, float]
-    rejected: Ints
-    dip_held: bool
-    notes: tuple[str, ...]
+class LayerSearch(search.Found):
+    """The start found for a line, from which `iterates` fits the layers."""
 
     def iterates(
-        self, *, start: DippingLayers | None = None, damping: float | DampingRule = "adaptive"
+        self,
+        *,
+        start: DippingLayers | None = None,
+        damping: float | DampingRule = "adaptive",
+        rough: bool = False,
     ) -> Iterator[LayerFit]:
         """The start, then the model after each step.
 
-        A `damping` β adds β² × (relative change from the start)² to χ² for every unknown.
+        A `damping` β adds β² × (relative change from the start)² to χ² for every unknown. With
+        `rough` or a damping, the default start is `rough_start` and not the best model found.
         """
         unknowns, breaks = self.best.unknowns, self.breaks
         held = breaks.held(unknowns.count)
-        if start is None and damping != "adaptive":
+        settings = replace(self.settings, start=start, damping=damping)
+        if start is None and (rough or damping != "adaptive"):
             start = self.rough_start
         vector = self.best.vector if start is None else self._checked(start, held)
         problem = unknowns.problem(breaks, vector, held, self._sigma(held))
         for state in iterates(problem, Settings(damping)):
-            yield LayerFit(self, state)
-
-    @cached_property
-    def rough_start(self) -> DippingLayers:
-        """The plainest start that leads to the best fit: level layers of round velocities, or
-        else the model read from slopes and intercepts, or else that fit itself."""
-        best, unknowns = self.best, self.best.unknowns
-        velocity = [round_figures(speed, 2) for speed in best.start[: unknowns.count]]
-        depth = unknowns.layers(best.start).depth_at(unknowns.ends).mean(axis=1)
-        level = unknowns.vector(DippingLayers(np.array(velocity), depth, 0 * depth))
-        for vector in (level, best.start):
-            again = search.refine(search.thinned(self.breaks), unknowns, vector, None)
-            if again is not None and again.chi2 <= 1.001 * best.chi2:
-                return unknowns.layers(vector)
-        return unknowns.layers(best.vector)
+            variance = state.appraisal.variance * LayerFit(self, state).error_factor ** 2
+            widened = replace(state, appraisal=replace(state.appraisal, variance=variance))
+            yield LayerFit(self, widened, settings)
 
     def _checked(self, start: DippingLayers, held: Ints) -> Floats:
         unknowns = self.best.unknowns
@@ -92,37 +75,20 @@ class LayerSearch:
         return float(max(scatter, 1e-9 * breaks.time.max()))
 
 
-def search_layers(
-    picks: Picks,
-    layers: int | None = None,
-    *,
-    dipping: bool = False,
-    error: float | None = None,
-    topography: bool = True,
-    branches: Mapping[int, int] | None = None,
-    exclude: Sequence[int] = (),
-    phases: Sequence[str] | None = None,
-    keep_blunders: bool = False,
-) -> LayerSearch:
-    """Assign branches and find a start. The arguments are those of `fit_layers`."""
-    if layers is not None:
-        if layers < 1 or layers != int(layers):
-            raise InputError(f"the number of layers must be a whole number from 1, not {layers}")
-        check_count(layers, search.MAX_LAYERS, "layers")
+@takes(SearchSettings)
+def search_layers(picks: Picks, layers: int | None = None, **settings: Any) -> LayerSearch:
+    """Assign each pick to a layer and find a start: the first half of `fit_layers`."""
+    return _search(picks, RefractorSettings(layers, **settings))
+
+
+def _search(picks: Picks, settings: RefractorSettings) -> LayerSearch:
     notes: list[str] = []
-    breaks = first_breaks(
-        picks,
-        notes,
-        error=error,
-        topography=topography,
-        branches=branches or {},
-        exclude=exclude,
-        phases=phases,
-    )
+    breaks, dipping = first_breaks(picks, settings, notes), settings.dipping
+    layers = settings.layers or (settings.start and len(settings.start))
     dip_held = dipping and len(np.unique(breaks.spread.gather)) == 1
     unknowns = Unknowns(int(layers or 1), dipping and not dip_held, breaks.spread.ground)
     _require_enough(picks, breaks, unknowns)
-    least = int(layers or min(breaks.layer.max() + 1, search.MAX_LAYERS))
+    least = int(layers or min(breaks.layer.max() + 1, MAX_LAYERS))
     rejected = np.empty(0, dtype=np.intp)
     for attempt in range(_BLUNDER_PASSES + 1):
         sample = search.thinned(breaks)
@@ -131,7 +97,7 @@ def search_layers(
         # A pick that a further layer explains is no blunder.
         fullest = found[max(suggested, layers or len(found)) - 1]
         wild = search.blunders(breaks, found[suggested - 1]) & search.blunders(breaks, fullest)
-        if keep_blunders or attempt == _BLUNDER_PASSES or not wild.any():
+        if settings.keep_blunders or attempt == _BLUNDER_PASSES or not wild.any():
             break
         rejected = np.union1d(rejected, breaks.rows[wild])
         breaks = breaks.select(np.flatnonzero(~wild))
@@ -141,33 +107,28 @@ def search_layers(
             f"{count_picks(beyond)} labelled with a deeper layer took the first branch to arrive."
         )
     misfits = {candidate.unknowns.count: candidate.rms for candidate in found}
-    return LayerSearch(picks, breaks, best, suggested, misfits, rejected, dip_held, tuple(notes))
+    about = suggested, misfits, rejected, dip_held, tuple(notes)
+    return LayerSearch(picks, breaks, best, *about, settings)
 
 
-def fit_layers(
-    picks: Picks,
-    layers: int | None = None,
-    *,
-    start: DippingLayers | None = None,
-    damping: float | DampingRule = "adaptive",
-    **options: Any,
-) -> LayerFit:
+@takes(RefractorSettings)
+def fit_layers(picks: Picks, layers: int | None = None, **settings: Any) -> LayerFit:
     """Uniform layers whose direct and head waves fit the first arrivals of all shots together.
 
-    Minimises Σ ((time − T) / error)², where T is the earliest wave at each pick. `layers` counts
-    the half-space; without it, the number that the picks support is used. No start is needed.
-
-    | Option | Meaning |
-    |---|---|
-    | `dipping` | let each interface dip; otherwise all are horizontal |
-    | `error` | one standard deviation (s) for every pick, in place of the table's |
-    | `topography` | use the stations' elevations (the default), or lay the ground flat |
-    | `branches` | {row: layer} to overrule: 1 is the direct wave, 0 whichever is first |
-    | `exclude`, `phases` | rows to leave out; the phase labels to take as first arrivals |
-    | `keep_blunders` | keep picks that are far off both the model and their neighbours |
+    Minimises Σ ((time − T) / error)², where T is the earliest wave at each pick.
     """
-    found = search_layers(picks, len(start) if start and not layers else layers, **options)
-    return deque(found.iterates(start=start, damping=damping), maxlen=1)[0]
+    chosen = RefractorSettings(layers, **settings)
+    steps = _search(picks, chosen).iterates(start=chosen.start, damping=chosen.damping)
+    return deque(steps, maxlen=1)[0]
+
+
+@takes(RefractorSettings)
+def iterate_layers(picks: Picks, layers: int | None = None, **settings: Any) -> Iterator[LayerFit]:
+    """As `fit_layers`, yielding a rough start and then each step."""
+    chosen = RefractorSettings(layers, **settings)
+    yield from _search(picks, chosen).iterates(
+        start=chosen.start, damping=chosen.damping, rough=True
+    )
 
 
 def _require_enough(picks: Picks, breaks: FirstBreaks, unknowns: Unknowns) -> None:

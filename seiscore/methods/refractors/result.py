@@ -1,179 +1,36 @@
-"""A fitted section, with its errors, its rays and what it leaves open."""
+"""Fitted layers as a result: their words, tables, plain data and files."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from seiscore._arrays import Floats, Ints
-from seiscore.earth import Model
 from seiscore.earth.dipping import DippingLayers
-from seiscore.forward.head_waves import HeadWaves, head_waves, ray_paths
+from seiscore.io import format_model, format_picks, format_table
 from seiscore.methods.refractors import advice
-from seiscore.methods.refractors.hidden import HiddenLayer, hidden_layers
-from seiscore.methods.refractors.unknowns import Unknowns
-from seiscore.observations import Picks
-from seiscore.solvers.appraisal import Appraisal
-from seiscore.solvers.iterate import Iterate
+from seiscore.methods.refractors.solution import Solution
+from seiscore.precision import error_to_precision, to_precision
+from seiscore.result import Files, Result, Status
+from seiscore.units import format_number
 
-if TYPE_CHECKING:
-    from seiscore.methods.refractors.invert import LayerSearch
+DEPTHS = "Depth under each geophone, and its 90% range"
+_UNITS = {
+    **dict.fromkeys(("x", "shot_x", "receiver_x", "elevation", "crossover"), "km"),
+    **dict.fromkeys(("depth", "depth_error", "depth_low", "depth_high"), "km"),
+    **dict.fromkeys(("time", "predicted", "residual"), "s"),
+    **dict.fromkeys(("velocity", "velocity_error"), "km/s"),
+    **dict.fromkeys(("dip", "dip_error"), "deg"),
+}
+_MOST_GEOPHONES_PRINTED = 12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LayerFit:
-    """Layers fitted to first arrivals. `state` has the unknowns, their errors and the history."""
+class LayerFit(Solution, Result):
+    """Layers fitted to first arrivals, with their errors and the depth under each geophone."""
 
-    search: "LayerSearch"
-    state: Iterate
-
-    @property
-    def picks(self) -> Picks:
-        return self.search.picks
-
-    @property
-    def unknowns(self) -> Unknowns:
-        return self.search.best.unknowns
-
-    @cached_property
-    def layers(self) -> DippingLayers:
-        return self.unknowns.layers(self.state.parameters)
-
-    @property
-    def rms(self) -> float:
-        """Of the picks used, unweighted, in s."""
-        return self.state.rms
-
-    @property
-    def appraisal(self) -> Appraisal:
-        return self.state.appraisal
-
-    @property
-    def errors_stated(self) -> bool:
-        """Whether error bars rest on the picks' own errors, rather than on their scatter."""
-        return self.search.breaks.sigma is not None
-
-    @cached_property
-    def waves(self) -> HeadWaves:
-        breaks = self.search.breaks
-        return head_waves(self.layers, breaks.spread, breaks.held(len(self.layers)))
-
-    @property
-    def picks_per_layer(self) -> Ints:
-        return np.bincount(self.waves.layer, minlength=len(self.layers))
-
-    def rays(self, rows: Ints) -> list[Floats]:
-        """Corners (x, z; km) of the rays of these `rows` of the picks used."""
-        spread = self.search.breaks.spread.select(rows)
-        waves = head_waves(self.layers, spread, self.waves.layer[rows])
-        return ray_paths(self.layers, spread, waves)
-
-    def ground_z(self, x: float) -> float:
-        """Minus the elevation (km), level beyond the ends of the line."""
-        return float(np.interp(x, *self.unknowns.ground))
-
-    def depth_errors(self, x: Floats) -> Floats:
-        """One standard deviation (km) of the depth of each interface (rows) under each `x`."""
-        depth, slope = np.split(self.unknowns.to_planes, 2)
-        return self._errors_of(depth[:, None] + slope[:, None] * x[:, None])
-
-    def _errors_of(self, weights: Floats) -> Floats:
-        """Of sums of thicknesses; infinite if the sum can change without changing the fit."""
-        appraisal, count = self.appraisal, len(self.layers)
-        full = np.concatenate([np.zeros((*weights.shape[:-1], count)), weights], axis=-1)
-        with np.errstate(invalid="ignore"):
-            variance = np.vecdot(full @ appraisal.covariance, full)
-        scaled = full * appraisal.scale
-        size = np.vecdot(scaled, scaled)
-        unseen = size - ((scaled @ appraisal.spectrum.right) ** 2).sum(axis=-1)
-        assumed = np.vecdot(scaled @ appraisal.scaled_resolution, scaled) < size / 2
-        open_ended = (unseen > 1e-4 * size) | assumed | np.isnan(variance)
-        return np.where(open_ended, np.inf, np.sqrt(np.abs(variance)))
-
-    def to_dataframe(self, x: float = 0.0) -> pd.DataFrame:
-        """The top of each layer under `x` (km), with one standard deviation of each value.
-
-        `depth` is vertical, in km below the ground there, and `elevation` is the same place in
-        the picks' own datum. `dip` is in degrees, positive down towards +x. `crossover` is the
-        offset (km) from which the layer's head wave is first, for flat layers of these depths.
-        """
-        layers, ground = self.layers, self.ground_z(x)
-        z = np.append(ground, layers.depth_at(x))
-        slope_error = self._errors_of(np.split(self.unknowns.to_planes, 2)[1])
-        dip_error = np.degrees(slope_error / (1 + layers.slope**2))
-        return pd.DataFrame(
-            {
-                "velocity": layers.velocity,
-                "depth": z - ground,
-                "dip": np.append(0.0, layers.dip),
-                "elevation": 0.0 - z,
-                "velocity_error": self.state.errors[: len(layers)],
-                "depth_error": np.append(0.0, self.depth_errors(np.array([x]))),
-                "dip_error": np.append(0.0, dip_error + (np.inf if self.search.dip_held else 0)),
-                "crossover": np.append(0.0, self._crossovers(x)),
-                "picks": self.picks_per_layer,
-            }
-        )
-
-    def _thickness(self, x: float) -> Floats:
-        z = np.maximum.accumulate(np.append(self.ground_z(x), self.layers.depth_at(x)))
-        return np.diff(z)
-
-    def _crossovers(self, x: float) -> Floats:
-        """NaN for a layer whose wave is never first."""
-        slowness = 1 / self.layers.velocity
-        vertical = np.sqrt(np.maximum(slowness[:-1] ** 2 - slowness[:, None] ** 2, 0))
-        intercept = 2 * np.tril(vertical, -1) @ self._thickness(x)
-        exists = slowness <= np.minimum.accumulate(slowness)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            meet = (intercept[:, None] - intercept) / (slowness - slowness[:, None])
-        meet[:, ~exists] = np.nan
-        above = np.tri(len(slowness), k=-1, dtype=bool)
-        starts = np.fmax.reduce(np.where(above, meet, 0), axis=1)
-        ends = np.fmin.reduce(np.where(above.T, meet, np.inf), axis=1)
-        return np.where(exists & (starts <= ends), starts, np.nan)[1:]
-
-    @property
-    def middle(self) -> float:
-        return float(self.unknowns.ends.mean())
-
-    @property
-    def origin(self) -> float:
-        """Where tables give depths (km): x = 0, or the line's nearer end if that is far away."""
-        left, right = self.unknowns.ends
-        nearest = float(np.clip(0.0, left, right))
-        return nearest if abs(nearest) > 0.1 * (right - left) else 0.0
-
-    def profile(self, x: float | None = None) -> Model:
-        """The layers under `x` (km; by default mid-line), against depth below the ground."""
-        top = np.append(0.0, np.cumsum(self._thickness(self.middle if x is None else x)))
-        present = np.diff(top, append=np.inf) > 0
-        name = f"layers of {self.picks.name}"
-        velocity = self.layers.velocity[present]
-        return Model.from_layers(top[present], velocity, name=name, units=self.picks.units)
-
-    @cached_property
-    def hidden(self) -> list[HiddenLayer]:
-        """For each refractor, the layer that could hide above it and deepen it most, mid-line."""
-        seen = self.picks_per_layer > 0
-        return hidden_layers(self.layers.velocity, self._thickness(self.middle), seen)
-
-    def residuals(self) -> pd.DataFrame:
-        """One row per pick used (km, s). `row` is its place in `picks`; layer 1 is direct."""
-        breaks = self.search.breaks
-        return pd.DataFrame(
-            {
-                "row": breaks.rows,
-                "shot_x": breaks.spread.x[:, 0],
-                "receiver_x": breaks.spread.x[:, 1],
-                "time": breaks.time,
-                "predicted": self.state.predicted,
-                "residual": self.state.residual,
-                "layer": self.waves.layer + 1,
-            }
-        )
+    method = "refractors"
 
     @property
     def warnings(self) -> list[str]:
@@ -182,5 +39,122 @@ class LayerFit:
     def sentence(self) -> str:
         return advice.sentence(self)
 
+    @property
+    def notes(self) -> list[str]:
+        return [*self.picks.notes, *self.search.notes]
+
+    @property
+    def assumptions(self) -> list[str]:
+        return advice.assumptions(self)
+
+    def headlines(self) -> list[str]:
+        return [*self.warnings, advice.count_note(self), *advice.hidden_layer_notes(self)[-1:]]
+
+    def details(self) -> dict[str, Sequence[str]]:
+        return {"Hidden layers": advice.hidden_layer_notes(self), **super().details()}
+
+    def own_status(self) -> Status:
+        if not self.state.stop:
+            return "unfinished"
+        return "finished" if self.state.converged else "not converged"
+
+    def step_report(self) -> tuple[None, str]:
+        return None, f"Step {self.state.number}: RMS {advice.rms_text(self, self.rms)}."
+
+    def _origin_text(self) -> str:
+        return f"x = {self.picks.units.format_length(self.origin, 8) if self.origin else 0}"
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        layers = self.to_dataframe(self.origin)
+        layers.insert(0, "layer", layers.index + 1)
+        frames = {
+            f"Layers at {self._origin_text()}": layers,
+            DEPTHS: self.depth_table(),
+            "Picks and their fit": self.residuals().drop(columns="row"),
+        }
+        return {title: self.picks.units.table(frame, _UNITS) for title, frame in frames.items()}
+
+    def brief_tables(self) -> dict[str, pd.DataFrame]:
+        units, layers = self.picks.units, self.to_dataframe(self.origin)
+
+        def cells(name: str, least: float = 0.0) -> list[str]:
+            pairs = layers[[name, f"{name}_error"]].to_numpy() * units.scale(_UNITS[name])
+            return [_with_error(value, error, least) for value, error in pairs]
+
+        shown = {
+            "Layer": layers.index + 1,
+            units.label("Velocity", "km/s"): cells("velocity"),
+            units.label(f"Top at {self._origin_text()}", "km"): cells("depth"),
+            "Dip (deg)": cells("dip", least=1.0),
+            "Picks": layers["picks"],
+        }
+        brief = {"Layers": pd.DataFrame(shown)}
+        if len(depths := self.depth_table()):
+            places = depths["x"].unique()
+            some = depths["x"].isin(places[:: 1 + (len(places) - 1) // _MOST_GEOPHONES_PRINTED])
+            title = (
+                DEPTHS if some.all() else DEPTHS.replace("each geophone", "some of the geophones")
+            )
+            brief[title] = units.table(depths[some], _UNITS)
+        return brief
+
+    def parameter_table(self, truth: DippingLayers | None = None) -> pd.DataFrame:
+        """The unknowns (km, km/s), then the dips, beside any `truth` of as many layers."""
+        table, layers = self.state.to_dataframe(), self.to_dataframe().iloc[1:]
+        dips = {"value": layers["dip"], "error": layers["dip_error"], "status": "", "unit": "deg"}
+        names = [f"dip {index + 1}" for index in layers.index]
+        if self.unknowns.dipping:
+            table = pd.concat(
+                [table, pd.DataFrame({"parameter": names, **dips})], ignore_index=True
+            )
+        if truth is not None and len(truth) == len(self.layers):
+            table["true"] = np.append(self.unknowns.vector(truth), truth.dip)[: len(table)]
+        return table.drop(columns="resolution")
+
+    def own_files(self) -> Files:
+        layers, depths, residuals = self.tables().values()
+        datum = f"Depths are vertical, below the ground at {self._origin_text()}."
+        remarks = filter(None, [self.caveat, self.sentence(), datum, *self.warnings])
+        return {
+            "picks.csv": format_picks(self.picks),
+            "layers.csv": format_table(layers, comments=remarks),
+            "depths.csv": self.csv(depths),
+            "residuals.csv": self.csv(residuals),
+            "profile.csv": format_model(self.profile()),
+        }
+
+    def json_fields(self) -> dict[str, Any]:
+        search, depths = self.search, self.depth_table()
+        return {
+            "layers": self.to_dataframe().to_dict("records"),
+            "interfaces": [
+                rows.drop(columns="layer").to_dict("list") for _, rows in depths.groupby("layer")
+            ],
+            "mid_line": {
+                "x": self.middle,
+                "depth": self.to_dataframe(self.middle)["depth"].tolist(),
+            },
+            "rms": self.rms,
+            "chi2": self.state.chi2 if self.errors_stated else None,
+            "chi2_per_datum": self.chi2_per_datum if self.errors_stated else None,
+            "fits_errors": self.state.fits_errors if self.errors_stated else None,
+            "error_factor": self.error_factor,
+            "dipping": self.unknowns.dipping,
+            "picks_used": len(search.breaks),
+            "picks_rejected": [self.picks.describe(row) for row in search.rejected],
+            "suggested_layers": search.suggested,
+            "rms_by_layers": {str(count): rms for count, rms in search.misfits.items()},
+            "hidden_layers": [vars(hidden) for hidden in self.hidden],
+            "warnings": self.warnings,
+        }
+
     def __repr__(self) -> str:
         return f"<LayerFit: {self.sentence()}>"
+
+
+def _with_error(value: float, error: float, least: float) -> str:
+    if not np.isfinite(error):
+        return "unresolved"
+    if error <= 1e-5 * max(abs(value), least):
+        return format_number(round(value, 6), 4)
+    return f"{to_precision(value, error)} ± {error_to_precision(value, error)}"

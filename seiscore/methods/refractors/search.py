@@ -1,21 +1,28 @@
 """The best model for each number of layers, which number the picks support, and blunders."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
 import pandas as pd
 
 from seiscore._arrays import Floats, Ints, Mask
+from seiscore.earth.dipping import DippingLayers
 from seiscore.errors import InputError
 from seiscore.methods.refractors.arrivals import FirstBreaks
+from seiscore.methods.refractors.misfit import correlation, picks_per_independent
+from seiscore.methods.refractors.settings import MAX_LAYERS, RefractorSettings
 from seiscore.methods.refractors.starts import starting_models
 from seiscore.methods.refractors.unknowns import Unknowns
+from seiscore.observations import Picks
 from seiscore.solvers.gauss_newton import fit
 from seiscore.solvers.iterate import Iterate
 from seiscore.solvers.problem import Settings
+from seiscore.solvers.robust import robust_spread
+from seiscore.units import round_figures
 
-MAX_LAYERS = 8
 # The search is made on about this many picks; the final fit uses them all.
 SEARCHED_PICKS = 800
 _STARTS = 4
@@ -23,8 +30,11 @@ _ON_GIVEN_BRANCHES = Settings(max_iterations=3, tolerance=1e-3)
 _ON_FIRST_ARRIVALS = Settings(max_iterations=25, tolerance=1e-4)
 # Of the longest time. No picks are better, and exact ones would otherwise ask for endless layers.
 _FINEST_SCATTER = 1e-4
+# By the longest offset (km): crystalline rock, the top of the mantle, and the mantle at depth.
+_FASTEST_ROCK = ([1.0, 20.0, 500.0, 3000.0], [6.5, 8.6, 8.8, 14.0])
+# With this many, a layer that takes a third off the RMS is still worth its unknowns.
+_FEWEST_INDEPENDENT = 24
 _BLUNDER_SIGMAS = 7.0
-_MAD_TO_SIGMA = 1.4826
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,19 +47,59 @@ class Candidate:
     layer: Ints
     chi2: float
     rms: float
+    correlation: float
 
-    def score(self, breaks: FirstBreaks) -> float:
-        """Schwarz's criterion, with errors scaled up where the misfit exceeds them."""
+    def score(self, breaks: FirstBreaks, rho: float = 0.0) -> float:
+        """Schwarz's criterion, with errors scaled up where the misfit exceeds them.
+
+        Residuals that correlate by `rho` count as fewer, or layers would be added to mimic relief.
+        """
         count = len(breaks)
         least = (_FINEST_SCATTER * breaks.time.max()) ** 2 if breaks.sigma is None else 1.0
         variance = max(self.chi2 / count, least)
-        return count * np.log(variance) + self.chi2 / variance + self.unknowns.size * np.log(count)
+        independent = max(count / picks_per_independent(rho), min(count, _FEWEST_INDEPENDENT))
+        misfit = independent * (np.log(variance) + self.chi2 / count / variance)
+        return misfit + self.unknowns.size * np.log(count)
+
+    def physical(self, breaks: FirstBreaks) -> bool:
+        """Whether each layer is faster than the one above, and none is faster than rock."""
+        velocity = self.vector[: self.unknowns.count]
+        return bool((np.diff(velocity) > 0).all() and velocity[-1] <= fastest_rock(breaks))
 
     @property
     def well_seen(self) -> bool:
         """Whether each refractor has more picks than it needs for a line."""
         seen = np.bincount(self.layer, minlength=self.unknowns.count)
         return bool(seen[0] > 0 and (seen[1:] > 2 + self.unknowns.dipping).all())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Found:
+    """The start found for a line. `misfits` is the RMS (s) for each number of layers tried."""
+
+    picks: Picks
+    breaks: FirstBreaks
+    best: Candidate
+    suggested: int
+    misfits: Mapping[int, float]
+    rejected: Ints
+    dip_held: bool
+    notes: tuple[str, ...]
+    settings: RefractorSettings = field(default_factory=RefractorSettings)
+
+    @cached_property
+    def rough_start(self) -> DippingLayers:
+        """The plainest start that leads to the best fit: level layers of round velocities, or
+        else the model read from slopes and intercepts, or else that fit itself."""
+        best, unknowns = self.best, self.best.unknowns
+        velocity = [round_figures(speed, 2) for speed in best.start[: unknowns.count]]
+        depth = unknowns.layers(best.start).depth_at(unknowns.ends).mean(axis=1)
+        level = unknowns.vector(DippingLayers(np.array(velocity), depth, 0 * depth))
+        for vector in (level, best.start):
+            again = refine(thinned(self.breaks), unknowns, vector, None)
+            if again is not None and again.chi2 <= 1.001 * best.chi2:
+                return unknowns.layers(vector)
+        return unknowns.layers(best.vector)
 
 
 def thinned(breaks: FirstBreaks) -> FirstBreaks:
@@ -67,16 +117,25 @@ def grow(breaks: FirstBreaks, unknowns: Unknowns, at_least: int) -> list[Candida
     found = [best_model(breaks, unknowns.with_count(1), None)]
     while len(found) < MAX_LAYERS:
         more = unknowns.with_count(len(found) + 1)
-        idle = len(found) - suggested_count(found, breaks)
+        seen = [found[0], *(each for each in found[1:] if each.well_seen)]
+        idle = len(found) - min(seen, key=lambda each: each.score(breaks)).unknowns.count
         if len(found) >= at_least and (idle > (len(found) < 3) or more.size >= len(breaks)):
             break
         found.append(best_model(breaks, more, found[-1]))
     return found
 
 
+def fastest_rock(breaks: FirstBreaks) -> float:
+    """The greatest believable velocity (km/s) at the depths that these offsets reach."""
+    return float(np.interp(breaks.spread.offset.max(), *_FASTEST_ROCK))
+
+
 def suggested_count(found: list[Candidate], breaks: FirstBreaks) -> int:
-    eligible = [found[0], *(candidate for candidate in found[1:] if candidate.well_seen)]
-    return min(eligible, key=lambda candidate: candidate.score(breaks)).unknowns.count
+    """A single refractor may be too fast, as when shot up its dip; the result then warns of it."""
+    deeper = (each for each in found[2:] if each.physical(breaks))
+    eligible = [found[0], *(each for each in (*found[1:2], *deeper) if each.well_seen)]
+    rho = min(eligible, key=lambda candidate: candidate.chi2).correlation
+    return min(eligible, key=lambda candidate: candidate.score(breaks, rho)).unknowns.count
 
 
 def best_model(breaks: FirstBreaks, unknowns: Unknowns, simpler: Candidate | None) -> Candidate:
@@ -116,7 +175,8 @@ def refine(
         return None
     last = solve(vector, held, _ON_FIRST_ARRIVALS)
     chosen = unknowns.waves(last.parameters, breaks.spread, held).layer
-    return Candidate(unknowns, start, last.parameters, chosen, last.chi2, last.rms)
+    misfit = last.chi2, last.rms, correlation(breaks, last.residual)
+    return Candidate(unknowns, start, last.parameters, chosen, *misfit)
 
 
 def _with_unseen_layer(simpler: Candidate) -> Floats:
@@ -136,7 +196,7 @@ def blunders(breaks: FirstBreaks, candidate: Candidate) -> Mask:
     beside = frame.sort_values(["gather", "offset"]).groupby("gather")["residual"]
     trend = beside.rolling(5, center=True, min_periods=3).median().droplevel(0).sort_index()
     apart = np.nan_to_num(residual - trend.to_numpy())
-    scatter = _MAD_TO_SIGMA * np.median(np.abs(residual - np.median(residual)))
+    scatter = robust_spread(residual - np.median(residual))
     least = 10 * _FINEST_SCATTER * breaks.time.max() if breaks.sigma is None else breaks.sigma
     limit = _BLUNDER_SIGMAS * np.maximum(scatter, least)
     enough = len(breaks) >= 3 * unknowns.size

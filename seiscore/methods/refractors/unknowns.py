@@ -123,4 +123,7 @@ class Unknowns:
             scale=np.append(start[: self.count], np.full(len(thickness), typical)),
             lower=self.lower,
             upper=self.upper,
+            plausible=lambda x: np.append(
+                x[: self.count] / 4, np.maximum(x[self.count :], typical) / 2
+            ),
         )

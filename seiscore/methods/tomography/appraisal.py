@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,57 +10,15 @@ import numpy as np
 from seiscore import limits
 from seiscore._arrays import Floats, require_positive
 from seiscore.errors import InputError
-from seiscore.methods.tomography.invert import iterate, last
 from seiscore.methods.tomography.noise import Noise
+from seiscore.methods.tomography.occam import iterate, last
 from seiscore.methods.tomography.result import Tomogram
+from seiscore.methods.tomography.settings import MAX_MEMBERS
+from seiscore.methods.tomography.trials import Checkerboard, Spread
 from seiscore.parallel import run_each
 
-MAX_MEMBERS = 1_000
 # A member whose χ² is this many times the tomogram's, and over 1, is no rival to it.
 _RIVAL = 1.3
-_RECOVERED = 0.7
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Checkerboard:
-    """A pattern of ln v added to a tomogram, and what inverting its times gave back, at the nodes.
-
-    The squares are `width` km wide and half as tall.
-    """
-
-    tomogram: Tomogram
-    width: float
-    true: Floats
-    recovered: Floats
-
-    def correlation(self, deepest: float = np.inf) -> float:
-        """Between the two patterns, on nodes with rays down to `deepest` km."""
-        return self._correlation(self.tomogram.depth <= deepest)
-
-    def _correlation(self, rows: np.ndarray) -> float:
-        nodes = self.tomogram.covered & rows
-        true, found = self.true[nodes], self.recovered[nodes]
-        return float(true @ found / (np.linalg.norm(true) * np.linalg.norm(found) or np.inf))
-
-    @property
-    def depth_recovered(self) -> float:
-        """The depth (km) to which every row of squares comes back with a correlation of 0.7."""
-        band, count = self.tomogram.depth // (self.width / 2), 0
-        while count in band and self._correlation(band == count) >= _RECOVERED:
-            count += 1
-        return min(count * self.width / 2, self.tomogram.depth_reached)
-
-    def sentence(self) -> str:
-        length = self.tomogram.picks.units.format_length
-        depth = self.depth_recovered
-        found = f"come back down to {length(depth, 2)}" if depth else "do not come back"
-        return (
-            f"Squares of {length(self.width, 2)} by {length(self.width / 2, 2)} {found}; over all "
-            f"nodes with rays the correlation is {self.correlation():.2f}."
-        )
-
-    def __repr__(self) -> str:
-        return f"<Checkerboard: {self.sentence()}>"
 
 
 def checkerboards(
@@ -114,51 +72,12 @@ def _checkerboard(tomogram: Tomogram, amplitude: float, seed: int, width: float)
     finer = mesh.refined(2)
     # As a difference, so that the two grids' disagreement about the tomogram itself cancels.
     delay = finer.predict(base + pattern).times - finer.predict(base).times
-    time = tomogram.predicted + delay + np.random.default_rng(seed).normal(0, problem.noise.aim)
+    on_time = tomogram.predicted - tomogram.shot_delay[problem.triggers.shot]
+    time = on_time + delay + np.random.default_rng(seed).normal(0, problem.noise.aim)
     line = replace(mesh.line, picks=replace(mesh.line.picks, time=time))
     settings = replace(problem.settings, smoothing=tomogram.smoothing, max_iterations=6)
     test = replace(problem, mesh=replace(mesh, line=line), start=base, settings=settings)
     return Checkerboard(tomogram, width, pattern, last(iterate(test)).log_velocity - base)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Spread:
-    """Sections of ln v, the tomogram's first, that fit about as well as it does.
-
-    They come from other starts or, with `bootstrap`, other weights on the picks. `tried` counts
-    the other inversions, kept or not.
-    """
-
-    tomogram: Tomogram
-    bootstrap: bool
-    members: tuple[Floats, ...]
-    tried: int = 0
-
-    @property
-    def over(self) -> str:
-        return "samples of the picks" if self.bootstrap else "starts"
-
-    @property
-    def deviation(self) -> Floats:
-        """The standard deviation of ln v at each node: 0.05 is about 5%. NaN with one member."""
-        if len(self.members) < 2:
-            return np.full(self.members[0].shape, np.nan)
-        return np.std(self.members, axis=0, ddof=1)
-
-    def sentence(self) -> str:
-        others = len(self.members) - 1
-        if not others:
-            return f"None of {self.tried} other {self.over} fitted as well, so there is no spread."
-        usual, most = 100 * np.percentile(self.deviation[self.tomogram.covered], [50, 95])
-        worse = self.tried - others
-        return (
-            f"Over {others} other {self.over}, velocity varies by {usual:.1f}% at a typical node "
-            f"with rays, and by over {most:.1f}% at one in twenty."
-            + (f" {worse} more fitted worse and were left out." if worse else "")
-        )
-
-    def __repr__(self) -> str:
-        return f"<Spread: {self.sentence()}>"
 
 
 def iterate_spread(
@@ -195,7 +114,8 @@ def spread(
     """Invert `count` more times, from starts up to 1.6 times faster or slower at top and bottom.
 
     With `bootstrap`, keep the start and the smoothing, and give the picks random weights instead
-    (Rubin's Bayesian bootstrap): the spread that their noise alone causes.
+    (Rubin's Bayesian bootstrap): the spread that their noise alone causes. Neither spread is an
+    error bar; `Tomogram.deviation` is.
     """
     *_, found = iterate_spread(tomogram, count, bootstrap=bootstrap, seed=seed, executor=executor)
     return found
@@ -216,10 +136,11 @@ def _misfit(tomogram: Tomogram) -> float:
     return float(np.mean((tomogram.weight * tomogram.residual / tomogram.problem.noise.aim) ** 2))
 
 
-def _resampled(tomogram: Tomogram, seed: int, member: int) -> Floats:
+def _resampled(tomogram: Tomogram, seed: int, member: int) -> Floats | None:
     problem = tomogram.problem
     weight = np.random.default_rng([seed, member]).exponential(size=len(tomogram.picks))
     noise = Noise(problem.noise.error, problem.noise.aim / np.sqrt(weight))
     settings = replace(problem.settings, smoothing=tomogram.smoothing, max_iterations=6)
     again = replace(problem, noise=noise, settings=settings)
-    return last(iterate(again, first=tomogram.log_velocity)).log_velocity
+    found = last(iterate(again, first=tomogram.log_velocity)).log_velocity
+    return None if np.array_equal(found, tomogram.log_velocity) else found

@@ -11,8 +11,9 @@ from scipy import sparse
 
 from seiscore import limits
 from seiscore._arrays import Floats, Ints, Mask
-from seiscore.forward.eikonal import Grid, Paths, check_memory, time_field
+from seiscore.forward.eikonal import Grid, check_memory
 from seiscore.methods.tomography.line import Gather, Line
+from seiscore.methods.tomography.medium import Medium
 from seiscore.methods.tomography.nodes import Nodes
 from seiscore.methods.tomography.settings import TomographySettings
 from seiscore.parallel import run_each, usable_cores
@@ -23,7 +24,6 @@ MAX_COLUMNS = 4_000
 _ROW_GROWTH = 1.1
 _FEWEST_COLUMNS, _MOST_COLUMNS, _MOST_UNDER_A_RAY = 30, 1000, 140
 _USUAL_GRID_NODES = 300_000
-SKETCH_POINTS = 32
 # Small gathers share a task, as it takes about this many rays to outweigh NumPy's overheads.
 _RAYS_IN_A_TASK = 150
 
@@ -74,20 +74,25 @@ class Mesh:
         spacing = np.divide(self.grid.spacing, factor)
         return replace(self, grid=Grid.covering(self.grid.origin, self.grid.end, spacing))
 
-    def _medium(self, log_velocity: Floats) -> "_Medium":
+    def _medium(self, log_velocity: Floats) -> Medium:
         velocity = np.exp(self._to_grid @ log_velocity.ravel()).reshape(self.grid.shape)
         velocity = velocity.clip(limits.MIN_VELOCITY, limits.MAX_VELOCITY)
-        return _Medium(self.nodes, log_velocity, self.grid, velocity, self._ground)
+        water = self.line.water_velocity or math.inf
+        return Medium(self.nodes, log_velocity, self.grid, velocity, self._ground, water)
 
     @cached_property
     def _order(self) -> Ints:
         """Each pick's place when the gathers are laid end to end."""
-        return np.argsort(np.concatenate([rows for _, rows, _ in self._gathers]))
+        return np.argsort(np.concatenate([gather.rows for gather in self._gathers]))
 
     def rays(self, log_velocity: Floats) -> list[Floats]:
         """Each pick's ray, as rows of (x, z)."""
-        gathers = map(self._medium(log_velocity).trace, self._gathers)
-        rays = [paths[ray] for paths in gathers for ray in range(len(paths))]
+        medium = self._medium(log_velocity)
+        rays = [
+            np.vstack([end, paths[ray]]) if gather.afloat[ray] else paths[ray]
+            for gather, paths in zip(self._gathers, map(medium.trace, self._gathers), strict=True)
+            for ray, end in enumerate(gather.ends)
+        ]
         return [rays[place] for place in self._order]
 
     def predict(self, log_velocity: Floats, executor: Executor | None = None) -> Prediction:
@@ -100,41 +105,10 @@ class Mesh:
         size = max(1, round(_RAYS_IN_A_TASK * len(gathers) / len(self.line.picks)))
         tasks = [gathers[first : first + size] for first in range(0, len(gathers), size)]
         parts = run_each(self._medium(log_velocity).predict, tasks, executor)
-        rows, sketches, reached = zip(*parts, strict=True)
+        rows, *per_ray = zip(*parts, strict=True)
         jacobian = sparse.vstack(rows, format="csr")[self._order]
-        per_ray = (np.concatenate(each)[self._order] for each in (sketches, reached))
-        return Prediction(jacobian.sum(axis=1), jacobian, *per_ray)
-
-
-@dataclass(frozen=True, eq=False)
-class _Medium:
-    """All that the work on a gather needs, and so all that is sent to a cluster."""
-
-    nodes: Nodes
-    log_velocity: Floats
-    grid: Grid
-    velocity: Floats
-    ground: Floats
-
-    def trace(self, gather: Gather) -> Paths:
-        """Solve only under the gather's own spread, which on a long line is a small part."""
-        (source, _, ends), grid = gather, self.grid
-        columns = grid.in_cells(np.vstack([source, ends]))[:, 0]
-        margin = 3 + 0.1 * np.ptp(columns)
-        part = slice(max(int(columns.min() - margin), 0), int(columns.max() + margin))
-        corner = grid.axes[0][part.start], grid.origin[1]
-        under = Grid(self.velocity[part].shape, grid.spacing, corner)
-        field = time_field(under, self.velocity[part], source, ground=self.ground[part])
-        paths = field.rays(ends, step=min(grid.spacing))
-        x, z = paths.points.T
-        np.maximum(z, self.nodes.ground(x), out=z)
-        return paths
-
-    def predict(self, gathers: list[Gather]) -> tuple[sparse.csr_array, Floats, Mask]:
-        paths = Paths.joined([self.trace(gather) for gather in gathers])
-        kept = np.linspace(paths.starts[:-1], paths.starts[1:] - 1, SKETCH_POINTS, axis=1)
-        sketch = paths.points[kept.round().astype(np.intp)]
-        return self.nodes.derivatives(self.log_velocity, paths), sketch, paths.reached
+        in_water, sketch, reached = (np.concatenate(each)[self._order] for each in per_ray)
+        return Prediction(jacobian.sum(axis=1) + in_water, jacobian, sketch, reached)
 
 
 def build_mesh(line: Line, bottom: float, settings: TomographySettings) -> Mesh:
@@ -145,9 +119,7 @@ def build_mesh(line: Line, bottom: float, settings: TomographySettings) -> Mesh:
     usual = np.clip(line.station_spacing / 2, finest, length / _FEWEST_COLUMNS)
     along = given[0] if given else float(usual)
     top, growth = (given[1], 1.0) if len(given) == 2 else (along / 2, _ROW_GROWTH)
-    places = np.vstack([line.shots, line.receivers])
-    buried = float((places[:, 1] - line.ground(places[:, 0])).max())
-    bottom = max(bottom, buried + top)
+    bottom = max(bottom, 1.15 * float(line.below_ground.max()) + top)
     rows = (
         bottom / top if growth == 1 else math.log1p(bottom / top * (growth - 1)) / math.log(growth)
     )

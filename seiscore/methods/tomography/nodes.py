@@ -1,6 +1,6 @@
 """The unknowns: values on rows of nodes that follow the ground."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -40,9 +40,16 @@ class Nodes:
     def weights(self, points: Floats) -> sparse.csr_array:
         return self._even.weights(self._evened(points))
 
-    def derivatives(self, log_velocity: Floats, paths: Paths) -> sparse.csr_array:
-        """dT/d ln s = ∫ w dl / v for each ray and node, in s. A row sums to its ray's time."""
+    def derivatives(self, log_velocity: Floats, paths: Paths, stretch: Floats) -> sparse.csr_array:
+        """dT/d ln s = ∫ w dl / v for each ray and node, in s. A row sums to its ray's time.
+
+        A ray that crosses the line obliquely runs `stretch` times as far as its change in x.
+        """
         middles, lengths, starts = paths.segments()
+        if (stretch > 1).any():
+            along = np.repeat(stretch, np.diff(paths.starts))
+            stretched = np.column_stack([along * paths.points[:, 0], paths.points[:, 1]])
+            lengths = replace(paths, points=stretched).segments()[1]
         places = self._evened(middles)
         delays = lengths * np.exp(-self._even.interpolate(log_velocity, places))
         return self._even.weights(places, delays, starts)

@@ -1,5 +1,6 @@
 """How closely the picks deserve to be fitted."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -71,12 +72,11 @@ def estimate_scatter(line: Line) -> float:
 def _jitter(line: Line) -> Floats:
     """Each pick's distance from the chord of its neighbours, scaled to one pick's error."""
     parts = [np.empty(0)]
-    for shot in np.unique(line.shots[:, 0]):
-        rows = line.shots[:, 0] == shot
-        offset, first = np.unique(line.receivers[rows, 0] - shot, return_index=True)
-        if len(offset) < 3:
+    for place, time in _gather_curves(line):
+        place, first = np.unique(place, return_index=True)
+        if len(place) < 3:
             continue
-        x, time = (sliding_window_view(v, 3) for v in (offset, line.picks.time[rows][first]))
+        x, time = (sliding_window_view(v, 3) for v in (place, time[first]))
         share = (x[:, 1] - x[:, 0]) / (x[:, 2] - x[:, 0])
         miss = time[:, 1] - (1 - share) * time[:, 0] - share * time[:, 2]
         one_side = x[:, 0] * x[:, 2] > 0
@@ -84,8 +84,24 @@ def _jitter(line: Line) -> Floats:
     return np.concatenate(parts)
 
 
+def _gather_curves(line: Line) -> Iterator[tuple[Floats, Floats]]:
+    """Each gather's times, against a signed place along which they should vary smoothly."""
+    near, far, time = line.shots, line.receivers, line.picks.time
+    if line.afloat[0].mean() > 0.5:
+        near, far = far, near
+    run, rise = (far - near).T
+    place = np.sign(run) * line.picks.distance
+    if np.mean(line.below_ground[1] > 1e-8) > 1 / 3:
+        # Receivers in wells follow each other by direction, once distance is allowed for.
+        place = np.arctan2(run, rise)
+        time = time - line.separation * np.median(time / line.separation)
+    gather = np.unique(near, axis=0, return_inverse=True)[1]
+    for rows in np.split(np.argsort(gather, kind="stable"), np.cumsum(np.bincount(gather))[:-1]):
+        yield place[rows], time[rows]
+
+
 def _reciprocal_misfits(line: Line) -> Floats:
-    ends = zip(line.shots[:, 0].tolist(), line.receivers[:, 0].tolist(), strict=True)
+    ends = zip(map(tuple, line.shots.tolist()), map(tuple, line.receivers.tolist()), strict=True)
     time = dict(zip(ends, line.picks.time.tolist(), strict=True))
     misfits = [time[a, b] - time[b, a] for a, b in time if a < b and (b, a) in time]
     return np.array(misfits) / np.sqrt(2)

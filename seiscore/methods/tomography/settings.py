@@ -2,53 +2,188 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
-import pandas as pd
+import numpy as np
 
-from seiscore._arrays import require_positive
+from seiscore._arrays import Floats, require_positive
 from seiscore.earth import Model
 from seiscore.errors import InputError
+from seiscore.io import read_model
+from seiscore.io.bathymetry import read_bathymetry
+from seiscore.settings import Settings, setting
 
 MAX_ITERATIONS = 200
+MAX_MEMBERS = 1_000
+FITTED_STARTS = ("layers", "section")
+_PICKS, _SECTION, _SEA, _TESTS = "The picks", "The section", "At sea", "Tests of the section"
+
+
+def _start_named(text: str) -> Model | str:
+    return text if text in FITTED_STARTS else read_model(text)
 
 
 @dataclass(frozen=True, eq=False)
-class TomographySettings:
-    """`error` (s) is one standard deviation of every pick, in place of the file's.
+class TomographySettings(Settings):
+    """The settings of `refraction_tomography`."""
 
-    `smoothing` is λ, the weight on differences of ln v between neighbouring nodes along the line;
-    downward it is `vertical_weight` times that. `start` is a 1-D model hung from the ground, or
-    the table of a fit of dipping layers. `depth` (km) is how far below the ground the model goes.
-    `node_spacing` (km) is between the unknowns along the line; as a pair, it also gives even rows
-    in place of ones that thicken downward. `grid_spacing` (km) is that of the travel-time grid.
-    `phases` are the labels to take as first arrivals.
-    """
-
-    error: float | None = None
-    smoothing: float | None = None
-    vertical_weight: float = 0.3
-    start: Model | pd.DataFrame | None = None
-    depth: float | None = None
-    node_spacing: float | tuple[float, float] | None = None
-    grid_spacing: float | None = None
-    phases: Sequence[str] | None = None
-    max_iterations: int = 25
+    error: float | None = setting(
+        None,
+        "Pick error",
+        "One standard deviation of every pick. It replaces the file's errors.",
+        unit="s",
+        above=0,
+        group=_PICKS,
+    )
+    smoothing: float | None = setting(
+        None,
+        "Smoothing",
+        "The weight λ on changes of velocity along the line. By default it is the greatest that "
+        "still fits the picks to their errors.",
+        above=0,
+        span=(2, 300),
+        group=_SECTION,
+    )
+    vertical_weight: float = setting(
+        0.3,
+        "Vertical smoothing",
+        "The smoothing downward, as a share of that along the line. Less favours flat layers.",
+        above=0,
+        span=(0.05, 1),
+        group=_SECTION,
+        advanced=True,
+    )
+    start: Any = setting(
+        None,
+        "Starting model",
+        "A 1-D model; or 'layers' or 'section', to start from a fit of dipping layers or of a "
+        "layered section. By default, a velocity profile is fitted to the picks.",
+        parse=_start_named,
+        group=_SECTION,
+    )
+    depth: float | None = setting(
+        None,
+        "Model depth",
+        "How far below the ground rays may go.",
+        unit="km",
+        above=0,
+        group=_SECTION,
+        advanced=True,
+    )
+    node_spacing: float | tuple[float, float] | None = setting(
+        None,
+        "Node spacing",
+        "The distance between the unknowns along the line.",
+        unit="km",
+        above=0,
+        group=_SECTION,
+        advanced=True,
+    )
+    grid_spacing: float | None = setting(
+        None,
+        "Grid spacing",
+        "The spacing of the grid on which travel times are computed.",
+        unit="km",
+        above=0,
+        group=_SECTION,
+        advanced=True,
+    )
+    phases: Sequence[str] | None = setting(
+        None,
+        "First-arrival phases",
+        "The phase labels to take as first arrivals. By default, all that arrive first.",
+        flag="--phase",
+        group=_PICKS,
+    )
+    max_iterations: int = setting(
+        25,
+        "Most iterations",
+        "The inversion stops here even if it has not converged.",
+        least=0,
+        most=MAX_ITERATIONS,
+        group=_SECTION,
+        advanced=True,
+    )
+    trigger_error: float | None = setting(
+        None,
+        "Trigger error",
+        "The usual size of a shot's trigger delay. By default it is a pick's error; 0 solves for "
+        "no delays.",
+        unit="s",
+        least=0,
+        group=_PICKS,
+        advanced=True,
+    )
+    exclude: Sequence[int] = setting(
+        (), "Picks left out", "Rows of the picks to leave out, from 0.", least=0, group=_PICKS
+    )
+    sea_floor: Sequence[Sequence[float]] | None = setting(
+        None,
+        "Sea floor",
+        "A table of the water's depth along the line, which adds a water layer.",
+        columns={"x": "km", "depth": "km"},
+        parse=read_bathymetry,
+        group=_SEA,
+    )
+    water_velocity: float = setting(
+        1.5,
+        "Water velocity",
+        "The speed of sound in the water layer.",
+        unit="km/s",
+        least=1.3,
+        most=1.8,
+        group=_SEA,
+        advanced=True,
+    )
+    checkerboard: bool = setting(
+        False, "Checkerboards", "Test three sizes of checkerboard.", group=_TESTS
+    )
+    squares: Sequence[float] = setting(
+        (),
+        "Widths of squares",
+        "Test a checkerboard with squares of each of these widths, and half as tall.",
+        unit="km",
+        above=0,
+        group=_TESTS,
+    )
+    starts: int = setting(
+        0,
+        "Other starts",
+        "Invert again from this many other starts, to show what depends on the start.",
+        least=0,
+        most=MAX_MEMBERS,
+        group=_TESTS,
+    )
+    bootstrap: int = setting(
+        0,
+        "Bootstrap samples",
+        "Invert this many samples of the picks, to show what depends on their noise.",
+        least=0,
+        most=MAX_MEMBERS,
+        group=_TESTS,
+    )
 
     def __post_init__(self) -> None:
-        for name in ("error", "smoothing", "vertical_weight", "depth", "grid_spacing"):
-            if (value := getattr(self, name)) is not None:
-                require_positive(value, f"the {name.replace('_', ' ')}")
+        super().__post_init__()
         for value in self.node_spacings:
             require_positive(value, "the node spacing")
         if len(self.node_spacings) > 2:
             raise InputError("the node spacing is one number, or two: along the line and down")
-        if not 0 <= self.max_iterations <= MAX_ITERATIONS:
-            raise InputError(f"the number of iterations must be from 0 to {MAX_ITERATIONS}")
+        if 1 in (self.starts, self.bootstrap):
+            raise InputError("a spread needs 2 or more inversions, not 1")
+        if any(depth < 0 for _, depth in self.sea_floor or ()):
+            raise InputError("the depth of the sea floor is positive down, and 0 on land")
 
     @property
     def node_spacings(self) -> tuple[float, ...]:
         given = self.node_spacing
         return () if given is None else tuple(given) if isinstance(given, Sequence) else (given,)
+
+    @property
+    def chart(self) -> Floats | None:
+        """The sea floor as rows of x and depth (km), in order of x."""
+        rows = np.array(self.sea_floor or ())
+        return rows[np.unique(rows[:, 0], return_index=True)[1]] if len(rows) else None
 
     def check_scale(self, length: float, latest: float) -> None:
         """Refuse metres or milliseconds, on a line `length` km long with times to `latest` s."""
@@ -59,7 +194,7 @@ class TomographySettings:
                     f"a {name} of {size:g} km is too great for a line {length:.3g} km long; "
                     "give it in km"
                 )
-        if self.error and self.error > latest:
+        if (error := max(self.error or 0, self.trigger_error or 0)) > latest:
             raise InputError(
-                f"an error of {self.error:g} s is longer than any travel time; give it in s"
+                f"an error of {error:g} s is longer than any travel time; give it in s"
             )

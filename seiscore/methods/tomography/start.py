@@ -1,33 +1,39 @@
 """Starting models: ln v at the nodes, and a few words on where it came from."""
 
-from typing import NamedTuple
+from pkgutil import resolve_name
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import least_squares
+from numpy.typing import ArrayLike
 
-from seiscore import limits
 from seiscore._arrays import Floats
 from seiscore.earth import Model
 from seiscore.earth.dipping import DippingLayers
 from seiscore.errors import InputError
-from seiscore.methods.tomography.line import Line
+from seiscore.methods.refractors import fit_layers
 from seiscore.methods.tomography.mesh import Mesh
+from seiscore.methods.tomography.profile import Gradient, fit_profile
+from seiscore.methods.tomography.settings import FITTED_STARTS
+from seiscore.observations import Picks
+from seiscore.settings import nearest
 
 # Without some rise with depth, rays would hug an interface and never sense what is under it.
 _RISE_TO_BOTTOM = 0.15
 _SAMPLES_PER_NODE = 25
 
 
-class Gradient(NamedTuple):
-    """Velocity (km/s) that rises linearly from `top` to `base` over `thickness` km."""
+@runtime_checkable
+class VelocitySection(Protocol):
+    """Any result that gives km/s at points (km), and NaN where it does not know."""
 
-    top: float
-    base: float
-    thickness: float
+    def velocity_at(self, x: ArrayLike, elevation: ArrayLike) -> Floats: ...
 
 
-def starting_model(mesh: Mesh, start: Gradient | Model | pd.DataFrame) -> tuple[Floats, str]:
+def starting_model(mesh: Mesh, start: object, gradient: Gradient) -> tuple[Floats, str]:
+    """From the `start` of the settings. With none, a profile is fitted, from the `gradient`."""
+    if isinstance(start, str):
+        start = _fitted(start, mesh.line.picks)
     # A node takes the mean over three rows. An interface keeps its depth, but loses the sharp
     # edge that would stay behind as a false layer wherever the picks move it.
     rows = np.arange(len(mesh.nodes.depth))[:, None]
@@ -35,14 +41,18 @@ def starting_model(mesh: Mesh, start: Gradient | Model | pd.DataFrame) -> tuple[
     below = np.interp(
         rows + reach * np.linspace(-1, 1, _SAMPLES_PER_NODE), rows[:, 0], mesh.nodes.depth
     )
-    if isinstance(start, Gradient):
-        profile = np.interp(mesh.nodes.depth, [0, start.thickness], [start.top, start.base])
-        velocity, units = (profile * _gentle_rise(mesh))[:, None], mesh.line.picks.units
+    if start is None:
+        profile = fit_profile(mesh.line, gradient, mesh.nodes.depth[-1])
+        velocity, speed = np.interp(below, *profile)[None], mesh.line.picks.units.format_velocity
         words = (
-            f"a gradient fitted to the picks, from {units.format_velocity(start.top, 2)} at the "
-            f"ground to {units.format_velocity(start.base, 2)} at "
-            f"{units.format_length(start.thickness, 2)}"
+            f"a velocity profile fitted to the picks, from {speed(profile.velocity[0], 2)} at the "
+            f"ground to {speed(profile.velocity[-1], 2)} at the bottom"
         )
+    elif isinstance(start, VelocitySection):
+        x = mesh.nodes.x[:, None, None]
+        known = start.velocity_at(x, -mesh.line.ground(x) - below)
+        velocity = _filled(known.reshape(len(x), -1)).reshape(known.shape)
+        words = "a two-dimensional section"
     elif isinstance(start, Model):
         velocity = np.interp(below, start.depth - min(start.depth[0], 0), start.vp)[None]
         words = f"the model “{start.name}”, hung from the ground"
@@ -53,8 +63,24 @@ def starting_model(mesh: Mesh, start: Gradient | Model | pd.DataFrame) -> tuple[
         velocity = layers.velocity[layer] * _gentle_rise(mesh)[:, None]
         words = f"{len(layers)} fitted layers"
     else:
-        raise InputError("the start must be a Model, or a table of layers")
+        raise InputError("the start must be a 1-D model, a table of layers or a section")
     return np.broadcast_to(np.log(velocity).mean(axis=-1), mesh.shape).copy(), words
+
+
+def _fitted(name: str, picks: Picks) -> object:
+    if name == "layers":
+        return fit_layers(picks, dipping=True).to_dataframe()
+    if name == "section":
+        # By name, since the section's own modules import this package.
+        return resolve_name("seiscore.methods.section:layered_section")(picks)
+    raise InputError(f"there is no start named {name!r}{nearest(name, FITTED_STARTS)}")
+
+
+def _filled(velocity: Floats) -> Floats:
+    """Continue a section [x, depth] downward and then sideways into its gaps."""
+    if np.isnan(velocity).all():
+        raise InputError("the section given as the start does not lie under this line")
+    return pd.DataFrame(velocity).ffill(axis=1).bfill(axis=1).ffill().bfill().to_numpy()
 
 
 def _gentle_rise(mesh: Mesh) -> Floats:
@@ -68,25 +94,3 @@ def _layers(table: pd.DataFrame, ground_at_zero: float) -> DippingLayers:
     seen = table[table["picks"] != 0] if "picks" in table else table
     z = -seen["elevation"] if "elevation" in seen else seen["depth"] + ground_at_zero
     return DippingLayers(seen["velocity"].to_numpy(), z.to_numpy()[1:], seen["dip"].to_numpy()[1:])
-
-
-def fit_gradient(line: Line) -> Gradient:
-    """Fit all picks by their offset, with the closed form for rays that turn in a gradient."""
-    some = np.argsort(line.separation)[:: 1 + len(line.picks) // 2000]
-    offset, time = line.separation[some], line.picks.time[some]
-
-    def misfit(logs: Floats) -> Floats:
-        top, base, thickness = np.exp([logs[0], logs[0] + logs[1], logs[2]])
-        gradient = (base - top) / thickness
-        turning = np.minimum(offset, 2 * np.sqrt(base**2 - top**2) / gradient)
-        predicted = 2 / gradient * np.arcsinh(gradient * turning / (2 * top))
-        return np.log((predicted + (offset - turning) / base) / time)
-
-    slowest, fastest = np.log([2 * limits.MIN_VELOCITY, limits.MAX_VELOCITY / 2])
-    low = [slowest, 0.02, np.log(offset.max() / 200)]
-    high = [fastest, 3.0, np.log(offset.max() / 2)]
-    near = np.log(np.median((offset / time)[: 1 + len(offset) // 20]))
-    guess = np.clip([near, 1.0, np.log(offset.max() / 10)], low, high)
-    fit = least_squares(misfit, guess, bounds=(low, high), loss="soft_l1", f_scale=0.1, ftol=1e-4)
-    top, rise, thickness = fit.x
-    return Gradient(*np.exp([top, min(top + rise, fastest), thickness]))

@@ -6,17 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import aslinearoperator
 
 from seiscore import limits
 from seiscore._arrays import Floats
 from seiscore.methods.tomography.mesh import Prediction
-from seiscore.methods.tomography.result import Problem
+from seiscore.methods.tomography.solution import Problem
+from seiscore.solvers.robust import huber_weight, robust_spread
 from seiscore.solvers.smoothest_fit import Roughness, smoothest_fit
 
 # Rays move as the model does, so a step aims no lower than this share of the misfit, changes
 # ln v by no more than this, and aims a little under χ² = 1 because it will fall short.
 _AIM, _LONGEST_STEP, _GOAL = 0.15, 0.7, 0.95
-_TRIALS = 3
+_TRIALS = 5
 _NEGLIGIBLE_GAIN = 0.005
 _OUTLIER = 4.0
 # Weathering and trigger delays vary from one station to the next, so the ground's own row is
@@ -26,18 +28,17 @@ _AT_SURFACE, _SURFACE_ROWS = 0.2, 3.0
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """A model of ln v, its rays, and its residuals in units of the errors aimed at."""
+    """A model of ln v, its rays, each shot's `delay` (s), and the residuals over their errors."""
 
     model: Floats
     rays: Prediction
+    delay: Floats
     scaled: Floats
 
     @property
     def weight(self) -> Floats:
         """Huber's weights on the squared residuals. An outlier is judged against the rest."""
-        size = np.abs(self.scaled)
-        limit = _OUTLIER * max(1.0, 1.4826 * float(np.median(size)))
-        return limit / np.maximum(size, limit)
+        return huber_weight(self.scaled, _OUTLIER * max(1.0, robust_spread(self.scaled)))
 
     @property
     def misfit(self) -> float:
@@ -58,8 +59,9 @@ class Stepper:
         along = 1 - (1 - _AT_SURFACE) * np.exp(-np.arange(rows) / _SURFACE_ROWS)
         down = np.full(rows - 1, problem.settings.vertical_weight)
         self._roughness = Roughness(columns, along, down)
-        self._damping = 0.0
-        self.state = self._evaluate(model)
+        self._damping, self._picked = 0.0, problem.mesh.line.picks.time
+        self._variance = problem.triggers.usual**2
+        self.state = self._evaluate(model, np.ones(len(problem.noise.aim)))
         self.smoothing, self.gain = math.inf, 0.0
 
     def advance(self, least: float, most: float) -> None:
@@ -67,10 +69,18 @@ class Stepper:
         state, start = self.state, self._problem.start
         weight, count = state.weight, len(state.scaled)
         change = (state.model - start).ravel()
-        rows = sparse.diags_array(-np.sqrt(weight) / self._problem.noise.aim)
-        matrix, residual = rows @ state.rays.jacobian, np.sqrt(weight) * state.scaled
-        beyond_cap = float(residual @ residual) - count * state.misfit
-        aim = count * max(_GOAL, _AIM * state.misfit) + beyond_cap
+        triggers, precision = self._problem.triggers, weight / self._problem.noise.aim**2
+        self._variance = triggers.variance(state.delay)
+        whiten, picked = triggers.whitening(precision, self._variance), self._picked
+
+        def whitened(rays: Prediction) -> Floats:
+            return whiten @ (np.sqrt(precision) * (picked - rays.times))
+
+        rows = sparse.diags_array(-np.sqrt(precision)) @ state.rays.jacobian
+        matrix, residual = whiten @ aslinearoperator(rows), whitened(state.rays)
+        # What outliers and delays add to the objective is no part of the misfit aimed at.
+        beside = float(residual @ residual) - count * state.misfit
+        aim = count * max(_GOAL, _AIM * state.misfit) + beside
         self.gain = 0.0
         for _ in range(_TRIALS):
             # The two penalties are one, of weight λ √(1 + κ), on δ + (m − m₀) / (1 + κ).
@@ -84,8 +94,8 @@ class Stepper:
             promised = now - np.sum((residual - matrix @ step) ** 2) - rough
             if promised <= _NEGLIGIBLE_GAIN * now:
                 return
-            trial = self._evaluate(state.model + step.reshape(start.shape))
-            fall = now - weight @ trial.scaled**2 - rough
+            trial = self._evaluate(state.model + step.reshape(start.shape), weight)
+            fall = now - np.sum(whitened(trial.rays) ** 2) - rough
             if fall < 0.5 * promised:
                 self._damping = 3 * self._damping + 2
             elif fall > 0.75 * promised:
@@ -94,8 +104,10 @@ class Stepper:
                 self.state, self.gain = trial, float(fall / now)
                 return
 
-    def _evaluate(self, model: Floats) -> State:
+    def _evaluate(self, model: Floats, weight: Floats) -> State:
         model = np.clip(model, np.log(limits.MIN_VELOCITY), np.log(limits.MAX_VELOCITY))
-        mesh = self._problem.mesh
-        rays = mesh.predict(model, self._executor)
-        return State(model, rays, (mesh.line.picks.time - rays.times) / self._problem.noise.aim)
+        triggers, aim = self._problem.triggers, self._problem.noise.aim
+        rays = self._problem.mesh.predict(model, self._executor)
+        residual = self._picked - rays.times
+        delay = triggers.delays(residual, weight / aim**2, self._variance)
+        return State(model, rays, delay, (residual - delay[triggers.shot]) / aim)

@@ -4,8 +4,13 @@ import numpy as np
 import pytest
 
 from seiscore.errors import InputError
-from seiscore.examples.tomography import slow_lens
-from seiscore.methods.tomography import checkerboards, refraction_tomography, spread
+from seiscore.examples.tomography import slow_lens, synthetic_line
+from seiscore.methods.tomography import (
+    checkerboards,
+    iterate_tomography,
+    refraction_tomography,
+    spread,
+)
 from seiscore.parallel import open_executor
 from tests.test_parallel import local_cluster
 
@@ -69,3 +74,27 @@ def test_tests_that_mean_nothing_are_refused(tomogram):
         spread(tomogram, 1)
     with pytest.raises(InputError, match="starting model"):
         spread(invert(tomogram.picks, max_iterations=0))
+
+
+def test_the_range_at_each_node_holds_blocky_ground_that_the_spread_misses():
+    def velocity(x, depth):
+        return np.where(depth < 7 + 2 * np.sin(x / 11), 550 + 20 * depth, 2600.0)
+
+    shots, receivers = np.arange(-1.5, 100, 16), np.arange(0, 96.0, 3)
+    line = synthetic_line("blocky", velocity, np.zeros_like, shots, receivers)
+    result = refraction_tomography(line.picks, bootstrap=3)
+    true, (low, high) = line.truth(result.x, result.depth), result.velocity_range
+    assert 0.8 < ((low < true) & (true < high))[result.covered].mean() < 0.97
+    wrong = np.abs(np.log(result.velocity / true))
+    assert (wrong < 1.645 * result.spreads[0].deviation)[result.covered].mean() < 0.4
+    assert np.median(result.deviation[:, 0]) < 0.12
+    assert np.isnan(result.deviation[~result.covered]).all()
+
+
+def test_a_tomogram_is_unfinished_until_its_tests_are_done():
+    picks = slow_lens().picks.select(np.arange(0, 528, 5))
+    steps = list(iterate_tomography(picks, node_spacing=0.003, squares=[0.03], starts=2))
+    assert [step.status for step in steps] == ["unfinished"] * (len(steps) - 1) + ["finished"]
+    assert "intermediate step" in steps[1].own_files()["section.csv"]
+    again = invert(picks, start=steps[-1], max_iterations=0)
+    assert again.chi2 < 0.5 * steps[0].chi2

@@ -149,8 +149,8 @@ def test_any_relief_and_scale_gives_a_finite_section_under_the_ground(seed, slop
         (UNIFORM.select([1, 2]), {}, InputError, "4 or more"),
         (replace(UNIFORM, time=UNIFORM.time * 1000), {}, InputError, "units"),
         (replace(UNIFORM, in_degrees=True), {}, InputError, "degrees"),
-        (UNIFORM, {"error": 0}, InputError, "error must be"),
-        (UNIFORM, {"smoothing": np.nan}, InputError, "smoothing must be"),
+        (UNIFORM, {"error": 0}, InputError, "must be positive"),
+        (UNIFORM, {"smoothing": np.nan}, InputError, "must be a number"),
         (UNIFORM, {"phases": ["P"]}, InputError, "no phase column"),
         (UNIFORM, {"start": pd.DataFrame({"velocity": [1]})}, InputError, "dip"),
         (UNIFORM, {"depth": 30}, InputError, "in km"),
@@ -180,6 +180,7 @@ def test_real_lines_run_with_no_settings(field_data, file, used, rms):
     assert "fitted" in result.stopped
     assert 0.1 < np.nanmin(result.velocity) < np.nanmax(result.velocity) < 7
     finer = result.problem.mesh.refined(2).predict(result.log_velocity).times
+    finer += result.shot_delay[result.problem.triggers.shot]
     assert np.sqrt(np.mean((result.picks.time - finer) ** 2)) < 1.1 * result.rms
 
 
