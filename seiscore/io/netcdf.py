@@ -1,4 +1,4 @@
-"""The numeric variables in a NetCDF file: classic through SciPy, and netCDF-4 through h5py."""
+"""The numeric variables in a NetCDF file: classic through SciPy, and netCDF-4 through pyfive."""
 
 import io
 from collections.abc import Callable
@@ -44,17 +44,15 @@ def read_variables(content: bytes, name: str) -> tuple[dict[str, Variable], str]
 
 
 def _netcdf4(content: bytes, name: str) -> tuple[dict[str, Variable], str]:
-    import h5py
+    """pyfive is pure Python: the HDF5 library itself crashes on some damaged files."""
+    import pyfive
 
-    with h5py.File(io.BytesIO(content), "r") as file:
-        # Links and external storage could name other files on this computer.
-        own = {k: file[k] for k in file if isinstance(file.get(k, getlink=True), h5py.HardLink)}
+    with pyfive.File(io.BytesIO(content)) as file:
         arrays = {
             key: each
-            for key, each in own.items()
-            if isinstance(each, h5py.Dataset)
+            for key, each in file.items()
+            if isinstance(each, pyfive.Dataset)
             and each.dtype.kind in "iuf"
-            and not (each.external or each.is_virtual)
             and "not a netCDF variable" not in _text(each.attrs.get("NAME", ""))
         }
         limits.check_count(sum(a.size for a in arrays.values()), MAX_VALUES, f"values in {name}")
@@ -74,4 +72,6 @@ def _variable(dimensions: tuple[str, ...], stored: Any, attribute: Callable[...,
 
 
 def _text(value: object) -> str:
+    if isinstance(value, np.ndarray):
+        return " ".join(map(_text, value.ravel()))
     return (value.decode(errors="replace") if isinstance(value, bytes) else str(value)).strip()

@@ -6,6 +6,7 @@ import pandas as pd
 from seiscore import limits
 from seiscore._arrays import Floats, reject_rows
 from seiscore.errors import FileError
+from seiscore.io.adapter import plain_records
 from seiscore.io.columns import TIME, Column
 from seiscore.io.document import Document, open_document
 from seiscore.io.export import format_table
@@ -23,7 +24,7 @@ _COLUMNS = (Column("time", "t times", TIME), Column("amplitude", "amp value wave
 
 def parse_wavelet(content: bytes, name: str) -> Seismograms:
     """One trace: a table of evenly spaced `time` (s unless stated) and `amplitude`, or a record."""
-    if not trace_format(content):
+    if not trace_format(content := plain_records(content, name)):
         with np.errstate(all="ignore"):
             return _from_table(open_document(content, name))
     traces = parse_traces(content, name, [])

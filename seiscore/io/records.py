@@ -14,6 +14,7 @@ from scipy.signal import resample_poly
 from seiscore import limits
 from seiscore._arrays import Floats
 from seiscore.errors import FileError, InputError, LimitError
+from seiscore.io.adapter import plain_records
 from seiscore.io.document import Document, PathLike, open_document, read_bytes
 from seiscore.io.export import format_table, scaled
 from seiscore.io.options import declare_units
@@ -69,6 +70,7 @@ def parse_records(
     """`read_records` for uploads, given as {name: content}. No name is ever opened."""
     declare_units(length_unit)
     name = name or (next(iter(files)) if len(files) == 1 else f"{len(files)} files")
+    files = {file: plain_records(content, file) for file, content in files.items()}
     notes: list[str] = []
     traces: list[Trace] = []
     others, total = {}, 0

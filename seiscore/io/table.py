@@ -17,6 +17,7 @@ from seiscore.io.numbers import BLANKS, is_number, parse_columns, refuse_missing
 from seiscore.io.rows import SPACES, Row, split_rows
 
 _LONGEST_TEXT = 100
+_SUMMARIES = ("total", "totals", "average")
 # A time of day marks a row of data, even one that holds no plain number.
 _CLOCK = re.compile(r"\d:\d\d|\d{8}T\d{6}")
 _TRAILING_UNIT = re.compile(r"(?<=\d)\s?((?:[^\W\d]|°)[\w/^]{0,12})\s{0,9}$")
@@ -156,6 +157,8 @@ def _without_remarks(document: Document, rows: list[Row], header: Header) -> lis
 
 def _is_prose(cells: list[str], separator: str) -> bool:
     filled = [cell.strip() for cell in cells if cell.strip()]
+    if filled and filled[0].lower().rstrip(":") in _SUMMARIES:
+        return True
     if len(filled) >= 4 and any(map(_CLOCK.search, filled)):
         return False
     numbers = sum(map(is_number, filled))

@@ -85,7 +85,7 @@ def _without_titles(listing: Listing) -> list[Row]:
 
 
 def _estimates(vp: Floats) -> dict[str, Floats]:
-    """A Poisson solid, with the density of Gardner, Gardner and Gregory (1974)."""
+    """A Poisson solid, with the density of Gardner's relation."""
     with np.errstate(all="ignore"):
         return {"vs": (vp / np.sqrt(3)).round(4), "density": (1.741 * vp**0.25).round(3)}
 

@@ -13,6 +13,7 @@ from obspy.io.sac import SACTrace
 
 from seiscore import SeiscoreError
 from seiscore.io.earthquakes import parse_stations
+from seiscore.io.pulses import parse_wavelet
 from seiscore.io.teleseismic import format_recordings, parse_recordings
 from seiscore.observations.teleseismic import Channel, Recordings
 from tests.io.test_teleseismic import CHANNEL, CMT, ORIGIN, POLE_ZERO, RESPONSE, SAC
@@ -122,6 +123,8 @@ def test_text_sac_reads_as_binary_sac_does(tmp_path, trim):
     read = parse_recordings({"a": b"\r\n".join(map(bytes.rstrip, lines) if trim else lines)})
     np.testing.assert_equal(vars(read.channels[0]), vars(channel))
     assert read.origin == ORIGIN
+    wavelet = parse_wavelet((tmp_path / "a").read_bytes(), "a")
+    np.testing.assert_array_equal(wavelet.samples[0], channel.samples)
 
 
 @pytest.mark.parametrize(

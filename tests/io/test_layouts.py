@@ -115,3 +115,9 @@ def test_netcdf4():
 def test_any_name_survives_decoding(name, encoding):
     lines = ["sta|lat", f"{name}|18.4"]
     assert open_document("\n".join(lines).encode(encoding), "a").lines == lines
+
+
+def test_a_row_of_totals_is_no_pick():
+    picks = parse_picks("phase,offset_m,time_ms\nP,4,8\nP,8,16\nTotal,12,24")
+    assert len(picks) == 2
+    assert "skipped: line 4" in picks.notes[0]

@@ -1,6 +1,7 @@
 """What the readers of every format collect, line by line, and how it becomes data."""
 
 import math
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -79,6 +80,10 @@ def build_picks(
         )
 
 
+def _plain(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().replace("..", ".").strip(".")
+
+
 def build_stations(document: Document, rows: Sequence[StationRow]) -> Stations:
     """Rows that repeat a station exactly, as a list of channels does, count once."""
     if not rows:
@@ -91,6 +96,11 @@ def build_stations(document: Document, rows: Sequence[StationRow]) -> Stations:
     document.note_names(
         "These stations were moved, and each pick is given the place of its own date",
         (name for name, count in names.items() if count > 1),
+    )
+    spellings = Counter(map(_plain, names))
+    document.note_names(
+        "These names are spelt nearly alike, but were taken for different stations",
+        (name for name in names if spellings[_plain(name)] > 1),
     )
     sensors = Counter(split_code(name)[:2] for name in names)
     document.note_names(
