@@ -15,6 +15,7 @@ from seiscore.errors import InputError
 from seiscore.forward.flat_layers import FlatLayers, Survey
 from seiscore.observations import Picks
 
+AMPLITUDE_NOISE = 0.03
 _AS_IN_THESIS = {"frequency": 5.0, "free_surface": False, "source_strength": False}
 
 
@@ -34,7 +35,9 @@ class LayerExample:
     missing: float = 0.0
     misnamed: Mapping[str, str] = field(default_factory=dict)
 
-    def picks(self, noise: float = 0.01, amplitude_noise: float = 0.03, seed: int = 1) -> Picks:
+    def picks(
+        self, noise: float = 0.01, amplitude_noise: float = AMPLITUDE_NOISE, seed: int = 1
+    ) -> Picks:
         """With Gaussian `noise` (s) on times and `amplitude_noise` on ln(amplitude).
 
         Exact data are given an error of 1 ms. Rays that the true model lacks are left out.

@@ -60,8 +60,8 @@ def test_reflectors_need_no_flags(cli, hyperbola, tmp_path):
         ("amplitudes", ("--damping", "lots"), "l-curve"),
         ("amplitudes", ("--prior", "rho1"), "as in rho1=2.5,0.1"),
         ("amplitudes", ("--model", "ak135"), "gradient"),
-        ("reflectors", ("--shape", "wavy"), "plane or arc"),
-        ("reflectors", ("--velocity", 800), "implausible"),
+        ("reflectors", ("--shape", "wavy"), "one of auto, plane, arc"),
+        ("reflectors", ("--velocity", 800), "at most 30 km/s"),
     ],
 )
 def test_mistakes_are_named(cli, hyperbola, command, flags, words):

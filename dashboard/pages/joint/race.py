@@ -10,8 +10,8 @@ import numpy as np
 from seiscore._arrays import Floats
 from seiscore.examples.joint import BOTTOM, JOINT_EXAMPLES, WIDTH, JointExample
 from seiscore.methods.joint import JointFit, JointModel, joint_iterates
-from seiscore.methods.joint.invert import Solver
 from seiscore.methods.joint.model import BasisName
+from seiscore.methods.joint.settings import Solver
 
 SOLVERS: dict[str, Solver] = {
     "Levenberg-Marquardt": "levenberg-marquardt",

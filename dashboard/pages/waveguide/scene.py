@@ -39,7 +39,7 @@ class Solution:
 def trace(profile: Profile) -> Traced:
     receivers = np.linspace(0, profile.distance.max(), _RECEIVERS + 1)[1:]
     refractions = Refractions.of(profile.model, receivers)
-    return Traced(profile, refractions, refractions.paths(), refractions.curves())
+    return Traced(profile, refractions, refractions.paths, refractions.curves)
 
 
 def solve(picks: Picks, options: Mapping[str, Any]) -> Solution:

@@ -19,6 +19,7 @@ from seiscore.methods.flat_layers.start import phase_labels, starting_layers
 from seiscore.methods.flat_layers.unknowns import Unknowns
 from seiscore.methods.scatter import pick_errors
 from seiscore.observations import Picks
+from seiscore.settings import takes
 from seiscore.solvers.gauss_newton import fit, iterates
 from seiscore.solvers.problem import Settings
 
@@ -28,19 +29,21 @@ _MAX_STEP = 5.0
 _RANKED_PICKS = 300
 
 
+@takes(LayerOptions)
 def invert_flat_layers(picks: Picks, start: FlatLayers | None = None, **options: Any) -> LayerFit:
     """Thickness and vp from the times of named phases, then vs and density from their amplitudes.
 
-    Without a `start`, one is made from the picks. `options` are the fields of `LayerOptions`.
+    The picks need phases named D, R1, H1, R2^1R2 and so on.
     """
     return deque(flat_layer_iterates(picks, start, **options), maxlen=1)[0]
 
 
+@takes(LayerOptions)
 def flat_layer_iterates(
     picks: Picks, start: FlatLayers | None = None, **options: Any
 ) -> Iterator[LayerFit]:
     """Every iterate of every stage. The last carries the warnings."""
-    chosen = LayerOptions(**options)
+    chosen = LayerOptions(start=start, **options)
     for result in _iterates(picks, start, chosen):
         if result.finished:
             ranked = diagnosis.suspects(result)[:2] if result.step.appraisal.damping < 1 else []
@@ -56,7 +59,8 @@ def rank_phases(result: LayerFit, name: str) -> list[tuple[str, float]]:
     names = np.array([phase.name for phase in survey.phases])[survey.index]
     rows = np.arange(0, len(picks), -(-len(picks) // _RANKED_PICKS))
     trial = replace(picks, error=result.sigma[: len(picks)]).select(rows)
-    options = replace(result.options, settings=Settings(max_iterations=12, tolerance=1e-3))
+    quick = Settings(max_iterations=12, tolerance=1e-3)
+    options = replace(result.options, settings=quick, damping="adaptive", robust=False)
     start, ranking = result.start.completed(), []
     for other in diagnosis.other_names(name, len(result.start.vp) - 1):
         renamed = replace(trial, phase=np.where(names == name, other, names)[rows])
@@ -71,8 +75,8 @@ def rank_phases(result: LayerFit, name: str) -> list[tuple[str, float]]:
 def _iterates(picks: Picks, start: FlatLayers | None, options: LayerOptions) -> Iterator[LayerFit]:
     phase_labels(picks)
     start = start or starting_layers(picks)
-    settings = replace(options.settings, max_step=min(options.settings.max_step, _MAX_STEP))
-    unknowns = Unknowns(picks, start, replace(options, strategy="times"))
+    settings = replace(options.solver, max_step=min(options.solver.max_step, _MAX_STEP))
+    unknowns = Unknowns(picks, start, options, timed=True)
     _check_rays(unknowns, start)
     first = time_stage(unknowns)
     sigma, estimated = pick_errors(picks, options.error, lambda: _scatter(unknowns, first))

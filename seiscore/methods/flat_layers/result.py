@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from seiscore._arrays import Floats, Ints
 from seiscore.forward.flat_layers import FlatLayers, Survey
+from seiscore.io import format_model
+from seiscore.methods.fitting import NamedFit
 from seiscore.methods.flat_layers.checks import check_layers
 from seiscore.methods.flat_layers.options import LayerOptions
 from seiscore.methods.flat_layers.stages import Stage
@@ -15,6 +18,7 @@ from seiscore.methods.flat_layers.unknowns import Unknowns
 from seiscore.methods.scatter import describe_errors, describe_misfit, describe_unresolved
 from seiscore.observations import Picks
 from seiscore.precision import length_with_error
+from seiscore.result import Files, Status
 from seiscore.solvers.appraisal import Appraisal, capped_resolution
 from seiscore.solvers.iterate import Iterate
 from seiscore.solvers.residuals import ResidualCheck
@@ -22,15 +26,18 @@ from seiscore.solvers.stages import Carried
 
 # Past this relative error, the problem is no longer near linear.
 _ROUGH = 0.05
+_KINDS = {"thickness": "h", "vp": "vp", "vs": "vs", "density": "rho", "q": "Q"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LayerFit:
+class LayerFit(NamedFit):
     """One iterate of one `stage`; `before` is the last of the stage before it.
 
     `errors` include what earlier stages pass on, whereas `appraisal` is this stage's alone.
     `sigma` has the errors of the times (s), then of the ln(amplitudes) used.
     """
+
+    method = "amplitudes"
 
     unknowns: Unknowns
     start: FlatLayers
@@ -50,6 +57,10 @@ class LayerFit:
     @property
     def options(self) -> LayerOptions:
         return self.unknowns.options
+
+    @property
+    def settings(self) -> LayerOptions:
+        return self.options
 
     @property
     def appraisal(self) -> Appraisal:
@@ -144,13 +155,7 @@ class LayerFit:
 
     def values_in(self, model: FlatLayers) -> Floats:
         """Each unknown as it is in another model; NaN for one that the model lacks."""
-        groups = {
-            "h": model.thickness,
-            "vp": model.vp,
-            "vs": model.vs,
-            "rho": model.density,
-            "Q": model.q,
-        }
+        groups = {kind: getattr(model, key) for key, kind in _KINDS.items()}
         named = {
             f"{kind}{k + 1}": value
             for kind, group in groups.items()
@@ -215,7 +220,7 @@ class LayerFit:
         parts = [f"The deepest interface lies at {depth}.", f"{misfit}."]
         if undecided := describe_unresolved(frame):
             parts += undecided
-        elif self.amplitude_rms is not None and not self.options.priors:
+        elif self.amplitude_rms is not None and not self.options.prior_values:
             parts.append("Densities are only relative.")
         return " ".join(parts)
 
@@ -253,14 +258,51 @@ class LayerFit:
             notes.append(
                 f"The error bars of {', '.join(rough)} are too long to be more than rough."
             )
-        if options.priors:
-            notes.append(f"The error bars rest on the priors for {', '.join(options.priors)}.")
+        if options.prior_values:
+            notes.append(
+                f"The error bars rest on the priors for {', '.join(options.prior_values)}."
+            )
         if damping := self.appraisal.damping:
             notes.append(
                 f"The damping is {damping:.3g} for a change of 10% in each property; error bars "
                 "leave out its pull towards the start."
             )
         return notes
+
+    @property
+    def chi2_per_datum(self) -> float:
+        return float(np.mean(self.deviates**2))
+
+    def own_status(self) -> Status:
+        return super().own_status() if self.finished else "unfinished"
+
+    def step_report(self) -> tuple[float | None, str]:
+        return None, f"Fitting {self.stage.title}. {super().step_report()[1]}"
+
+    def own_files(self) -> Files:
+        model = self.layers.to_model(name="flat layers", units=self.picks.units)
+        return super().own_files() | {"model.csv": format_model(model)}
+
+    def json_fields(self) -> dict[str, Any]:
+        """A layer's property is null if it is undetermined; `parameters` has the value it took."""
+        values = dict(zip(self.unknowns.names, self.step.parameters, strict=True))
+        known = {name: error for name, error in self.errors.items() if error < np.inf}
+        layers = []
+        for k, (top, error) in enumerate(
+            zip(self.layers.top, [0, *self.depth_errors], strict=True)
+        ):
+            layers.append({"depth": top if error < np.inf else None, "depth_error": error})
+            for key, kind in _KINDS.items():
+                error = known.get(name := f"{kind}{k + 1}")
+                layers[-1] |= {key: None if error is None else values[name], f"{key}_error": error}
+        return super().json_fields() | {
+            "layers": layers,
+            "rms": self.rms,
+            "chi2_per_datum": self.chi2_per_datum,
+            "amplitude_rms": self.amplitude_rms,
+            "amplitudes_used": len(self.unknowns.amplitude_rows),
+            "residual_tests": {data: check.to_dict() for data, check in self.checks.items()},
+        }
 
     def __repr__(self) -> str:
         return f"<LayerFit of {self.picks.name!r}: {self.sentence()}>"

@@ -25,15 +25,18 @@ class Unknowns:
     """Data rows are every pick's time, then ln(amplitude) of the picks `amplitude_rows`.
 
     `kind` and `layer` (from 1) describe each unknown; `free` marks those not fixed for good.
-    `masked` counts the amplitudes set aside because rays cannot model them in `start`.
+    `masked` counts the amplitudes set aside because rays cannot model them in `start`. With
+    `timed`, as in the first stage, only the times are data.
     """
 
-    def __init__(self, picks: Picks, start: FlatLayers, options: LayerOptions) -> None:
+    def __init__(
+        self, picks: Picks, start: FlatLayers, options: LayerOptions, *, timed: bool = False
+    ) -> None:
         assert picks.phase is not None
         self.picks, self.options = picks, options
         count = len(start.vp)
         self.survey = Survey(picks.phase, picks.distance, count)
-        self.amplitude_rows, self.masked = self._usable_amplitudes(start)
+        self.amplitude_rows, self.masked = self._usable_amplitudes(start, timed)
         rows = self.amplitude_rows
         values = {"h": start.thickness, "vp": start.vp}
         self.data = picks.time
@@ -58,9 +61,9 @@ class Unknowns:
             self.match_levels(self.start)
         self._set_limits(start)
 
-    def _usable_amplitudes(self, model: FlatLayers) -> tuple[Ints, int]:
+    def _usable_amplitudes(self, model: FlatLayers, timed: bool) -> tuple[Ints, int]:
         options, survey, given = self.options, self.survey, self.picks.amplitude
-        if given is None or options.strategy == "times" or options.amplitude_weight == 0:
+        if timed or given is None or options.strategy == "times" or options.amplitude_weight == 0:
             return np.empty(0, dtype=np.intp), 0
         measured = abs(given) > 0
         strength = survey.reflection_strength(model)
@@ -103,11 +106,13 @@ class Unknowns:
         possible = {
             f"{kind}{k + 1}" for kind in ("h", "vp", "vs", "rho", "Q") for k in range(count)
         }
-        for name in {*options.held, *options.priors} - (possible - {f"h{count}"}) - {*self.names}:
+        for name in (
+            {*options.held, *options.prior_values} - (possible - {f"h{count}"}) - {*self.names}
+        ):
             raise InputError(f"there is no unknown {name!r}; they are {', '.join(self.names)}")
-        self.free: Mask = ~np.isin(self.names, list(set(options.held) - set(options.priors)))
+        self.free: Mask = ~np.isin(self.names, list(set(options.held) - set(options.prior_values)))
         self.free &= ((self.kind != "Q") | options.fit_q) & ((self.kind != "vs") | (self.start > 0))
-        pairs = [options.priors.get(name, (0.0, np.inf)) for name in self.names]
+        pairs = [options.prior_values.get(name, (0.0, np.inf)) for name in self.names]
         self.prior, self.prior_sigma = np.array(pairs, dtype=float).T
 
     def match_levels(self, x: Floats) -> Floats:

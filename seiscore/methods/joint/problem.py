@@ -67,14 +67,12 @@ class JointProblem:
         fixed: Collection[str] = (),
         damping: float = 1.0,
         spreads: Spreads | None = None,
-        formal_errors: bool = False,
     ) -> None:
         if len(start.x) != len(picks.events):
             raise InputError(f"the start has {len(start.x)} events, the picks {len(picks.events)}")
         if not 0 <= damping < np.inf:
             raise InputError(f"the damping must be zero or more, not {damping:g}")
         self.picks, self.start, self.damping = picks, start, damping
-        self.formal_errors = formal_errors
         self.sigma = np.full(len(picks), DEFAULT_ERROR) if picks.error is None else picks.error
         basis, count, spreads = start.velocity.basis, len(start.x), spreads or Spreads()
         self.names = start.names(picks)

@@ -1,32 +1,50 @@
 """One model on the way to a joint fit, and how little a small misfit may prove."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from seiscore._arrays import Floats
+from seiscore.io import format_table
+from seiscore.io.section_picks import format_section_picks
+from seiscore.methods.fitting import fit_status, parameter_text
+from seiscore.methods.joint import tables
 from seiscore.methods.joint.model import JointModel
 from seiscore.methods.joint.problem import DEFAULT_ERROR, JointProblem
+from seiscore.methods.joint.settings import JointSettings, Solver
 from seiscore.methods.model_error import ray_patterns
+from seiscore.result import Files, Result, Status
 from seiscore.solvers.appraisal import Appraisal
 from seiscore.solvers.gauss_newton import fit
 from seiscore.solvers.iterate import Iterate
 from seiscore.solvers.problem import Settings
-from seiscore.units import format_number
+from seiscore.units import Units, format_number
 
 _CHI2_95_IN_A_PLANE = 5.991
 # Straight pieces of a ray, enough to say which rock it crosses.
 _LEGS = 6
+_INITIALS: dict[Solver, str] = {"levenberg-marquardt": "LM", "conjugate-gradients": "CG"}
+
+
+class _Sentences(list[str]):
+    """A list that may also be called, as `JointFit.assumptions` was in release 0.1."""
+
+    def __call__(self) -> list[str]:
+        return list(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class JointFit:
+class JointFit(Result):
     """`misfits` is ½ Σ residual² (s²) from the start to here: the report's J, with errors of 1 s.
 
-    `stop` says why the fit ended, and is empty until the last iterate.
+    `stop` says why the fit ended, and is empty until the last iterate. `earlier` are the
+    models before this. An experiment may add the `truth`, and the other solver's fit as `rival`.
     """
+
+    method = "joint"
 
     problem: JointProblem
     model: JointModel
@@ -34,6 +52,22 @@ class JointFit:
     misfits: tuple[float, ...]
     stop: str = ""
     converged: bool = False
+    settings: JointSettings = field(default_factory=JointSettings)
+    earlier: tuple[JointModel, ...] = ()
+    truth: JointModel | None = None
+    rival: "JointFit | None" = None
+    remarks: tuple[str, ...] = ()
+
+    @property
+    def models(self) -> tuple[JointModel, ...]:
+        """From the start to this one."""
+        return (*self.earlier, self.model)
+
+    @property
+    def runs(self) -> dict[str, "JointFit"]:
+        """This fit and any rival, by the initials of their solvers."""
+        both = {run.settings.solver: run for run in (self, self.rival) if run}
+        return {name: both[solver] for solver, name in _INITIALS.items() if solver in both}
 
     @property
     def number(self) -> int:
@@ -81,7 +115,7 @@ class JointFit:
         )
         velocity = self.model.velocity(x[:, 1:], z[:, 1:])
         patterns = ray_patterns(x, z, velocity, problem.sigma, interfaces=False)
-        return step.checked(patterns, widen=not problem.formal_errors)
+        return step.checked(patterns, widen=not self.settings.formal_errors)
 
     @property
     def appraisal(self) -> Appraisal:
@@ -135,7 +169,7 @@ class JointFit:
             )
         return words
 
-    @property
+    @cached_property
     def warnings(self) -> list[str]:
         found, problem = [], self.problem
         counts = []
@@ -156,7 +190,8 @@ class JointFit:
             found.append(f"The fit had not settled when {self.stop}.")
         return found
 
-    def assumptions(self) -> list[str]:
+    @property
+    def assumptions(self) -> _Sentences:
         problem = self.problem
         found = [
             "Events and sensors lie in one vertical plane, with the sensors on level ground.",
@@ -172,7 +207,73 @@ class JointFit:
             found.append(f"A damping of {problem.damping:g} draws each unknown towards its start.")
         if problem.picks.error is None:
             found.append(f"The picks state no errors, and were given {DEFAULT_ERROR:g} s.")
-        return found
+        return _Sentences(found)
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.warnings, *self.problem.picks.notes, *self.remarks]
+
+    def headlines(self) -> list[str]:
+        return self.warnings
+
+    @property
+    def chi2_per_datum(self) -> float:
+        return float(np.mean((self.residual / self.problem.sigma) ** 2))
+
+    def own_status(self) -> Status:
+        racing = self.rival is not None and not self.rival.stop
+        return fit_status("" if racing else self.stop, self.converged)
+
+    def step_report(self) -> tuple[float | None, str]:
+        steps = [f"{run.number} steps of {name}" for name, run in self.runs.items()]
+        return None, f"{' and '.join(steps)}: RMS {self.rms:.3g} s."
+
+    def error_measures(self) -> pd.DataFrame:
+        """The report's measures of the start and of each solver, against the `truth` if known."""
+        found = {name: (run.misfit, run.model) for name, run in self.runs.items()}
+        return tables.measures(
+            {"Start": (self.misfits[0], self.problem.start), **found}, self.truth
+        )
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        picks = self.problem.picks.to_dataframe()
+        return {
+            "Events": Units().table(self.events(), tables.EVENT_UNITS),
+            "Misfit and errors from the truth" if self.truth else "Misfit": self.error_measures(),
+            "Parameters": self.to_dataframe(),
+            "Residuals": picks.assign(predicted_s=self.predicted, residual_s=self.residual),
+        }
+
+    def brief_tables(self) -> dict[str, pd.DataFrame]:
+        free = self.to_dataframe()[self.problem.free]
+        measures = {"Errors from the truth": self.error_measures()} if self.truth else {}
+        return {"Parameters": parameter_text(free, Units()), **measures}
+
+    def own_files(self) -> Files:
+        picks, every = self.problem.picks, self.tables()
+        return {
+            **{
+                f"{k.lower()}.csv": self.csv(every[k])
+                for k in ("Events", "Parameters", "Residuals")
+            },
+            "picks.csv": format_section_picks(picks),
+            "velocity.csv": format_table(tables.velocities(self.model, picks.sensors)),
+        }
+
+    def json_fields(self) -> dict[str, Any]:
+        terms, check = self.to_dataframe().iloc[3 * len(self.model.x) :], self.appraisal.check
+        return {
+            "events": self.events().to_dict("records"),
+            "velocity": terms.to_dict("records"),
+            "rms": self.rms,
+            "chi2_per_datum": self.chi2_per_datum,
+            "misfits": self.misfits,
+            "iterations": self.number,
+            "picks_used": len(self.predicted),
+            "warnings": self.warnings,
+            "residual_tests": {"times": check.to_dict()} if check else {},
+            "errors_from_truth": self.truth and tables.errors_from(self.model, self.truth),
+        }
 
     def __repr__(self) -> str:
         return f"<JointFit after {self.number} steps: RMS {self.rms:.3g} s>"

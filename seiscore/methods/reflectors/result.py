@@ -1,7 +1,8 @@
 """A fitted reflector with its reflection points and errors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,9 @@ from numpy.typing import ArrayLike
 from seiscore._arrays import Floats, Ints
 from seiscore.errors import InputError
 from seiscore.forward.reflectors import reflect
+from seiscore.methods.fitting import NamedFit
 from seiscore.methods.reflectors.problem import Reflector, Unknowns
+from seiscore.methods.reflectors.settings import ReflectorSettings
 from seiscore.methods.scatter import (
     describe_errors,
     describe_misfit,
@@ -26,17 +29,33 @@ from seiscore.solvers.problem import Settings
 
 # With a larger relative error in velocity or depth, the problem is far from linear.
 _ROUGH = 0.05
+_LENGTHS = (
+    "x",
+    "x_min",
+    "x_max",
+    "depth",
+    "depth_at_zero",
+    "perpendicular",
+    "radius",
+    "centre_x",
+    "centre_z",
+)
+_UNITS = dict.fromkeys(_LENGTHS, "km") | {"velocity": "km/s", "dip": "deg"}
+_UNITS |= {f"{name}_error": unit for name, unit in _UNITS.items()}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ReflectorFit:
+class ReflectorFit(NamedFit):
     """One iterate. `picks` are the reflections; `left_out` counts the picks of other waves."""
+
+    method = "reflectors"
 
     picks: Picks
     unknowns: Unknowns
     step: Iterate
     error_estimated: bool
     left_out: int = 0
+    settings: ReflectorSettings = field(default_factory=ReflectorSettings)
 
     @cached_property
     def reflector(self) -> Reflector:
@@ -193,6 +212,11 @@ class ReflectorFit:
             "none shadows another.",
             describe_errors(self.picks, self.step.problem.sigma, self.error_estimated),
         ]
+        if (
+            len(places := [self.picks.units.format_length(s.x, 5) for s in self.reflector.segments])
+            > 1
+        ):
+            notes.append(f"Depths and dips are given under x = {'; '.join(places)}.")
         if self.left_out:
             notes.append(f"{self.left_out} picks are left out, being named as other waves.")
         if fixed := [name for name, error in self.errors.items() if error == 0]:
@@ -227,6 +251,27 @@ class ReflectorFit:
             words.append(f"Planes are assumed; for arcs, the depths' error bars are {factor}.")
         return [*words, *geometry_notes(self.picks)]
 
+    @property
+    def chi2_per_datum(self) -> float:
+        return self.step.chi2 / len(self.picks)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return super().tables() | {"Segments": self.picks.units.table(self.segment_table(), _UNITS)}
+
+    def brief_tables(self) -> dict[str, pd.DataFrame]:
+        places = self.segment_table()[["label", "shape", "x_min", "x_max", "x"]]
+        return {"Segments": self.picks.units.table(places, _UNITS), **super().brief_tables()}
+
+    def json_fields(self) -> dict[str, Any]:
+        check = self.appraisal.check
+        return super().json_fields() | {
+            "segments": self.segment_table().to_dict("records"),
+            "reflection_points": self.points,
+            "rms": self.rms,
+            "chi2_per_datum": self.chi2_per_datum,
+            "residual_tests": {"times": check.to_dict()} if check else {},
+        }
+
     def _cost_of_bending(self) -> float:
         """By what factor the errors of depths would grow if no segment had to be a plane."""
         own, problem = self.unknowns, self.step.problem
@@ -238,7 +283,10 @@ class ReflectorFit:
         errors = dict(
             zip(bent.names, fit(bent.problem(problem.sigma, fixed), settings).errors, strict=True)
         )
-        depths = {n: e for n, e in self.errors.items() if n.startswith("depth") and 0 < e < np.inf}
+        formal = zip(self.appraisal.names, self.appraisal.formal_deviation, strict=True)
+        depths = {
+            n: e for n, e in formal if n.startswith("depth") and 0 < e <= self.errors[n] < np.inf
+        }
         return max((errors[name] / error for name, error in depths.items()), default=1.0)
 
     def _error_of(self, slopes: ArrayLike, segment: int) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -16,10 +17,11 @@ from seiscore.methods.waveguide.branches import Branch
 from seiscore.methods.waveguide.breaks import Break, classify
 from seiscore.methods.waveguide.equations import Reduced
 from seiscore.methods.waveguide.fit import Fitter
+from seiscore.methods.waveguide.refractions import Refractions
 from seiscore.methods.waveguide.settings import WaveguideSettings
 from seiscore.methods.waveguide.slabs import NOTHING, Slabs
 
-_SHUFFLED_LAYERS = 8
+_SHUFFLED_LAYERS, _RECEIVERS = 8, 40
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,6 +43,11 @@ class Profile:
     @property
     def rms(self) -> float:
         return float(np.sqrt(np.mean(self.residual**2)))
+
+    @cached_property
+    def refractions(self) -> Refractions:
+        """The model's rays and times, traced afresh to evenly spaced receivers."""
+        return Refractions.of(self.model, np.linspace(0, self.distance.max(), _RECEIVERS + 1)[1:])
 
     def shuffled(self, seed: int = 0) -> Self:
         """With each waveguide cut into layers and these rearranged, which changes no time."""

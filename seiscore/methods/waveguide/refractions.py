@@ -1,6 +1,7 @@
 """The refracted rays of a model, traced independently of the inversion."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -33,11 +34,13 @@ class Refractions:
         """The first at each distance outside the shadows."""
         return self.every.drop_duplicates("index")
 
+    @cached_property
     def paths(self) -> list[tuple[Floats, Floats]]:
         """Distance and depth (km) along the ray of each of the earliest."""
         every = self.arrivals.paths()
         return [every[row] for row in self.earliest.index]
 
+    @cached_property
     def curves(self) -> list[tuple[Floats, Floats]]:
         """Distance (km) and time (s) along each branch; a head wave's while it is the earliest."""
         earliest, curves = self.earliest, []

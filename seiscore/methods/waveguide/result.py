@@ -1,7 +1,7 @@
 """A broken curve's breaks, bounds, one model and its twins."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,96 +9,32 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from seiscore._arrays import Floats
-from seiscore.errors import InfeasibleError, InputError
-from seiscore.methods.bounds.assemble import round_velocities
+from seiscore.errors import InputError
+from seiscore.io import format_model, format_picks
 from seiscore.methods.bounds.envelope import Envelope
 from seiscore.methods.bounds.settings import check_velocity
 from seiscore.methods.curves.spline import Spline
 from seiscore.methods.flat_curve import FlatCurve
-from seiscore.methods.waveguide import words
+from seiscore.methods.waveguide import exports, words
 from seiscore.methods.waveguide.branches import Branch
 from seiscore.methods.waveguide.breaks import Break
-from seiscore.methods.waveguide.checks import checked_curve
-from seiscore.methods.waveguide.joint import JointProgram
 from seiscore.methods.waveguide.profile import Descent, Profile, descend
-from seiscore.methods.waveguide.scatter import broken_curve
 from seiscore.methods.waveguide.settings import WaveguideSettings
 from seiscore.observations import Picks
+from seiscore.result import Files, Result
 from seiscore.solvers.residuals import ResidualCheck
 from seiscore.units import round_figures
 
-# With no minimum velocity given: this share of the velocity above a break, or less if need be.
-_USUAL_DROP = 0.75
-
-
-def invert_waveguides(picks: Picks, **settings: Any) -> "Waveguides":
-    """Find the breaks in a curve of earliest visible arrivals, and what lies in and below them.
-
-    Each branch is smoothed, the rock above is stripped from it, and tau(p) = 2 Σ h √(u² - p²) is
-    fitted with thicknesses h >= 0 (km). One linear program over all branches gives the bounds.
-    `settings` are the fields of `WaveguideSettings`.
-    """
-    chosen = WaveguideSettings(**settings)
-    curve, branches, notes, check, widening = checked_curve(broken_curve(picks, chosen), chosen)
-    minimum = chosen.min_velocity or _usual_minimum(curve, branches, chosen)
-    descent = descend(curve, branches, chosen, 1 / minimum)
-    for found, branch in zip(descent.breaks[::-1], branches[::-1], strict=False):
-        if found.kind == "waveguide" and minimum * branch.allowed.least_slope[0] >= 1:
-            raise InfeasibleError(
-                f"the break at {picks.units.format_length(found.start)} needs rock slower than the "
-                f"{picks.units.format_velocity(found.velocity_above)} above it. Lower the minimum "
-                "velocity"
-            )
-    fastest = descent.profile.model.vp.max()
-    wanted = np.array(chosen.velocities or round_velocities(1 / curve.surface, fastest))
-    slowest = [0.0] * branches[0].anchored + [each.may_be_slow / minimum for each in descent.breaks]
-    program = JointProgram(branches, slowest, curve.surface, wanted)
-    try:
-        envelope = program.envelope()
-    except InfeasibleError:
-        raise InfeasibleError(
-            "no earth makes these branches with waveguides no slower than "
-            f"{picks.units.format_velocity(minimum)}. Lower that velocity, widen the error limit, "
-            "or name the breaks"
-        ) from None
-    breaks = [
-        replace(found, top=program.top(index), thickness=program.thickness(index))
-        for index, found in enumerate(descent.breaks)
-    ]
-    return Waveguides(
-        chosen,
-        tuple(breaks),
-        envelope,
-        minimum,
-        wanted,
-        curve,
-        tuple(branches),
-        descent,
-        tuple(notes),
-        check,
-        widening,
-    )
-
-
-def _usual_minimum(curve: FlatCurve, branches: list[Branch], settings: WaveguideSettings) -> float:
-    breaks = descend(curve, branches, replace(settings, trim=False), 2 * curve.surface).breaks
-    speeds = [
-        min(_USUAL_DROP * found.velocity_above, 0.85 * (found.layer_velocity or np.inf))
-        if found.kind == "waveguide"
-        else _USUAL_DROP * found.velocity_above
-        for found in breaks
-        if found.may_be_slow
-    ]
-    return round_figures(min(speeds, default=1 / curve.surface), 2, math.floor)
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Waveguides:
+class Waveguides(Result):
     """The `breaks` from the source outward, and the depth `envelope` under `assumptions`.
 
     No waveguide is slower than `min_velocity` (km/s). `velocities` are those to tabulate. The
     error limits are `widening` times those stated, after the `check` of the picks' scatter.
     """
+
+    method = "waveguide"
 
     settings: WaveguideSettings
     breaks: tuple[Break, ...]
@@ -109,8 +45,9 @@ class Waveguides:
     _branches: tuple[Branch, ...]
     _descent: Descent
     _notes: tuple[str, ...]
-    check: ResidualCheck
-    widening: float
+    check: ResidualCheck | None = None
+    widening: float = 1.0
+    _remembered: dict[tuple, Any] = field(default_factory=dict, init=False)
 
     @property
     def picks(self) -> Picks:
@@ -169,7 +106,12 @@ class Waveguides:
 
     def twins(self, index: int | None = None, count: int = 6) -> list[Profile]:
         """Of `count` twins from `min_velocity` up, those that fit nearly as well as `profile`."""
-        lid = self.breaks[self._waveguide(index)].velocity_above
+        if (key := ("twins", index := self._waveguide(index), count)) not in self._remembered:
+            self._remembered[key] = self._twins(index, count)
+        return list(self._remembered[key])
+
+    def _twins(self, index: int, count: int) -> list[Profile]:
+        lid = self.breaks[index].velocity_above
         speeds = np.linspace(self.min_velocity, lid, count, endpoint=False)
         speeds = speeds[speeds < 0.99 * lid]
         tried = (self.twin(round_figures(speed, 3, math.ceil), index) for speed in speeds)
@@ -184,7 +126,9 @@ class Waveguides:
         index = self._waveguide(index)
         lid = self.breaks[index].velocity_above
         velocity = np.linspace(min(self.min_velocity, 0.95 * lid), lid, count, endpoint=False)
-        return velocity, self._descent.fitters[index].misfit_map(1 / velocity)
+        if (key := ("map", index, count)) not in self._remembered:
+            self._remembered[key] = self._descent.fitters[index].misfit_map(1 / velocity)
+        return velocity, self._remembered[key].copy()
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -224,6 +168,80 @@ class Waveguides:
 
     def to_dataframe(self) -> pd.DataFrame:
         return self.at(self.velocities).to_dataframe()
+
+    def headlines(self) -> list[str]:
+        """The other breaks, then the warnings."""
+        others = [self.sentence(index) for index in range(len(self.breaks))]
+        return [*(each for each in others if each != self.sentence()), *self.warnings]
+
+    def details(self) -> dict[str, Any]:
+        twins = [twin for index in self.waveguides for twin in self.twins(index)]
+        return {
+            **super().details(),
+            "Equivalent constant layers": words.about_layers(self.breaks, self.picks.units),
+            "Some of the models that fit": list(map(words.about_profile, [self.profile, *twins])),
+        }
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        depths = self.to_dataframe()
+        depths["one model"] = self.profile.model.depth_reaching(depths["velocity"].to_numpy())
+        return {
+            "Depth bounds": self._in_units(depths),
+            "Breaks": exports.break_table(self.breaks, self.picks.units),
+            "Picks": self._in_units(self.pick_table()),
+        }
+
+    def brief_tables(self) -> dict[str, pd.DataFrame]:
+        """Bounds are rounded outward."""
+        table = self.tables()["Depth bounds"]
+        for name, way in zip(table.columns[1:3], (math.floor, math.ceil), strict=True):
+            table[name] = [round_figures(round(depth, 9), 3, way) for depth in table[name]]
+        return {"Depth bounds": table}
+
+    def own_files(self) -> Files:
+        splines = [
+            spline.to_dataframe().drop(columns="residual").assign(branch=number)
+            for number, spline in enumerate(self.splines, 1)
+        ]
+        tables = {"envelope": self.envelope.to_dataframe(), "splines": pd.concat(splines)}
+        models = {"model": self.profile}
+        for index in self.waveguides:
+            models["shuffled"] = self.profile.shuffled()
+            tables[f"break_{index + 1}_misfit"] = exports.misfit_table(*self.misfit_map(index))
+            for number, twin in enumerate(self.twins(index), 1):
+                models[f"break_{index + 1}_twin_{number}"] = twin
+        return {
+            "picks.csv": format_picks(self.picks),
+            "breaks.csv": self.csv(exports.break_table(self.breaks, self.picks.units)),
+            **{f"{name}.csv": self.csv(self._in_units(table)) for name, table in tables.items()},
+            **{f"{name}.csv": format_model(each.model) for name, each in models.items()},
+        }
+
+    def json_fields(self) -> dict[str, Any]:
+        twins = {
+            index: list(map(exports.plain_model, self.twins(index))) for index in self.waveguides
+        }
+        return {
+            "breaks": [asdict(b) | {"twins": twins.get(k, [])} for k, b in enumerate(self.breaks)],
+            **{str(name): list(values) for name, values in self.to_dataframe().items()},
+            "model": exports.plain_model(self.profile),
+            "picks_used": len(self.profile.rows),
+            "chi2_per_datum": self.chi2_per_datum,
+            "error": self.error,
+            "error_widening": self.widening,
+            "residual_tests": {"times": self.check.to_dict()} if self.check else {},
+            "min_velocity": self.min_velocity,
+            "surface_velocity": self.surface_velocity,
+        }
+
+    @property
+    def chi2_per_datum(self) -> float:
+        """Of the one model shown, with the errors as they were stated."""
+        sigma = self._curve.sigma[self.profile.rows] / self.widening
+        return float(np.mean((self.profile.residual / sigma) ** 2))
+
+    def _in_units(self, table: pd.DataFrame) -> pd.DataFrame:
+        return self.picks.units.table(table, exports.COLUMN_UNITS)
 
     def __repr__(self) -> str:
         return f"<Waveguides: {len(self._branches)} branches. {self.sentence()}>"

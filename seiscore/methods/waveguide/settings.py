@@ -2,49 +2,74 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, Literal
 
 from seiscore import limits
-from seiscore._arrays import column, require_positive
-from seiscore.errors import InputError
-from seiscore.methods.bounds.settings import BoundsSettings
+from seiscore.methods.bounds.settings import SPEED, BoundsSettings
+from seiscore.methods.fitting import WideningSettings
 from seiscore.methods.flat_curve import CurveSettings
+from seiscore.settings import setting
 
 MAX_BREAKS = 10
 MAX_FIT_CELLS = 60
+_FIT: dict[str, Any] = {"group": "The model shown", "advanced": True}
 
 
 @dataclass(frozen=True, kw_only=True)
-class WaveguideSettings(CurveSettings):
-    """Options of `invert_waveguides`, in km, s and km/s. What is None is chosen from the picks.
+class WaveguideSettings(WideningSettings, CurveSettings):
+    """The settings of `invert_waveguides`. Whatever is None is chosen from the picks."""
 
-    error, surface_velocity, shot, side, phases, water_depth, velocities: as in `BoundsSettings`.
-    min_velocity: no waveguide is slower than this.
-    breaks: the offsets at which the curve breaks, in place of those that would be detected.
-    method: fit the reduced delay times "direct", or through Burmin's "kernel" equations.
-    trim: narrow each waveguide's range of slowness until both of its end cells are occupied.
-    cells: cells of the fit in a waveguide, and as many below it.
-    formal_errors: keep the error limits even if the picks scatter more than they allow.
-    """
-
-    min_velocity: float | None = None
-    velocities: Sequence[float] | None = None
-    breaks: Sequence[float] | None = None
-    method: str = "direct"
-    trim: bool = True
-    cells: int = 20
-    formal_errors: bool = False
+    min_velocity: float | None = setting(
+        None,
+        "Least waveguide velocity",
+        "No waveguide is slower than this. The picks cannot supply it.",
+        group="The earth",
+        **SPEED,
+    )
+    velocities: Sequence[float] | None = setting(
+        None,
+        "Velocities to report",
+        "The velocities whose depths are tabulated.",
+        flag="--velocity",
+        group="The answer",
+        advanced=True,
+        **SPEED,
+    )
+    breaks: Sequence[float] | None = setting(
+        None,
+        "Breaks",
+        "The offsets at which the curve breaks, in place of those that would be detected.",
+        unit="km",
+        above=0,
+        group="The picks",
+        advanced=True,
+    )
+    method: Literal["direct", "kernel"] = setting(
+        "direct",
+        "Equations",
+        "Fit the delay times directly, or through Burmin's kernel equations.",
+        choices={"direct": "Delay times directly", "kernel": "Burmin's kernel equations"},
+        **_FIT,
+    )
+    trim: bool = setting(
+        True,
+        "Trim the velocity range",
+        "Drop the empty cells at both ends of a waveguide's range of velocity, and fit again.",
+        **_FIT,
+    )
+    cells: int = setting(
+        20,
+        "Cells",
+        "The number of cells in each break, and below it.",
+        least=2,
+        span=(5, 60),
+        **_FIT,
+    )
 
     def __post_init__(self) -> None:
-        checked = BoundsSettings(min_velocity=self.min_velocity, velocities=self.velocities)
-        object.__setattr__(self, "velocities", checked.velocities)
-        self.about_picks()
-        if self.breaks is not None:
-            object.__setattr__(self, "breaks", tuple(column(self.breaks, "breaks").tolist()))
-            limits.check_count(len(self.breaks), MAX_BREAKS, "breaks")
-            for offset in self.breaks:
-                require_positive(offset, "the offset of a break")
-        if self.method not in ("direct", "kernel"):
-            raise InputError(f"method must be 'direct' or 'kernel', not {self.method!r}")
+        super().__post_init__()
+        object.__setattr__(
+            self, "velocities", BoundsSettings(velocities=self.velocities).velocities
+        )
+        limits.check_count(len(self.breaks or ()), MAX_BREAKS, "breaks")
         limits.check_count(self.cells, MAX_FIT_CELLS, "cells")
-        if self.cells < 2:
-            raise InputError(f"at least 2 cells are needed, not {self.cells}")

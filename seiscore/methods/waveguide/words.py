@@ -10,7 +10,8 @@ from seiscore.units import Units, format_number, round_figures
 
 UNBROKEN = (
     "The curve has no break, so nothing in it calls for a waveguide. A thin one can still hide "
-    "between picks: Bounds (seiscore bounds --min-velocity) allows for that."
+    "between picks: the depth bounds allow for that if they are "
+    "given a least buried velocity."
 )
 
 
@@ -68,6 +69,14 @@ def about_profile(profile: Profile) -> str:
     ]
     name = model.name[0].upper() + model.name[1:]
     return f"{name}: {', '.join(zones) or 'no waveguide'}; RMS {units.format_time(profile.rms, 2)}."
+
+
+def about_other(fitted: Profile, other: Profile) -> str:
+    """A shuffled model or a twin, and how its times differ from those of the `fitted` one."""
+    change = fitted.refractions.largest_difference(other.refractions)
+    size = fitted.model.units.format_time(change, 2)
+    moved = f"move by up to {size}" if change > 1e-7 else "are unchanged"
+    return f"{about_profile(other)} Traced afresh, its refracted times {moved}."
 
 
 def about_earth(

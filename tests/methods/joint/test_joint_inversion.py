@@ -142,8 +142,8 @@ def test_a_first_guess_needs_only_the_picks():
     [
         ({"free": ["speed"]}, "'speed' is no unknown"),
         ({"free": []}, "every unknown is fixed"),
-        ({"solver": "newton"}, "unknown solver"),
-        ({"damping": -1}, "zero or more"),
+        ({"solver": "newton"}, "must be one of"),
+        ({"damping": -1}, "at least 0"),
     ],
 )
 def test_bad_settings_are_named(options, words):
