@@ -12,6 +12,7 @@ MAX_DISTANCES = 1_000_000
 MAX_CELLS = 1_000
 MAX_ARRIVALS = 5_000_000
 MAX_TRACES = 10_000
+MAX_SURVEY_TRACES = 100_000
 MAX_SAMPLES = 12_000_000
 
 # km/s. Loose soil is ten times faster than the first; nothing in a planet reaches the second.

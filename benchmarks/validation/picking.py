@@ -1,36 +1,91 @@
-"""Automatic first breaks beside the published picks of both Refrapy lines.
+"""Automatic first breaks beside published picks, ObsPy's AIC picker and known arrival times.
 
-The picker's constants were chosen with these two lines in view, so other data may do worse.
+The picker's constants were chosen on the two Refrapy lines and on synthetic lines 0 to 11. The
+graphSEG2 line and the synthetic lines scored here were kept out of that. A difference counts as
+infinite where we make no pick. AIC is given a window that ends 20 ms after the published pick,
+which is help that our picker does not get.
 """
 
+import os
+from pathlib import Path
+
 import numpy as np
+from obspy.signal.trigger import aic_simple
 
 from benchmarks.timing import report
-from seiscore.examples import field_files, field_picks
-from seiscore.io.records import parse_records
-from seiscore.methods.picking import pick_first_breaks
+from seiscore import Picks, read_picks
+from seiscore.examples.rough_gathers import ocean_bottom_gather, rough_line
+from seiscore.io.records import read_records
+from seiscore.methods.picking import FirstBreaks, pick_first_breaks
+from seiscore.observations import Seismograms
+
+DATA = Path(os.environ.get("SEISCORE_DATA", "data"))
 
 
-def compare(name: str) -> None:
-    files = {place: path.read_bytes() for place, path in field_files(f"{name}-gathers").items()}
-    ours, theirs = (
-        picks.to_dataframe().round(7).set_index(["shot_x", "receiver_x"])
-        for picks in (pick_first_breaks(parse_records(files)), field_picks(name))
+def published(name: str, records: Seismograms) -> Picks:
+    if name != "graphseg2-line":
+        return read_picks(next((DATA / name).glob("*.sgt")))
+    rows = []
+    for file in sorted((DATA / name / "picks").glob("*.txt")):
+        shot = records.shot_x[np.char.startswith(records.names, f"records/{file.stem}")][0]
+        rows += [(shot, x / 1e3, time / 1e3) for x, time in np.loadtxt(file)]
+    return Picks.from_line(*np.transpose(rows))
+
+
+def aic(records: Seismograms, truth: np.ndarray) -> np.ndarray:
+    """Akaike's criterion on each trace, from its start to 20 ms after the published pick."""
+    time = np.full(len(records), np.nan)
+    for row in np.flatnonzero(np.isfinite(truth)):
+        end = round((truth[row] + 0.02 - records.start[row]) / records.interval)
+        split = 2 + aic_simple(records.samples[row, :end])[2:-2].argmin()
+        time[row] = records.start[row] + split * records.interval
+    return time
+
+
+def score(name: str, time: np.ndarray, error: np.ndarray, truth: np.ndarray, close: float) -> float:
+    known = np.isfinite(truth)
+    apart, error = np.nan_to_num(np.abs(time - truth)[known], nan=np.inf), error[known]
+    picked, median, share = np.isfinite(apart), np.median(apart), np.mean(apart <= 3 * close)
+    report(
+        f"{name}, picked", f"{picked.mean():.0%} of {known.sum():,}", "90%", picked.mean() >= 0.9
     )
-    both = ours.join(theirs["time"].rename("published"), how="inner")
-    apart = (both["time"] - both["published"]).abs().fillna(np.inf)
-    median, close = 1e3 * apart.median(), (apart < 0.003).mean()
-    report(f"{name}, median difference", f"{median:.2f} ms", "under 1 ms", median < 1)
-    measured = (
-        f"{close:.0%} of {len(both)} picks; {(apart < 2 * both['error']).mean():.0%} are within "
-        "twice our stated error"
-    )
-    report(f"{name}, within 3 ms", measured, "90%", close >= 0.9)
+    limit = f"at most {1e3 * close:g} ms"
+    report(f"{name}, median difference", f"{1e3 * median:.2f} ms", limit, median <= close)
+    report(f"{name}, within {3e3 * close:g} ms", f"{share:.0%}", "85%", share >= 0.85)
+    held = np.mean(apart[picked] <= 2 * error[picked])
+    ratio = np.median(error[picked]) / np.median(apart[picked])
+    report(f"{name}, within two errors", f"{held:.0%}", "90%", held >= 0.9)
+    report(f"{name}, median error over median difference", f"{ratio:.1f}", "under 2", ratio < 2)
+    return float(median)
+
+
+def real_line(name: str) -> FirstBreaks:
+    records = read_records(DATA / name)
+    breaks, truth = pick_first_breaks(records), np.full(len(records), np.nan)
+    times = breaks.matching(published(name, records))
+    truth[list(times)] = list(times.values())
+    median = score(name, breaks.time, breaks.error, truth, 0.001)
+    apart = np.abs(aic(records, truth) - truth)[np.isfinite(truth)]
+    measured = f"median {1e3 * np.median(apart):.2f} ms, {np.mean(apart <= 0.003):.0%} within 3 ms"
+    report(f"{name}, ObsPy's AIC", measured, "farther than ours", np.median(apart) > median)
+    return breaks
+
+
+def synthetic(name: str, cases: list, close: float) -> None:
+    found = [pick_first_breaks(case.records) for case in cases]
+    columns = [(each.time, each.error, case.time) for each, case in zip(found, cases, strict=True)]
+    score(name, *np.hstack(columns), close)
 
 
 def main() -> None:
-    compare("refrapy-field1")
-    compare("refrapy-field2")
+    for name in ("refrapy-field1", "refrapy-field2", "graphseg2-line"):
+        real_line(name)
+    # The last 0.75 s of these records holds only the site's noise.
+    noise = read_records(DATA / "refrapy-field1").samples[:, 10_000::2]
+    lines = [rough_line(seed, noise=noise) for seed in range(100, 112)]
+    synthetic("12 synthetic lines with recorded noise", lines, 0.001)
+    gathers = [ocean_bottom_gather(seed) for seed in range(100, 103)]
+    synthetic("3 synthetic ocean-bottom gathers", gathers, 0.02)
 
 
 if __name__ == "__main__":

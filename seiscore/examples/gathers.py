@@ -1,12 +1,17 @@
 """Synthetic shot gathers, with ground roll, noise and a dead geophone to pick through."""
 
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 
 from seiscore._arrays import Floats
+from seiscore.examples.example import Example
+from seiscore.examples.field import FIELD_SETS, field_files
 from seiscore.examples.models import EXAMPLE_MODELS
+from seiscore.examples.rough_gathers import ocean_bottom_gather, rough_line
 from seiscore.forward import travel_times
+from seiscore.io.records import parse_records
 from seiscore.observations import Seismograms
 
 _INTERVAL = 0.00025
@@ -41,3 +46,31 @@ def hammer_line() -> Seismograms:
         name="synthetic hammer line",
         units=model.units,
     )
+
+
+def _ocean_bottom() -> Example:
+    records, time = ocean_bottom_gather(0, shots=240)
+    return Example({"records": records}, truth=time)
+
+
+def _rough() -> Example:
+    records, time = rough_line(4)
+    return Example({"records": records}, truth=time)
+
+
+def _field(name: str) -> Example:
+    files = {place: path.read_bytes() for place, path in field_files(name).items()}
+    records = parse_records(files, FIELD_SETS[name].folder)
+    return Example({"records": records}, credit=FIELD_SETS[name].credit)
+
+
+PICK_EXAMPLES: dict[str, Callable[[], Example]] = {
+    "Hammer line (synthetic)": lambda: Example({"records": hammer_line()}),
+    "Noise, air wave and bad channels (synthetic)": cache(_rough),
+    "Ocean-bottom gather (synthetic)": cache(_ocean_bottom),
+    **{
+        f"Field: {entry.title}": partial(_field, name)
+        for name, entry in FIELD_SETS.items()
+        if entry.kind == "gathers"
+    },
+}

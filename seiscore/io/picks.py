@@ -1,6 +1,6 @@
 """Reading picks in any supported format, and writing them as a table."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,16 +11,20 @@ from seiscore.io.document import Document, PathLike, open_document, read_bytes, 
 from seiscore.io.export import format_table, scaled
 from seiscore.io.header import Header, find_header, fits_rows, named_header
 from seiscore.io.options import DeclaredUnits, declare_units
+from seiscore.io.pick_formats import format_sgt, format_tx, format_vs
 from seiscore.io.pick_table import PICK_COLUMNS, picks_from_table
+from seiscore.io.pyrefra import is_pyrefra, read_pyrefra
 from seiscore.io.rayinvr import is_rayinvr, read_rayinvr
 from seiscore.io.rows import Listing
 from seiscore.io.seisimager import is_seisimager, read_seisimager
 from seiscore.io.sgt import is_sgt, read_sgt
 from seiscore.io.shot_tables import table_by_shot
+from seiscore.io.station_geometry import GEO_FILES
 from seiscore.io.table import read_table
 from seiscore.observations import Picks
 
 _FORMATS = ((is_sgt, read_sgt), (is_seisimager, read_seisimager), (is_rayinvr, read_rayinvr))
+_WRITERS = {".sgt": format_sgt, ".vs": format_vs, ".in": format_tx}
 
 
 def read_picks(
@@ -32,13 +36,18 @@ def read_picks(
 ) -> Picks:
     """Read picks from a plain table or workbook, `.sgt`, SeisImager `.vs` or rayinvr `tx.in`.
 
+    PyRefra's `picks.dat` is read with the `shots.geo` and `receivers.geo` beside it.
     The format is recognised by content, and the result is in km and s. `length_unit` ("km", "m"
     or "ft") and `time_unit` ("s" or "ms") apply where the file states none. `columns` names the
     columns of a table in order, as in "offset_m,skip,time_ms", in place of any header. The
     result's `notes` tell what was assumed, skipped or repeated.
     """
     content, name = read_bytes(source), Path(source).name
-    return parse_picks(content, name, length_unit=length_unit, time_unit=time_unit, columns=columns)
+    stations = (Path(source).with_name(file) for file in GEO_FILES)
+    beside = {file.name: read_bytes(file) for file in stations if file.is_file()}
+    return parse_picks(
+        content, name, length_unit=length_unit, time_unit=time_unit, columns=columns, beside=beside
+    )
 
 
 def parse_picks(
@@ -48,8 +57,12 @@ def parse_picks(
     length_unit: str | None = None,
     time_unit: str | None = None,
     columns: str | Sequence[str] | None = None,
+    beside: Mapping[str, bytes] | None = None,
 ) -> Picks:
-    """`read_picks` for uploaded or pasted `content`. `name` is a label, and is never opened."""
+    """`read_picks` for uploaded or pasted `content`, and any files that came `beside` it.
+
+    `name` is a label, and is never opened.
+    """
     declared = declare_units(length_unit, time_unit)
     document = open_document(content, name)
     names = _column_names(columns or ())
@@ -58,7 +71,7 @@ def parse_picks(
         if names:
             header = named_header(document, names, PICK_COLUMNS)
             return picks_from_table(read_table(document, header), declared)
-        return _recognise(document, declared)
+        return _recognise(document, declared, beside or {})
 
 
 def _column_names(columns: str | Sequence[str]) -> list[str]:
@@ -67,7 +80,7 @@ def _column_names(columns: str | Sequence[str]) -> list[str]:
     return [name.strip() for name in columns]
 
 
-def _recognise(document: Document, declared: DeclaredUnits) -> Picks:
+def _recognise(document: Document, declared: DeclaredUnits, beside: Mapping[str, bytes]) -> Picks:
     if table := table_by_shot(document):
         return picks_from_table(table, declared)
     header = find_header(document, PICK_COLUMNS)
@@ -80,6 +93,8 @@ def _recognise(document: Document, declared: DeclaredUnits) -> Picks:
             return read(listing, declared)
     if header:
         return picks_from_table(read_table(document, header), declared)
+    if is_pyrefra(rows):
+        return read_pyrefra(document, beside, declared)
     if document.name.lower().endswith(".sgt"):
         return read_sgt(listing, declared)
     raise document.error(
@@ -122,7 +137,7 @@ def format_picks(picks: Picks) -> str:
 
 
 def write_picks(picks: Picks, path: PathLike) -> None:
-    """Save `picks` as CSV, which `read_picks` reads back."""
-    if (suffix := Path(path).suffix.lower()) in (".sgt", ".vs", ".in", ".xlsx", ".xls"):
-        raise FileError(f"picks are written as CSV, not {suffix}; end the name in .csv", str(path))
-    write_text(format_picks(picks), path)
+    """Save `picks` as `.sgt`, `.vs` or `tx.in` if the name ends so, and otherwise as CSV."""
+    if (suffix := Path(path).suffix.lower()) in (".xlsx", ".xls"):
+        raise FileError(f"picks are not written as {suffix}; end the name in .csv", str(path))
+    write_text(_WRITERS.get(suffix, format_picks)(picks), path)

@@ -1,9 +1,11 @@
-"""Record sections and shot gathers: read from SAC, miniSEED, SEG-Y or SEG-2, written as SAC."""
+"""Record sections and shot gathers: read from a seismograph's files, and written as SAC."""
 
 import io
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,21 +14,24 @@ import pandas as pd
 from scipy.signal import resample_poly
 
 from seiscore import limits
-from seiscore._arrays import Floats
+from seiscore._arrays import Floats, Ints, require_finite
 from seiscore.errors import FileError, InputError, LimitError
 from seiscore.io.adapter import plain_records
 from seiscore.io.document import Document, PathLike, open_document, read_bytes
 from seiscore.io.export import format_table, scaled
 from seiscore.io.options import declare_units
-from seiscore.io.survey import line_geometry, map_geometry
-from seiscore.io.trace_geometry import apply_geometry, is_geometry
-from seiscore.io.traces import Trace, parse_traces, trace_format
+from seiscore.io.station_geometry import CORRECTIONS_FILE, GEO_FILES
+from seiscore.io.trace import Content, FileBytes, Trace
+from seiscore.io.trace_geometry import apply_tables, places_traces
+from seiscore.io.trace_places import trace_places
+from seiscore.io.traces import FORMATS, parse_traces, trace_format, unwrapped
 from seiscore.observations.seismograms import Seismograms
+from seiscore.observations.survey import Survey
 from seiscore.units import Units
 
-MAX_FOLDER_BYTES = 4 * limits.MAX_FILE_BYTES
 _SECONDS_PER_DAY = 86_400
-_TRACE_SUFFIXES = (".sac", ".mseed", ".miniseed", ".sgy", ".segy", ".sg2", ".seg2")
+_TRACE_SUFFIXES = (".sac", ".mseed", ".miniseed", ".sgy", ".segy", ".sg2", ".seg2", ".su")
+_HORIZONTAL = ("X", "Y", "R", "T")
 
 
 def read_records(
@@ -39,24 +44,41 @@ def read_records(
 ) -> Seismograms:
     """Read the traces in a file, or in a folder and its subfolders, in km and s.
 
-    Positions and delays come from the headers, unless a `geometry` table, or one in the folder,
-    overrules them. `length_unit` ("km", "m" or "ft") replaces that of SEG headers and applies to
-    a table that states none. `shot_time` (ISO 8601) is for miniSEED and SAC. `reduced_by`
-    (km/s) is for files whose times are reduced.
+    Positions and delays come from the headers, unless a `geometry` table (or folder of tables),
+    or one beside the records, overrules them. `length_unit` ("km", "m" or "ft") replaces that of
+    SEG headers and applies to a table that states none. `shot_time` (ISO 8601) is for miniSEED
+    and SAC. `reduced_by` (km/s) is for files whose times are reduced.
     """
+    survey = open_survey(source, geometry=geometry, length_unit=length_unit, shot_time=shot_time)
+    return (survey if reduced_by is None else survey.unreduced(reduced_by)).read()
+
+
+def open_survey(
+    source: PathLike,
+    *,
+    geometry: PathLike | None = None,
+    length_unit: str | None = None,
+    shot_time: str | None = None,
+) -> Survey:
+    """As `read_records`, but the samples of SEG and SU files stay on disk until needed."""
     path = Path(source)
-    if path.is_dir():
-        found = [f for pattern in ("*", "*/*") for f in path.glob(pattern) if f.is_file()]
-        limits.check_count(len(found), 2 * limits.MAX_TRACES, f"files in {path.name}")
-        size = sum(file.stat().st_size for file in found)
-        limits.check_count(size, MAX_FOLDER_BYTES, f"bytes in {path.name}")
-        files = {file.relative_to(path).as_posix(): read_bytes(file) for file in found}
-    else:
-        files = {path.name: read_bytes(path)}
-    tables = None if geometry is None else {Path(geometry).name: read_bytes(geometry)}
-    name = path.resolve().name
-    read = parse_records(files, name, geometry=tables, length_unit=length_unit, shot_time=shot_time)
-    return read if reduced_by is None else read.unreduced(reduced_by)
+    tables = None
+    if geometry is not None:
+        table = Path(geometry)
+        tables = _contents(table)
+        if table.suffix.lower() == ".geo":
+            companions = (table.with_name(name) for name in (*GEO_FILES, CORRECTIONS_FILE))
+            tables |= {file.name: FileBytes(file) for file in companions if file.is_file()}
+    options: dict[str, Any] = {"length_unit": length_unit, "shot_time": shot_time}
+    return parse_survey(_contents(path), path.resolve().name, geometry=tables, **options)
+
+
+def _contents(path: Path) -> dict[str, Content]:
+    if not path.is_dir():
+        return {path.name: FileBytes(path) if path.is_file() else read_bytes(path)}
+    found = [file for pattern in ("*", "*/*") for file in path.glob(pattern) if file.is_file()]
+    limits.check_count(len(found), 2 * limits.MAX_TRACES, f"files in {path.name}")
+    return {file.relative_to(path).as_posix(): FileBytes(file) for file in found}
 
 
 def parse_records(
@@ -68,42 +90,76 @@ def parse_records(
     shot_time: str | None = None,
 ) -> Seismograms:
     """`read_records` for uploads, given as {name: content}. No name is ever opened."""
+    options: dict[str, Any] = {"length_unit": length_unit, "shot_time": shot_time}
+    return parse_survey(files, name, geometry=geometry, **options).read()
+
+
+def parse_survey(
+    files: Mapping[str, Content],
+    name: str | None = None,
+    *,
+    geometry: Mapping[str, Content] | None = None,
+    length_unit: str | None = None,
+    shot_time: str | None = None,
+) -> Survey:
+    """`open_survey` for uploads, given as {name: content}. No name is ever opened."""
     declare_units(length_unit)
     name = name or (next(iter(files)) if len(files) == 1 else f"{len(files)} files")
     files = {file: plain_records(content, file) for file, content in files.items()}
     notes: list[str] = []
-    traces: list[Trace] = []
-    others, total = {}, 0
+    traces, others = _traces(files, notes, length_unit)
+    if not traces:
+        raise FileError(f"there are no {FORMATS} traces here", name)
+    traces = _vertical(traces, notes)
+    limits.check_count(len(traces), limits.MAX_SURVEY_TRACES, "traces")
+    ground = apply_tables(_tables(others, geometry, notes), traces, length_unit, notes)
+    count, interval = _common_grid(traces, notes)
+    length = traces[0].length_unit
+    units = Units(length, "ms" if length != "km" and count * interval <= 4 else "s")
+    with np.errstate(all="ignore"):
+        columns = trace_places(traces, Document(name, [], notes), units)
+    columns["start"] = np.array(_starts(traces, shot_time, notes), dtype=float)
+    try:
+        for column, values in columns.items():
+            if isinstance(values, np.ndarray):
+                require_finite(values, column)
+    except InputError as error:
+        raise FileError(error.cause, traces[error.row or 0].name) from None
+    records: dict[tuple[str, int], int] = {}
+    record = np.array([records.setdefault((t.file, t.record), len(records)) for t in traces])
+    survey = Survey(
+        partial(_load, traces, count, interval),
+        count,
+        interval,
+        **columns,
+        names=np.array([trace.name for trace in traces]),
+        record=record if len(records) < len(traces) else None,
+        channel=np.array([trace.number for trace in traces]),
+        ground=ground,
+        name=name,
+        units=units,
+        notes=tuple(dict.fromkeys(notes)),
+    )
+    return survey if survey.unplaced else survey.draped()
+
+
+def _traces(
+    files: Mapping[str, Content], notes: list[str], length_unit: str | None
+) -> tuple[list[Trace], dict[str, Content]]:
+    """The traces, and the files that hold none."""
+    traces, others, held = list[Trace](), {}, 0
     for file in sorted(files, key=_natural_order):
         if Path(file).name.startswith("."):
             continue
-        if trace_format(files[file]) or file.lower().endswith(_TRACE_SUFFIXES):
-            traces += (more := parse_traces(files[file], file, notes, length_unit))
-            total += sum(len(trace.samples) for trace in more)
-            limits.check_count(total, limits.MAX_SAMPLES, "samples")
+        content = unwrapped(files[file], file)
+        if (form := trace_format(content)) or file.lower().endswith(_TRACE_SUFFIXES):
+            traces += (more := parse_traces(content, file, notes, length_unit))
+            limits.check_count(len(traces), 4 * limits.MAX_SURVEY_TRACES, "traces")
+            held += sum(trace.count for trace in more) * (form in ("SAC", "miniSEED"))
+            limits.check_count(held, 4 * limits.MAX_SAMPLES, "samples of SAC and miniSEED")
         else:
-            others[file] = files[file]
-    if not traces:
-        raise FileError("there are no SAC, miniSEED, SEG-Y or SEG-2 traces here", name)
-    limits.check_count(len(traces), limits.MAX_TRACES, "traces")
-    traces = _vertical(traces, notes)
-    for table in _tables(others, geometry, notes):
-        apply_geometry(table, traces, length_unit)
-        notes += [f"The traces were placed by {table.name}.", *table.notes]
-    samples, interval = _common_grid(traces, notes)
-    length = traces[0].length_unit
-    units = Units(length, "ms" if length != "km" and samples.shape[1] * interval <= 4 else "s")
-    try:
-        with np.errstate(all="ignore"):
-            columns = _geometry(traces, Document(name, [], notes), units)
-        columns |= {"start": _starts(traces, shot_time, notes), "names": [t.name for t in traces]}
-        told = tuple(dict.fromkeys(notes))
-        return Seismograms(samples, interval, **columns, name=name, units=units, notes=told)
-    except (FileError, LimitError):
-        raise
-    except InputError as error:
-        place = name if error.row is None else traces[error.row].name
-        raise FileError(error.cause, place) from None
+            others[file] = content
+    return traces, others
 
 
 def _natural_order(name: str) -> list[str]:
@@ -112,83 +168,69 @@ def _natural_order(name: str) -> list[str]:
 
 
 def _tables(
-    others: Mapping[str, bytes], chosen: Mapping[str, bytes] | None, notes: list[str]
+    others: Mapping[str, Content], chosen: Mapping[str, Content] | None, notes: list[str]
 ) -> list[Document]:
-    """The tables chosen, or else those among `others`; topography last, as it needs positions."""
-    tables = [open_document(content, name) for name, content in (chosen or {}).items()]
-    for name, content in others.items() if chosen is None else ():
-        try:
-            document = open_document(content, name)
-        except InputError:
-            continue
-        if is_geometry(document):
-            tables.append(document)
-    if unused := [name for name in others if name not in {table.name for table in tables}]:
+    """The tables chosen, or else those among `others` that are plainly meant to place traces."""
+
+    def opened(name: str, content: Content) -> Document:
+        limits.check_count(len(content), limits.MAX_FILE_BYTES, f"bytes in {name}")
+        return open_document(content[:], name)
+
+    tables = []
+    for name, content in (others if chosen is None else chosen).items():
+        if chosen is not None and len(chosen) == 1:
+            tables.append(opened(name, content))
+            break
+        with suppress(InputError):
+            tables += filter(places_traces, [opened(name, content)])
+    used = {table.name for table in tables}
+    if unused := [name for name in {**others, **(chosen or {})} if name not in used]:
         rest = f" and {len(unused) - 5} more" if len(unused) > 5 else ""
         notes.append(f"Files not used: {', '.join(unused[:5])}{rest}.")
-    return sorted(tables, key=lambda table: bool(re.search("topo|elev", table.name.lower())))
+    return tables
 
 
 def _vertical(traces: list[Trace], notes: list[str]) -> list[Trace]:
     upright = [trace for trace in traces if trace.channel.upper().endswith("Z")]
-    if not upright or len(upright) == len(traces) or not all(t.channel for t in traces):
-        return traces
-    notes.append(f"{len(traces) - len(upright)} traces that are not vertical were left out.")
+    if not (upright and all(trace.channel for trace in traces)):
+        upright = [trace for trace in traces if trace.channel not in _HORIZONTAL] or traces
+    if len(upright) < len(traces):
+        notes.append(f"{len(traces) - len(upright)} traces that are not vertical were left out.")
     return upright
 
 
-def _common_grid(traces: list[Trace], notes: list[str]) -> tuple[Floats, float]:
-    interval = min(trace.interval for trace in traces)
-    longest = max(len(trace.samples) * trace.interval / interval for trace in traces)
-    limits.check_count(round(longest) * len(traces), limits.MAX_SAMPLES, "samples")
-    rows = []
-    for trace in traces:
-        ratio = Fraction(trace.interval / interval).limit_denominator(1000)
-        if abs(ratio * interval - trace.interval) * len(trace.samples) > interval / 2:
+def _ratio(longer: float, interval: float) -> Fraction:
+    return Fraction(longer / interval).limit_denominator(1000)
+
+
+def _common_grid(traces: list[Trace], notes: list[str]) -> tuple[int, float]:
+    """The number of samples and the interval that all the traces are given."""
+    interval, counts = min(trace.interval for trace in traces), []
+    for trace in {(trace.count, trace.interval): trace for trace in traces}.values():
+        if not trace.count * trace.interval / interval <= limits.MAX_SAMPLES:
+            raise LimitError(f"{trace.name} would have more than {limits.MAX_SAMPLES:,} samples")
+        ratio = _ratio(trace.interval, interval)
+        if abs(ratio * interval - trace.interval) * trace.count > interval / 2:
             raise FileError("its sampling rate does not suit the others'; resample it", trace.file)
         if ratio != 1:
             notes.append("The traces were resampled to the shortest of their intervals.")
-        rows.append(resample_poly(trace.samples, ratio.numerator, ratio.denominator))
-    samples = np.zeros((len(rows), max(map(len, rows))))
-    for padded, row in zip(samples, rows, strict=True):
-        padded[: len(row)] = row
-    if min(map(len, rows)) < samples.shape[1] - 1:
+        counts.append(-(-trace.count * ratio.numerator // ratio.denominator))
+    if min(counts) < max(counts) - 1:
         notes.append("Shorter traces were padded with zeros.")
-    return samples, interval
+    return max(counts), interval
 
 
-def _geometry(traces: list[Trace], document: Document, units: Units) -> dict[str, Any]:
-    def stated(field: str) -> Floats | None:
-        values = [getattr(trace, field) for trace in traces]
-        return None if None in values else np.array(values, dtype=float)
-
-    shots, receivers, offset = stated("shot"), stated("receiver"), stated("offset")
-    columns: dict[str, Any]
-    if shots is not None and receivers is not None and (shots != receivers).any():
-        if np.ptp(np.append(shots[:, 1], receivers[:, 1])) == 0:
-            columns = dict(line_geometry(shots[:, 0], receivers[:, 0]))
-        else:
-            columns = dict(map_geometry(document, shots, receivers, units))
-        columns["offset"] = columns.pop("distance")
-    elif offset is not None and offset.any():
-        columns = {"offset": np.abs(offset)}
-        if offset.min() < 0:
-            document.notes.append("Offsets are signed: the shot was put at x = 0.")
-            columns |= {"shot_x": np.zeros_like(offset), "receiver_x": offset}
-    elif (degrees := stated("degrees")) is not None:
-        columns = {"offset": degrees, "in_degrees": True}
-    else:
-        lost = next((t for t in traces if t.offset is None and t.degrees is None), traces[0])
-        raise FileError(
-            f"the headers do not say how far {lost.name} is from the shot; add a table with the "
-            "columns station (or file, or trace) and offset_m, or shot_x and receiver_x "
-            "(--geometry)",
-            lost.file,
-        )
-    heights = {field: stated(field) for field in ("shot_elevation", "receiver_elevation")}
-    if all(values is not None and values.any() for values in heights.values()):
-        columns |= heights
-    return columns
+def _load(traces: list[Trace], count: int, interval: float, rows: Ints) -> Floats:
+    samples = np.zeros((len(rows), count))
+    with np.errstate(all="ignore"):
+        for padded, trace in zip(samples, (traces[row] for row in rows), strict=True):
+            values = trace.samples
+            if not np.isfinite(values).all():
+                raise FileError("this trace has samples that are not numbers", trace.name)
+            if trace.interval != interval:
+                values = resample_poly(values, *_ratio(trace.interval, interval).as_integer_ratio())
+            padded[: len(values)] = values
+    return samples
 
 
 def _starts(traces: list[Trace], shot_time: str | None, notes: list[str]) -> list[float]:
@@ -209,15 +251,16 @@ def _starts(traces: list[Trace], shot_time: str | None, notes: list[str]) -> lis
     elif clocks:
         notes.append(
             "The shot's time is not stated, so each trace was taken to begin at it; if not, give "
-            "the shot time (--shot-time) or a table with a column start_s."
+            "the shot time or a table with a column start_s."
         )
     return [from_epoch * (t.clock or 0.0) if t.start is None else t.start for t in traces]
 
 
-def format_records(records: Seismograms) -> dict[str, bytes]:
+def format_records(records: Seismograms | Survey) -> dict[str, bytes]:
     """{name: content} of a SAC file per trace, in single precision, and of `geometry.csv`."""
     from obspy.io.sac import SACTrace
 
+    records = records.read() if isinstance(records, Survey) else records
     files, distance = {}, "gcarc" if records.in_degrees else "dist"
     for row, samples in enumerate(records.samples):
         header = {"b": records.start[row], "o": 0.0, distance: records.offset[row]}

@@ -1,6 +1,7 @@
 """Tables that place traces: a row per trace, station or file, or a line's topography."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import product
 from pathlib import PurePath
 
@@ -12,16 +13,20 @@ from seiscore.io.document import Document
 from seiscore.io.header import Header, find_header, named_header
 from seiscore.io.options import DeclaredUnits, with_remarked_units
 from seiscore.io.pick_table import PICK_COLUMNS
+from seiscore.io.station_geometry import apply_log, apply_stations, is_log, is_station_table
 from seiscore.io.table import Table, read_table
-from seiscore.io.traces import Trace
+from seiscore.io.trace import Trace
 
 _ELEVATIONS = ("shot_elevation", "receiver_elevation")
-_PLACES = ("distance", "x", "shot_x", "receiver_x", *_ELEVATIONS)
+_PLACES = ("distance", "x", "shot_x", "receiver_x", *_ELEVATIONS, "first_x", "spacing")
 _COLUMNS = (
     Column("file", "filename file_name record gather", is_text=True),
     Column("name", "station sta id trace_id trace_name code", is_text=True),
     Column("trace", "channel trace_number channel_number trace_no"),
     Column("start", "delay start_time begin", TIME),
+    Column("trigger", "trigger_correction time_correction", TIME),
+    Column("first_x", "first_receiver_x first_geophone_x", LENGTH, "firstreceiver firstgeophone"),
+    Column("spacing", "receiver_spacing geophone_spacing dx", LENGTH),
     *(column for column in PICK_COLUMNS if column.name in _PLACES),
 )
 _KEYS = ("file", "name", "trace")
@@ -31,16 +36,36 @@ def _named(header: Header | None) -> set[str]:
     return {found.column.name for found in header.headings if found} if header else set()
 
 
-def is_geometry(document: Document) -> bool:
+def places_traces(document: Document) -> bool:
     """Whether a file found beside the records is plainly meant to place them."""
+    if is_log(document) or is_station_table(document):
+        return True
     named = _named(find_header(document, _COLUMNS))
     if named & set(_KEYS):
         return bool(named & {*_PLACES, "start"})
     return any(word in PurePath(document.name).name.lower() for word in ("topo", "elev", "geom"))
 
 
-def apply_geometry(document: Document, traces: list[Trace], length_unit: str | None) -> None:
-    """Overrule the headers of `traces`. Bare numbers are in `length_unit`, or else the traces'."""
+def apply_tables(
+    tables: list[Document], traces: list[Trace], length_unit: str | None, notes: list[str]
+) -> Floats | None:
+    """Overrule the headers of `traces`, and return any topography as rows of x and elevation.
+
+    Bare numbers are in `length_unit`, or else in the traces' unit.
+    """
+    ground, named = None, any(trace.station for trace in traces)
+    for table in sorted(tables, key=lambda table: (not is_log(table), not is_station_table(table))):
+        if is_log(table):
+            apply_log(table, traces)
+        elif is_station_table(table) and not named:
+            apply_stations(table, traces, length_unit)
+        elif (topography := _apply(table, traces, length_unit)) is not None:
+            ground = topography
+        notes += [f"The traces were placed by {table.name}.", *table.notes]
+    return ground
+
+
+def _apply(document: Document, traces: list[Trace], length_unit: str | None) -> Floats | None:
     header = find_header(document, _COLUMNS)
     if header is None:
         header = named_header(document, ["x", "elevation"], _COLUMNS)
@@ -58,27 +83,35 @@ def apply_geometry(document: Document, traces: list[Trace], length_unit: str | N
         places[name] = values * LENGTH.get(table.units.get(name, unit), 1.0)
     keyed = any(key in table for key in _KEYS)
     if not keyed and set(places) in ({along, _ELEVATIONS[1]} for along in ("x", "distance")):
-        _drape(
-            document, traces, places["x" if "x" in places else "distance"], places[_ELEVATIONS[1]]
-        )
-        return
+        x = places["x" if "x" in places else "distance"]
+        return np.column_stack([x, places[_ELEVATIONS[1]]])[np.argsort(x, kind="stable")]
+    if ("first_x" in places) != ("spacing" in places):
+        raise document.error("give both the first receiver's position and the spacing", header.line)
     in_degrees = table.stated_unit("distance", "x") == "deg"
-    for trace, row in zip(traces, _rows(table, traces), strict=True):
+    for trace, row in zip(traces, _rows(table, traces, every=bool(places)), strict=True):
+        if row is None:
+            continue
         _place(trace, {name: float(values[row]) for name, values in places.items()}, in_degrees)
         if "start" in table:
             trace.start = table.numbers["start"][row] * TIME[table.units.get("start", "s")]
+        if "trigger" in table:
+            late = table.numbers["trigger"][row] * TIME[table.units.get("trigger", "s")]
+            trace.start = (trace.start or 0.0) + late
         if "name" in table and "file" in table:
             trace.name = str(table.text["name"][row])
         trace.length_unit = unit
+    return None
 
 
 def _place(trace: Trace, given: dict[str, float], in_degrees: bool) -> None:
     receiver = given.get("receiver_x", given.get("x"))
+    if "spacing" in given:
+        receiver = round(given["first_x"] + (trace.number - 1) * given["spacing"], 9)
     if in_degrees:
         trace.degrees = given.get("distance", receiver)
         trace.offset = trace.shot = trace.receiver = None
     elif "shot_x" in given or receiver is not None:
-        trace.offset = given.get("distance")
+        trace.offset, trace.geographic = given.get("distance"), False
         trace.shot = (given["shot_x"], 0.0) if "shot_x" in given else trace.shot
         trace.receiver = trace.receiver if receiver is None else (receiver, 0.0)
         if trace.shot is None and "receiver_x" not in given and trace.offset is None:
@@ -89,8 +122,11 @@ def _place(trace: Trace, given: dict[str, float], in_degrees: bool) -> None:
         setattr(trace, name, given[name])
 
 
-def _rows(table: Table, traces: list[Trace]) -> list[int]:
-    """The row that describes each trace: by file, name and number in the file, or in order."""
+def _rows(table: Table, traces: list[Trace], *, every: bool) -> Sequence[int | None]:
+    """The row that describes each trace: by file, name and number in the file, or in order.
+
+    Unless `every` trace needs one, as for positions, a trace may have None.
+    """
     document, keys = table.document, [key for key in _KEYS if key in table]
     if not keys:
         if len(table.lines) != len(traces):
@@ -111,38 +147,25 @@ def _rows(table: Table, traces: list[Trace]) -> list[int]:
             raise document.error(cause, table.lines[row])
     seen: defaultdict[str, int] = defaultdict(int)
     one_each = len({trace.file for trace in traces}) == len(traces)
-    rows = []
+    one_record = len({(t.file, t.record) for t in traces}) == len({t.file for t in traces})
+    one_record &= not any(trace.channel for trace in traces)
+    rows: list[int | None] = []
     for trace in traces:
         group = "" if one_each and "file" not in keys else trace.file
         seen[group] += 1
+        # A dead or auxiliary trace that was left out keeps its number.
+        number = trace.number if group and not trace.station and one_record else seen[group]
         path = PurePath(trace.file.lower())
         spellings: dict[str, tuple[object, ...]] = {
             "file": (str(path), path.name, path.stem),
             "name": (trace.name.lower(), trace.station.lower(), path.name, path.stem),
-            "trace": (seen[group],),
+            "trace": (number,),
         }
         found = [index[key] for key in product(*map(spellings.__getitem__, keys)) if key in index]
-        if not found:
+        if every and not found:
             raise document.error(f"no row describes {trace.name} of {trace.file}; add one")
-        rows.append(found[0])
+        rows.append(found[0] if found else None)
+    if not every:
+        unused = np.setdiff1d(np.arange(len(table.lines)), [row for row in rows if row is not None])
+        document.note_lines(f"Rows of {document.name} that name no trace", table.lines[unused])
     return rows
-
-
-def _drape(document: Document, traces: list[Trace], x: Floats, elevation: Floats) -> None:
-    """Give shots and receivers the elevation of the ground at their positions along the line."""
-    order = np.argsort(x, kind="stable")
-    x, elevation = x[order], elevation[order]
-    ends = [(trace.shot, trace.receiver) for trace in traces]
-    along = np.array([(shot[0], receiver[0]) for shot, receiver in ends if shot and receiver])
-    if len(along) < len(traces):
-        raise document.error("topography needs each trace's shot_x and receiver_x; give those too")
-    beyond = np.maximum(x[0] - along, along - x[-1])
-    if np.median(beyond[:, 1]) > 0 or np.ptp(along) < 0.01 * np.ptp(x):
-        raise document.error(
-            "these positions do not match the receivers'; name the columns with their unit, as in "
-            "x_m, elevation_m"
-        )
-    if beyond.max() > 1e-9:
-        document.notes.append("Beyond the ends of the topography the ground was taken as level.")
-    for trace, heights in zip(traces, np.interp(along, x, elevation).tolist(), strict=True):
-        trace.shot_elevation, trace.receiver_elevation = heights

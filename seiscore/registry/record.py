@@ -124,7 +124,7 @@ MODEL = Input(
 )
 RECORDS = Input(
     "records",
-    "A SAC, miniSEED, SEG-Y or SEG-2 file, or a folder of them.",
+    "A SAC, miniSEED, SEG-Y, SEG-2 or Seismic Unix file, or a folder of them.",
     read_records,
     "records",
     format_records,

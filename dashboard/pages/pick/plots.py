@@ -11,7 +11,7 @@ from dashboard.plots.figure import add_hint, label_axes, new_figure
 from dashboard.plots.record_section import RecordSection, Wiggles
 from seiscore._arrays import Floats, Ints
 from seiscore.methods.picking import FirstBreaks
-from seiscore.methods.picking.first_breaks import band_passed
+from seiscore.methods.picking.conditioning import band_passed
 from seiscore.observations import Seismograms
 
 _IMAGE_ROWS, _IMAGE_COLUMNS = 600, 1000

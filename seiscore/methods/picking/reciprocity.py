@@ -1,13 +1,12 @@
 """A wave takes as long from A to B as from B to A, whatever the ground."""
 
-from itertools import combinations
-
 import numpy as np
 import pandas as pd
 
+from seiscore._arrays import Floats
 from seiscore.observations import Picks
 
-_COLUMNS = ["shot_a", "shot_b", "time_ab", "time_ba", "difference", "error", "agrees"]
+_NEEDED = ["shot_x", "side", "distance", "time", "error"]
 _SIGMAS = 2.0
 # Only neighbouring shots can share a spread, and the pairs of a long line would be too many.
 _MOST_APART = 50
@@ -20,29 +19,44 @@ def reciprocal_times(picks: Picks | None) -> pd.DataFrame:
     past the last. `agrees` says that `difference` is within twice its standard `error`. A pair that
     does not has a mispicked trace, a late trigger or a wrong position.
     """
-    rows = []
-    if picks is not None and picks.shot_x is not None:
-        shots = picks.shots
-        gathers = [picks.select(picks.shot_x == shot) for shot in shots]
-        for a, b in combinations(range(len(shots)), 2):
-            there = _time_at(gathers[a], shots[a], shots[b]) if b - a <= _MOST_APART else None
-            if there and (back := _time_at(gathers[b], shots[b], shots[a])):
-                difference, error = there[0] - back[0], float(np.hypot(there[1], back[1]))
-                agrees = not abs(difference) > _SIGMAS * error
-                rows.append((shots[a], shots[b], there[0], back[0], difference, error, agrees))
-    return pd.DataFrame(rows, columns=_COLUMNS)
+    shots = np.empty(0) if picks is None else picks.shots
+    steps = np.arange(-_MOST_APART, _MOST_APART + 1)
+    # The time and error from each shot to the shots before and after it.
+    found = np.full((len(shots), len(steps), 2), np.nan)
+    if picks is not None and len(shots):
+        table = picks.to_dataframe().assign(side=picks.side).reindex(columns=_NEEDED)
+        table = table.groupby(_NEEDED[:3], as_index=False).mean()
+        values = table.to_numpy()
+        for (shot, side), rows in table.groupby(_NEEDED[:2]).indices.items():
+            at = np.searchsorted(shots, shot)
+            facing = (np.sign(steps) == side) & (at + steps >= 0) & (at + steps < len(shots))
+            wanted = np.abs(shots[at + steps[facing]] - shot)
+            found[at, facing] = _times_at(wanted, *values[rows, 2:].T)
+    a, ahead = np.nonzero(np.isfinite(found[:, _MOST_APART + 1 :, 0]))
+    b = a + ahead + 1
+    there, back = found[a, _MOST_APART + b - a].T, found[b, _MOST_APART + a - b].T
+    pairs = pd.DataFrame(
+        {
+            "shot_a": shots[a],
+            "shot_b": shots[b],
+            "time_ab": there[0],
+            "time_ba": back[0],
+            "difference": there[0] - back[0],
+            "error": np.hypot(there[1], back[1]),
+        }
+    )
+    pairs["agrees"] = ~(pairs["difference"].abs() > _SIGMAS * pairs["error"])
+    return pairs.dropna(subset="time_ba").reset_index(drop=True)
 
 
-def _time_at(gather: Picks, shot: float, place: float) -> tuple[float, float] | None:
-    facing = gather.side == np.sign(place - shot)
-    offset, rows = np.unique(gather.distance[facing], return_index=True)
+def _times_at(wanted: Floats, offset: Floats, time: Floats, error: Floats) -> Floats:
+    """Rows of time and error at the offsets `wanted`; NaN where no geophone is near enough."""
     if len(offset) < 2:
-        return None
-    wanted, spacing = abs(place - shot), np.median(np.diff(offset))
-    if np.abs(offset - wanted).min() > 1.001 * spacing or wanted < offset[0]:
-        return None
-    after = int(np.clip(np.searchsorted(offset, wanted), 1, len(offset) - 1))
+        return np.full((len(wanted), 2), np.nan)
+    after = np.clip(np.searchsorted(offset, wanted), 1, len(offset) - 1)
+    pair = np.array([after - 1, after])
     share = (wanted - offset[after - 1]) / (offset[after] - offset[after - 1])
-    weights, pair = np.array([1 - share, share]), rows[after - 1 : after + 1]
-    error = np.nan if gather.error is None else np.abs(weights) @ gather.error[facing][pair]
-    return float(weights @ gather.time[facing][pair]), float(error)
+    weights = np.array([1 - share, share])
+    near = np.abs(offset[pair] - wanted).min(axis=0) <= 1.001 * np.median(np.diff(offset))
+    both = [(weights * time[pair]).sum(axis=0), (np.abs(weights) * error[pair]).sum(axis=0)]
+    return np.where(near & (wanted >= offset[0]), both, np.nan).T

@@ -1,45 +1,102 @@
-"""The line through a gather's candidate arrivals that looks most like a first-arrival curve."""
+"""Following the first arrival from trace to trace, outward from the shot. Times are in samples."""
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from seiscore._arrays import Floats, Ints
+from seiscore._jit import kernel
+from seiscore.methods.picking.conditioning import PERIOD
 
-# The cost, per period, of arriving later than the last two traces foretell, and earlier. A
-# first-arrival curve is concave, so it may bend down much more readily than up.
-_LATER, _EARLIER, _BACKWARD = 1.0, 0.15, 1.0
-_FREE = 0.1
-_MOST = 2.0
+# The slopes that a branch may have, in s/km: from slightly backward to slower than any soil.
+_SLOWNESSES = np.r_[-0.05, 0.0, 0.04, np.geomspace(0.08, 10, 29)]
+# Costs, in log odds. A first-arrival curve steepens much less readily than it flattens.
+_STEEPER, _FLATTER = 0.9, 0.12
+_JUMP_PER_PERIOD = 7.0
+_MOST_CELLS = 400_000
+
+LAGS = np.arange(-3 * PERIOD // 2, 3 * PERIOD // 2 + 1, 2)
+# The odds that one trace is reversed, and that the polarity changes for good.
+_REVERSED, _FLIP = 0.04, 0.008
 
 
-def best_track(offset: Floats, time: Floats, reward: Floats) -> Ints:
-    """One column per row of `time` (in periods), for the greatest reward less the cost of bends.
+def free_track(odds: Floats, offset: Floats, start: Floats, step: float) -> Floats:
+    """The sample on each trace of the likeliest curve, found with no prediction.
 
-    Rows are in order of `offset`. The search is exact, by dynamic programming over pairs.
+    Rows are in order of `offset` (km), begin at `start` and are sampled every `step` (s).
     """
-    if len(offset) < 3:
-        return reward.argmax(axis=1)
-    total = reward[0][:, None] + reward[1] - _backward(time[0], time[1])
-    steps = []
-    for row in range(2, len(offset)):
-        before, last, now = time[row - 2 : row + 1]
-        gap, next_gap = np.diff(offset[row - 2 : row + 1])
-        stretch = min(next_gap / gap, 3.0) if gap > 0 else 0.0
-        foretold = last + stretch * np.maximum(last - before[:, None], 0)
-        late = now - foretold[:, :, None]
-        bend = _LATER * np.maximum(late - _FREE, 0) + _EARLIER * np.maximum(-late - _FREE, 0)
-        options = total[:, :, None] - _capped(bend)
-        steps.append(options.argmax(axis=0))
-        total = options.max(axis=0) + reward[row] - _backward(last, now)
-    track = list(np.unravel_index(total.argmax(), total.shape))[::-1]
-    for step in reversed(steps):
-        track.append(step[track[-1], track[-2]])
-    return np.array(track[::-1])
+    cell = max(PERIOD // 8, odds.size // _MOST_CELLS)
+    pooled = maximum_filter1d(odds, cell + 1, axis=1)[:, ::cell]
+    along = np.rint((np.outer(offset, _SLOWNESSES) - start[:, None]) / (cell * step))
+    shifts = np.clip(np.diff(along, axis=0), -1e6, 1e6).astype(np.intp)
+    jump = _JUMP_PER_PERIOD * cell / PERIOD
+    return cell * _best_path(np.ascontiguousarray(pooled), shifts, jump).astype(float)
 
 
-def _backward(last: Floats, now: Floats) -> Floats:
-    return _capped(_BACKWARD * np.maximum(last[:, None] - now - _FREE, 0))
+@kernel
+def _best_path(odds: Floats, shifts: Ints, jump: float) -> Ints:
+    """Viterbi's search over time and slope. Both costs are linear, so two sweeps apply each."""
+    traces, count = odds.shape
+    slopes = shifts.shape[1]
+    score = np.zeros((traces, slopes, count), np.float32)
+    for row in range(traces):
+        now = score[row]
+        if row:
+            bent = score[row - 1].copy()
+            for k in range(1, slopes):
+                for at in range(count):
+                    bent[k, at] = max(bent[k, at], bent[k - 1, at] - _STEEPER)
+            for k in range(slopes - 2, -1, -1):
+                for at in range(count):
+                    bent[k, at] = max(bent[k, at], bent[k + 1, at] - _FLATTER)
+            for k in range(slopes):
+                for at in range(1, count):
+                    bent[k, at] = max(bent[k, at], bent[k, at - 1] - jump)
+                for at in range(count - 2, -1, -1):
+                    bent[k, at] = max(bent[k, at], bent[k, at + 1] - jump)
+                for at in range(count):
+                    origin = at - shifts[row - 1, k]
+                    inside = min(max(origin, 0), count - 1)
+                    now[k, at] = bent[k, inside] - jump * abs(origin - inside)
+        for k in range(slopes):
+            for at in range(count):
+                now[k, at] += odds[row, at]
+    path = np.zeros(traces, np.intp)
+    slope = 0
+    for row in range(traces - 1, -1, -1):
+        best, came = -np.inf, slope
+        for k in range(slopes):
+            for at in range(count):
+                value = float(score[row, k, at])
+                if row < traces - 1:
+                    value -= jump * abs(path[row + 1] - shifts[row, slope] - at)
+                    value -= max(_STEEPER * (slope - k), _FLATTER * (k - slope))
+                if value > best:
+                    best, came, path[row] = value, k, at
+        slope = came
+    return path
 
 
-def _capped(cost: Floats) -> Floats:
-    """One bad trace must not drag its neighbours with it."""
-    return _MOST * np.log1p(cost / _MOST)
+def guided_track(odds: Floats, expected: Floats, spread: float, step: Floats) -> Floats:
+    """The probability of each polarity and of each lag in `LAGS`, for every trace.
+
+    The arrival lies about `spread` from `expected`, and its lag changes by about `step` from one
+    trace to the next. This is the forward-backward algorithm for a hidden Markov chain.
+    """
+    rows = np.arange(odds.shape[1])[:, None]
+    index = np.rint(expected).astype(np.intp)[:, None] + LAGS
+    inside = np.clip(index, 0, odds.shape[2] - 1)
+    likely = np.exp(np.where(index == inside, odds[:, rows, inside], -5.0)).transpose(1, 0, 2)
+    likely = likely + _REVERSED * likely[:, ::-1]
+    likely *= (1 + (LAGS / spread) ** 2) ** -0.5
+    change = (LAGS[:, None] - LAGS) ** 2
+    moves = {width: (1 + change / (3 * width**2)) ** -1.5 for width in np.unique(np.ceil(step))}
+    flips = np.array([[1, _FLIP], [_FLIP, 1]])
+    chance = likely.copy()
+    for order, later in ((rows[1:, 0], 0), (rows[-2::-1, 0], 1)):
+        carried = likely[-later]
+        for row in order:
+            passed = flips @ carried @ moves[np.ceil(step[row + later])]
+            passed /= passed.max()
+            chance[row] *= passed
+            carried = passed * likely[row]
+    return chance / chance.sum(axis=(1, 2), keepdims=True)
