@@ -16,7 +16,6 @@ from scipy.signal import resample_poly
 from seiscore import limits
 from seiscore._arrays import Floats, Ints, require_finite
 from seiscore.errors import FileError, InputError, LimitError
-from seiscore.io.adapter import plain_records
 from seiscore.io.document import Document, PathLike, open_document, read_bytes
 from seiscore.io.export import format_table, scaled
 from seiscore.io.options import declare_units
@@ -105,7 +104,6 @@ def parse_survey(
     """`open_survey` for uploads, given as {name: content}. No name is ever opened."""
     declare_units(length_unit)
     name = name or (next(iter(files)) if len(files) == 1 else f"{len(files)} files")
-    files = {file: plain_records(content, file) for file, content in files.items()}
     notes: list[str] = []
     traces, others = _traces(files, notes, length_unit)
     if not traces:

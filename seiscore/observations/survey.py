@@ -67,10 +67,13 @@ class Survey:
         return self.select(np.arange(len(self)))
 
     def numbering(self) -> tuple[Ints, Ints]:
-        """`record` and `channel`. For want of them, a record is a run of traces with one shot."""
+        """`record` and `channel`. For want of them, a record is a run of one gather's traces."""
         if self.record is not None and self.channel is not None:
             return self.record, self.channel
-        record = np.cumsum(np.diff(self.positions[0], prepend=self.positions[0][0]) != 0)
+        gather = np.zeros(len(self))
+        for number, rows in enumerate(self.gather_rows()):
+            gather[rows] = number
+        record = np.cumsum(np.diff(gather, prepend=gather[0]) != 0)
         return record, np.arange(len(self)) - np.searchsorted(record, record) + 1
 
     def on_spread(

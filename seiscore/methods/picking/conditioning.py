@@ -25,12 +25,13 @@ _MAINS = (50.0, 60.0)
 
 
 class Conditioned(NamedTuple):
-    """`samples[i, j]` lies `start[i] + j * step` s after the shot."""
+    """`samples[i, j]` lies `start[i] + j * step` s after the shot. `peak` is that of a whole trace."""
 
     samples: Floats
     start: Floats
     step: float
     humming: Mask
+    peak: Floats
 
 
 def band_passed(records: Seismograms, low_cut: float, high_cut: float) -> Seismograms:
@@ -71,11 +72,12 @@ def conditioned(gather: Seismograms, period: float, until: Floats | None = None)
     start, count = gather.start + skip * gather.interval, max(int((kept - 1) / ratio), 2)
     samples = samples / max(np.abs(samples).max(), np.finfo(float).tiny)
     samples, humming = _without_hum(samples - samples.mean(axis=1, keepdims=True), gather.interval)
+    peak = np.abs(samples).max(axis=1)
     if until is not None:
         count = int(np.clip((until - start).max() / step, min(PERIOD, count), count))
         samples = samples[:, : round((count + 1) * ratio) + 2]
     samples = _without_drift(_resampled(samples, ratio, count))
-    return Conditioned(samples, start, step, humming)
+    return Conditioned(samples, start, step, humming, peak)
 
 
 def _without_drift(samples: Floats) -> Floats:

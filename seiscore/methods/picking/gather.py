@@ -61,7 +61,7 @@ def pick_gather(gather: Seismograms, period: float, guide: Guide | None = None) 
         heights = height[rows[:, None], around]
         up, down = chance[np.arange(len(rows)), :, best].T
         sign = np.where(np.where(np.abs(heights[:, 4]) > 2, heights[:, 4], up - down) < 0, -1, 1)
-        onsets = time_onsets(traces.samples[rows] * sign[:, None], near)
+        onsets = time_onsets(traces.samples[rows] * sign[:, None], near, traces.peak[rows])
         apart = LAGS - LAGS[best, None]
         rivals = np.sqrt((either * np.where(np.abs(apart) > PERIOD / 6, apart**2, 0)).sum(axis=1))
         found["time"][rows] = start + step * onsets.onset

@@ -15,8 +15,10 @@ _NEIGHBOURS = 4
 # How far a neighbour's shape differs from a trace's own, as a share of the swing's height.
 _UNLIKE = 0.02
 _POWERS = (1.0, 1.5, 2.0, 3.0)
-# A pick is where the fitted foot reaches this share of the half-risen swing.
-_VISIBLE = 0.06
+# A pick is where the fitted foot becomes visible, which is later for a swing that is small beside
+# its trace's peak, but never later than this share of the half-risen swing.
+_DYNAMIC_RANGE, _MOST_UNSEEN = 90, 0.12
+_AKAIKE_SHARE = 0.3
 
 
 class Onsets(NamedTuple):
@@ -29,7 +31,7 @@ class Onsets(NamedTuple):
     foot: Floats
 
 
-def time_onsets(samples: Floats, near: Floats) -> Onsets:
+def time_onsets(samples: Floats, near: Floats, peak: Floats) -> Onsets:
     """Fit the foot of the upward swing that starts `near` a sample of each trace.
 
     Rows are neighbours, and a noisy trace borrows the shape of their swings.
@@ -44,8 +46,25 @@ def time_onsets(samples: Floats, near: Floats) -> Onsets:
         weight = (other == rows + shift) / (noise[other] ** 2 + _UNLIKE**2 * (abs(shift) + 0.3))
         stack += weight[:, None] * feet[other]
         total += weight
-    lag, spread = _fit_ramps(stack / total[:, None])
-    return Onsets(halfway - lag, np.hypot(spread, noise * lag), rise, lag)
+    visible = np.minimum(np.minimum(peak / height / _DYNAMIC_RANGE, 1) ** 1.5, _MOST_UNSEEN)
+    lag, spread = _fit_ramps(stack / total[:, None], visible)
+    # A second opinion counts where it roughly agrees; otherwise it has found some other wave.
+    apart = _akaike_split(samples, halfway) - (halfway - lag)
+    onset = halfway - lag + _AKAIKE_SHARE * apart / (1 + (apart / (PERIOD / 5)) ** 4)
+    return Onsets(onset, np.hypot(spread, noise * lag), rise, lag)
+
+
+def _akaike_split(samples: Floats, halfway: Floats) -> Floats:
+    """Where each trace divides best into two stationary stretches, by Akaike's criterion."""
+    span = np.arange(-PERIOD, PERIOD // 6 + 1)
+    stretch = _sampled(samples, halfway[:, None] + span)
+    stretch = (stretch - stretch[:, :1]) / (np.ptp(stretch, axis=1, keepdims=True) + 1e-30)
+    count = np.arange(1, len(span))
+    early, late = (
+        count * np.log(np.cumsum(v**2, axis=1) / count - (np.cumsum(v, axis=1) / count) ** 2 + 1e-5)
+        for v in (stretch[:, :-1], stretch[:, :0:-1])
+    )
+    return halfway + span[(early + late[:, ::-1])[:, :PERIOD].argmin(axis=1)]
 
 
 def _sampled(samples: Floats, places: Floats) -> Floats:
@@ -76,21 +95,22 @@ def _swings(samples: Floats, near: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 @cache
-def _ramps() -> tuple[Floats, Floats]:
-    """Unit vectors of the form (t − t₀)^p with no mean, and how long before halfway each starts."""
+def _ramps() -> tuple[Floats, Floats, Floats]:
+    """Unit vectors of the form (t − t₀)^p with no mean, how long before halfway each starts, and p."""
     lag, power = (grid.ravel() for grid in np.meshgrid(np.arange(0.5, PERIOD / 2, 0.5), _POWERS))
     ramps = np.maximum(_WINDOW + lag[:, None], 0) ** power[:, None]
     ramps -= ramps.mean(axis=1, keepdims=True)
-    return ramps / np.linalg.norm(ramps, axis=1, keepdims=True), lag * (1 - _VISIBLE ** (1 / power))
+    return ramps / np.linalg.norm(ramps, axis=1, keepdims=True), lag, power
 
 
-def _fit_ramps(feet: Floats) -> tuple[Floats, Floats]:
+def _fit_ramps(feet: Floats, visible: Floats) -> tuple[Floats, Floats]:
     """The mean and standard deviation of the lag, over ramps weighted by how well they fit."""
-    ramps, lag = _ramps()
+    ramps, start, exponent = _ramps()
+    lag = start * (1 - visible[:, None] ** (1 / exponent))
     power = feet.var(axis=1, keepdims=True) * len(_WINDOW)
     misfit = np.maximum(power - np.maximum(feet @ ramps.T, 0) ** 2, 0) + 1e-4
     # Noise is correlated, so the window holds only a few independent samples.
     weight = (misfit / misfit.min(axis=1, keepdims=True)) ** -4.0
     weight /= weight.sum(axis=1, keepdims=True)
-    mean = weight @ lag
-    return mean, np.sqrt(np.maximum(weight @ lag**2 - mean**2, 0))
+    mean = (weight * lag).sum(axis=1)
+    return mean, np.sqrt(np.maximum((weight * lag**2).sum(axis=1) - mean**2, 0))

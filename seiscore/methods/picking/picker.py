@@ -23,7 +23,7 @@ _RISES_PER_PERIOD = 7.5
 # Multiples of the noise: a swing that is plain, and the least that is picked.
 _PLAIN, _LEAST = 6.0, 1.3
 # An onset is uncertain by these shares of its swing's foot, and of the line's scatter.
-_SHAPE, _SCATTER = 0.48, 0.3
+_SHAPE, _SCATTER = 0.42, 0.3
 
 
 class Picked(NamedTuple):
@@ -106,7 +106,7 @@ def _judged(
 ) -> Picked:
     """Lean noisy picks towards the prediction, and give each an error and a remark."""
     miss = found["time"] - fit.time
-    own = 1 / (1 + (noise / (3 * fit.scatter)) ** 2)
+    own = np.where(found["height"] > 2 * _PLAIN, 1, 1 / (1 + (noise / (3 * fit.scatter)) ** 2))
     time = fit.time + own * miss
     usual_foot = np.median(found["foot"][heard]) if heard.any() else 0.0
     shape = _SHAPE * (found["foot"] + usual_foot) / 2

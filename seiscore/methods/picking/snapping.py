@@ -25,6 +25,7 @@ def snapped(gather: Seismograms, drawn: Floats, period: float) -> Floats:
     # The first plain swing counts, however much larger the next one is.
     sign = np.sign(nearby[rows, (np.abs(nearby) > _LEAST_HEIGHT).argmax(axis=1)])
     best = (nearby * sign[:, None]).argmax(axis=1)
-    onset = time_onsets(traces.samples * sign[:, None], index[rows, best].astype(float)).onset
+    near = index[rows, best].astype(float)
+    onset = time_onsets(traces.samples * sign[:, None], near, traces.peak).onset
     found = (np.abs(nearby).max(axis=1) > _LEAST_HEIGHT) & (np.abs(onset - centre) <= PERIOD / 3)
     return np.where(found, traces.start + traces.step * onset, drawn).clip(0).round(7)

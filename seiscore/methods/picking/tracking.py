@@ -28,12 +28,18 @@ def free_track(odds: Floats, offset: Floats, start: Floats, step: float) -> Floa
     pooled = maximum_filter1d(odds, cell + 1, axis=1)[:, ::cell]
     along = np.rint((np.outer(offset, _SLOWNESSES) - start[:, None]) / (cell * step))
     shifts = np.clip(np.diff(along, axis=0), -1e6, 1e6).astype(np.intp)
-    jump = _JUMP_PER_PERIOD * cell / PERIOD
-    return cell * _best_path(np.ascontiguousarray(pooled), shifts, jump).astype(float)
+    # Between traces that are periods apart, a slope foretells the next time only roughly.
+    jumps = (
+        _JUMP_PER_PERIOD
+        * cell
+        / PERIOD
+        / (1 + np.abs(np.outer(np.diff(offset), _SLOWNESSES)) / (PERIOD * step))
+    )
+    return cell * _best_path(np.ascontiguousarray(pooled), shifts, jumps).astype(float)
 
 
 @kernel
-def _best_path(odds: Floats, shifts: Ints, jump: float) -> Ints:
+def _best_path(odds: Floats, shifts: Ints, jumps: Floats) -> Ints:
     """Viterbi's search over time and slope. Both costs are linear, so two sweeps apply each."""
     traces, count = odds.shape
     slopes = shifts.shape[1]
@@ -49,6 +55,7 @@ def _best_path(odds: Floats, shifts: Ints, jump: float) -> Ints:
                 for at in range(count):
                     bent[k, at] = max(bent[k, at], bent[k + 1, at] - _FLATTER)
             for k in range(slopes):
+                jump = jumps[row - 1, k]
                 for at in range(1, count):
                     bent[k, at] = max(bent[k, at], bent[k, at - 1] - jump)
                 for at in range(count - 2, -1, -1):
@@ -68,7 +75,7 @@ def _best_path(odds: Floats, shifts: Ints, jump: float) -> Ints:
             for at in range(count):
                 value = float(score[row, k, at])
                 if row < traces - 1:
-                    value -= jump * abs(path[row + 1] - shifts[row, slope] - at)
+                    value -= jumps[row, slope] * abs(path[row + 1] - shifts[row, slope] - at)
                     value -= max(_STEEPER * (slope - k), _FLATTER * (k - slope))
                 if value > best:
                     best, came, path[row] = value, k, at
