@@ -25,7 +25,7 @@ _MAINS = (50.0, 60.0)
 
 
 class Conditioned(NamedTuple):
-    """`samples[i, j]` lies `start[i] + j * step` s after the shot. `peak` is that of a whole trace."""
+    """`samples[i, j]` lies `start[i] + j * step` s after the shot. `peak` is a whole trace's."""
 
     samples: Floats
     start: Floats

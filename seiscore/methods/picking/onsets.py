@@ -96,7 +96,7 @@ def _swings(samples: Floats, near: Floats) -> tuple[Floats, Floats, Floats]:
 
 @cache
 def _ramps() -> tuple[Floats, Floats, Floats]:
-    """Unit vectors of the form (t − t₀)^p with no mean, how long before halfway each starts, and p."""
+    """Unit vectors (t − t₀)^p with no mean, how long before halfway each starts, and p."""
     lag, power = (grid.ravel() for grid in np.meshgrid(np.arange(0.5, PERIOD / 2, 0.5), _POWERS))
     ramps = np.maximum(_WINDOW + lag[:, None], 0) ** power[:, None]
     ramps -= ramps.mean(axis=1, keepdims=True)

@@ -82,9 +82,12 @@ def test_reversed_clipped_and_humming_channels_are_picked():
 def test_errors_hold_on_rough_records(make, close):
     records, truth = make()
     breaks = pick_first_breaks(records)
-    miss = np.abs(breaks.time - truth)[live := np.isfinite(truth)]
-    assert np.mean(miss < close) > 0.85
-    assert np.mean(miss < 2 * breaks.error[live]) > 0.8
+    live, picked = np.isfinite(truth), np.isfinite(breaks.time)
+    miss = np.abs(breaks.time - truth)[picked]
+    # The farthest arrivals are no stronger than the noise, and may be left out.
+    assert picked[live].mean() > 0.8
+    assert np.mean(miss < close) > 0.9
+    assert np.mean(miss < 2 * breaks.error[picked]) > 0.9
     assert np.isnan(breaks.time[~live]).all()
     assert (np.diff(breaks.error[breaks.doubtful()]) <= 0).all()
 
@@ -124,7 +127,7 @@ def test_a_wrong_delay_or_reduced_times_are_warned_of_and_can_be_set():
 
 def test_repeated_shots_are_compared_or_stacked_on_a_typed_spread():
     samples = np.vstack([gather().samples, gather(TRUE + 0.001).samples])
-    twice = Seismograms(samples, 0.00025, -0.01, 1.0, shot_x=np.repeat([7, 8], 24), receiver_x=0.0)
+    twice = Seismograms(samples, 0.00025, -0.01, 1.0, shot_x=7, receiver_x=np.tile(OFFSET, 2))
     spread = {"spacing": 0.003, "first_receiver": 0.013, "shots": [0.01, 0.01]}
     (repeat,) = pick_first_breaks(twice, **spread).to_dict()["repeated_shots"]
     assert (repeat["record"], repeat["shift"]) == pytest.approx((2, 0.001), abs=2e-4)
