@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from seiscore.registry import papers
+from seiscore import registry
+from seiscore.registry import papers, record
 
 APPS = Path(__file__).parent / "apps"
 
@@ -27,12 +28,12 @@ class Route:
 
 
 _PROFILE = "Velocity with depth"
-_LINE = "Layers and sections"
+_LINE = record.LINE
 _QUAKES = "Earthquakes"
-_WAVES = "Seismograms"
+_WAVES = record.WAVES
 _MORE = "Class and workspace"
 
-ROUTES = (
+_UNCONVERTED = (
     Route(
         "rays",
         "Model and rays",
@@ -181,10 +182,18 @@ ROUTES = (
         reads=(),
     ),
 )
+_KNOWN = {route.name: route for route in _UNCONVERTED} | {
+    m.name: Route(m.name, m.title, m.group, m.question, m.summary, tuple(m.papers), reads)
+    for m in registry.methods()
+    for reads in [next((r.reads for r in _UNCONVERTED if r.name == m.name), ())]
+}
+_ORDER = [*registry.NAMES, "mystery", "workspace"]
+_SERVED = [name for name in _ORDER if name in _KNOWN and (APPS / f"{name}.py").exists()]
+ROUTES = tuple(_KNOWN[name] for name in [*_SERVED, *["layers"] * ("amplitudes" not in _SERVED)])
 
 
 def route_named(name: str) -> Route:
-    return {route.name: route for route in ROUTES}[name]
+    return _KNOWN[name]
 
 
 def route_groups() -> dict[str, list[Route]]:

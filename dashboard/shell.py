@@ -2,21 +2,23 @@
 
 import atexit
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 from html import escape
+from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
+from bokeh.document import Document
 from panel.viewable import Viewable
 from tornado.ioloop import PeriodicCallback
 
 from dashboard import theme
-from dashboard.components.text import script
+from dashboard.components.text import Messages, script
 from dashboard.keeper import Keeper
 from dashboard.memory import release_free_memory
 from dashboard.pages.base import Page
 from dashboard.routes import Route, route_groups, route_named
-from dashboard.workspace import EXPIRY_SECONDS, WorkspaceStore, default_folder, visitor_key
+from dashboard.workspace import EXPIRY_SECONDS, Visitor, WorkspaceStore, default_folder, visitor_key
 
 KEY_COOKIE = "seiscore-workspace"
 THEME_COOKIE = "seiscore-theme"
@@ -45,7 +47,7 @@ def _store() -> WorkspaceStore:
     return store
 
 
-def served_page(page_class: type[Page]) -> pmui.Page:
+def served_page(page_class: Any) -> pmui.Page:
     """A page of a method, as the browser that asked for it left it, or as its link has it."""
     pn.extension("tabulator")
     key, document = visitor_key(pn.state.cookies.get(KEY_COOKIE)), pn.state.curdoc
@@ -55,14 +57,30 @@ def served_page(page_class: type[Page]) -> pmui.Page:
         visitor = _store().open(key)
         for flush in visitor.flush.values():
             flush()
-        page = page_class(workspace=visitor.workspace)
-        page.messages.show_notice(visitor.trouble)
         link = pn.state.session_args.get("view", [b""])[0].decode(errors="replace")
-        Keeper(page, visitor, document).open(link)
-    site = site_around(page.main(), [page.sidebar()], route_named(page.route))
+        if issubclass(page_class, Page):
+            page = page_class(workspace=visitor.workspace)
+            Keeper(page, visitor, document).open(link)
+        else:
+            page = page_class(workspace=visitor.workspace, link=link)
+        _tell_of_trouble(page.messages, visitor, document)
+    parts = (page.main(), page.sidebar()) if isinstance(page, Page) else (page.main, page.sidebar)
+    site = site_around(parts[0], [parts[1]], route_named(page.route))
     scripts = (f"<script>{theme.asset(name)}</script>" for name in _SCRIPTS)
     site.header = [*site.header, script(_set_cookie(KEY_COOKIE, key) + "".join(scripts))]
     return site
+
+
+def _tell_of_trouble(messages: Messages, visitor: Visitor, document: Document) -> None:
+    """Say on the page, for as long as it is open, if the workspace cannot be kept."""
+
+    def tell(trouble: str) -> None:
+        document.add_next_tick_callback(partial(messages.show_notice, trouble))
+
+    visitor.pages[id(document)] = tell
+    document.on_session_destroyed(lambda _: visitor.pages.pop(id(document)))
+    if visitor.trouble:
+        messages.show_notice(visitor.trouble)
 
 
 def site_around(

@@ -14,6 +14,7 @@ from typing import Any
 
 from seiscore import SeiscoreError
 from seiscore.io.workspace import read_workspace, write_workspace
+from seiscore.settings import same
 from seiscore.workspace import Workspace
 
 __all__ = ["Visitor", "Workspace", "WorkspaceStore", "visitor_key"]
@@ -39,6 +40,8 @@ class Visitor:
     flush: dict[int, Callable[[], None]] = field(default_factory=dict)
     changed: bool = False
     trouble: str = ""
+    kept: Workspace = field(default_factory=Workspace)
+    pages: dict[int, Callable[[str], None]] = field(default_factory=dict)
 
 
 def visitor_key(cookie: str | None) -> str:
@@ -95,12 +98,14 @@ class WorkspaceStore:
     def _take_changes(self) -> list[tuple[Path, Workspace, Visitor]]:
         now, changes = self._clock(), []
         for key, visitor in list(self._visitors.items()):
-            if visitor.flush:
+            if visitor.flush or visitor.pages:
                 visitor.seen = now
-            if visitor.changed:
-                visitor.changed, copy = False, Workspace()
-                copy.take_over(visitor.workspace)
-                changes.append((self._path(key), copy, visitor))
+            for tell in visitor.pages.values() if visitor.trouble else ():
+                tell(visitor.trouble)
+            if visitor.changed or not same(vars(visitor.workspace), vars(visitor.kept)):
+                visitor.changed, visitor.kept = False, Workspace()
+                visitor.kept.take_over(visitor.workspace)
+                changes.append((self._path(key), visitor.kept, visitor))
             elif now - visitor.seen > (EXPIRY_SECONDS if visitor.trouble else PATIENCE_SECONDS):
                 del self._visitors[key]
         return changes
@@ -124,6 +129,9 @@ class WorkspaceStore:
 
     def _prune(self) -> None:
         """Delete what has expired, and past the quota the files longest unused."""
+        for draft in self._folder.glob(".seiscore-*.tmp"):  # left by a crash
+            if self._clock() - draft.stat().st_mtime > PATIENCE_SECONDS:
+                draft.unlink(missing_ok=True)
         files = [(path.stat(), path) for path in self._folder.glob("*.seiscore")]
         total = 0
         for facts, path in sorted(files, key=lambda file: -file[0].st_mtime):

@@ -113,12 +113,15 @@ class Setting:
         return "; ".join(", ".join(f"{each:.10g}" for each in row) for row in rows.tolist())
 
     def from_text(self, text: str, units: Units) -> Any:
-        """The checked value that `as_text` would give this text for."""
-        if self.parse is not None:
-            return self.parse(text)
+        """The value of a flag, which may name a file."""
+        return self.from_typed(text, units) if self.parse is None else self.parse(text)
+
+    def from_typed(self, text: str, units: Units) -> Any:
+        """The checked value that `as_text` would give this text for. No file is ever opened."""
         if not text.strip():
-            return None if self.optional else {"text": "", "pair": self.default}.get(self.kind, ())
-        if self.kind in ("text", "choice"):
+            blank = {"text": "", **dict.fromkeys(("numbers", "integers", "names", "rows"), ())}
+            return None if self.optional else blank.get(self.kind, self.default)
+        if self.kind in ("text", "choice", "object"):
             return self.checked(next((each for each in self.choices if str(each) == text), text))
         rows = [
             [part.strip() for part in row.split(",") if part.strip()] for row in text.split(";")

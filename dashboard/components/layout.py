@@ -1,13 +1,15 @@
 """Arrangements that every page uses."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
-from bokeh.models import Plot
+from bokeh.models import Plot, Range1d
 from panel.viewable import Viewable
 
 from dashboard.components.text import text
+from dashboard.theme import asset
 
 _FOLD_STYLE = {
     "&": {"boxShadow": "none", "background": "none"},
@@ -28,6 +30,23 @@ def stack(*items: object) -> pn.Column:
     return pn.Column(*items, sizing_mode="stretch_width", margin=0)
 
 
+def row(*items: object) -> pn.Row:
+    """Controls side by side."""
+    return pn.Row(*items, sizing_mode="stretch_width", margin=0, styles={"gap": "8px"})
+
+
+def styled(part: Any, *roles: str, **others: Any) -> Any:
+    """`part` with classes of `assets/page.css`."""
+    sheets = [*part.stylesheets, asset("page.css")]
+    part.param.update(css_classes=[*part.css_classes, *roles], stylesheets=sheets, **others)
+    return part
+
+
+def shared_range() -> Range1d:
+    """An x axis for plots that zoom together."""
+    return Range1d(syncable=False)
+
+
 def heading(title: str) -> pn.pane.Str:
     """The title of a group of controls."""
     return text(title, "heading", margin=(14, 0, 4, 0))
@@ -43,6 +62,12 @@ def folded(title: str, *controls: object) -> pmui.Accordion:
         margin=0,
         sx=_FOLD_STYLE,
     )
+
+
+def empty_tabs(titles: Iterable[str]) -> pmui.Tabs:
+    """Tabs that each hold an empty column. Titles are markup, as in `folded`."""
+    holders = [(title, pn.Column(sizing_mode="stretch_both", margin=0)) for title in titles]
+    return pmui.Tabs(*holders, sizing_mode="stretch_both", margin=0, sx=_TAB_STYLE)
 
 
 def lazy_tabs(builders: Mapping[str, Callable[[], Viewable]]) -> pmui.Tabs:
@@ -64,14 +89,13 @@ def plot_grid(areas: list[str], columns: str, rows: str, **cells: Plot | Viewabl
     """Plots and tables that share the free space of the page, as a CSS grid.
 
     `plot_grid(["a b", "a c"], "2fr 1fr", "1fr 1fr", a=..., b=..., c=...)` puts a tall `a` beside
-    `b` over `c`.
+    `b` over `c`. On a narrow screen they stack in the order given.
     """
     panes = []
     for area, cell in cells.items():
         pane = pn.pane.Bokeh(cell) if isinstance(cell, Plot) else cell
-        placed = {"grid-area": area, "min-width": "0", "min-height": "0", "font-size": "12px"}
-        pane.param.update(sizing_mode="stretch_both", margin=0, styles=placed)
-        panes.append(pane)
+        placed = {"sizing_mode": "stretch_both", "margin": 0, "styles": {"grid-area": area}}
+        panes.append(styled(pane, "cell", *["first"] * (not panes), **placed))
     grid = {
         "display": "grid",
         "grid-template-areas": " ".join(f'"{row}"' for row in areas),
@@ -79,4 +103,5 @@ def plot_grid(areas: list[str], columns: str, rows: str, **cells: Plot | Viewabl
         "grid-template-rows": rows,
         "gap": "2px 8px",
     }
-    return pn.Column(*panes, sizing_mode="stretch_both", min_height=440, margin=0, styles=grid)
+    size: dict[str, Any] = {"sizing_mode": "stretch_both", "min_height": 440, "margin": 0}
+    return styled(pn.Column(*panes, styles=grid, **size), "plots")

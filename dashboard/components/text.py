@@ -27,7 +27,8 @@ class Messages:
     Whatever does the page's work reports here, and so is listed in `runners` or `run_controls`.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, reword: Callable[[str], str] = str) -> None:
+        self._reword = reword
         self.error = text(role="error", visible=False, margin=(4, 0))
         self.notice = text(role="asking", visible=False, margin=(0, 0, 4, 0))
         self.notes = text(role="notes", visible=False, margin=(2, 0, 0, 0))
@@ -37,7 +38,7 @@ class Messages:
         self.run_controls: list[Any] = []
 
     def show_error(self, error: SeiscoreError | str) -> None:
-        set_text(self.error, str(error))
+        set_text(self.error, self._reword(str(error)))
 
     def clear_error(self) -> None:
         set_text(self.error, "")

@@ -16,11 +16,11 @@ from seiscore.earth import Model
 from seiscore.errors import FileError, LimitError
 from seiscore.io.archive import pack, unpack
 from seiscore.io.document import PathLike, read_bytes, write_file
-from seiscore.observations import Picks, Seismograms
+from seiscore.observations import Picks
 from seiscore.units import Units
-from seiscore.workspace import Workspace
+from seiscore.workspace import KINDS, Item, Workspace
 
-WORKSPACE_FORMAT = 1
+WORKSPACE_FORMAT = 2
 MANIFEST = "manifest.json"
 
 
@@ -39,18 +39,12 @@ def format_workspace(workspace: Workspace) -> bytes:
     writer = _Writer()
     manifest = {
         "seiscore_workspace": WORKSPACE_FORMAT,
-        **{name: writer.item(getattr(workspace, name)) for name in _SINGLE},
-        **{
-            name: {key: writer.item(item) for key, item in getattr(workspace, name).items()}
-            for name in _NAMED
-        },
+        "items": [writer.entry(item) for item in workspace.items.values()],
+        "example_picks": writer.item(workspace.example_picks),
+        "profiles": {label: writer.item(model) for label, model in workspace.profiles.items()},
         "tables": {name: writer.table(table) for name, table in workspace.tables.items()},
-        "files": {
-            page: {name: writer.add(content, "bin") for name, content in files.items()}
-            for page, files in workspace.files.items()
-        },
-        "example": workspace.example,
-        "views": workspace.views,
+        "files": {page: writer.files(files) for page, files in workspace.files.items()},
+        **{name: getattr(workspace, name) for name in ("in_use", "settings", "made_from", "views")},
     }
     members = {MANIFEST: json.dumps(manifest, indent=1).encode(), **writer.members}
     limits.check_count(len(members), limits.MAX_FILES, "arrays and files in the workspace")
@@ -74,7 +68,7 @@ def parse_workspace(content: bytes, name: str) -> Workspace:
             name,
         )
     try:
-        return _Reader(members).workspace(manifest)
+        return _Reader(members).workspace(manifest, version)
     except LimitError:
         raise
     except KeyError as error:
@@ -83,8 +77,7 @@ def parse_workspace(content: bytes, name: str) -> Workspace:
         raise FileError(f"the workspace is damaged ({error})", name) from None
 
 
-_SINGLE: dict[str, type] = {"picks": Picks, "model": Model, "records": Seismograms}
-_NAMED: dict[str, type] = {"surveys": Picks, "profiles": Model}
+_ABOUT = ("id", "kind", "name", "origin", "example")
 
 
 class _Writer:
@@ -104,6 +97,13 @@ class _Writer:
 
     def table(self, table: pd.DataFrame) -> dict[str, str]:
         return {str(name): self.array(values.to_numpy()) for name, values in table.items()}
+
+    def files(self, files: Mapping[str, bytes]) -> dict[str, str]:
+        return {name: self.add(content, "bin") for name, content in files.items()}
+
+    def entry(self, item: Item) -> dict[str, Any]:
+        data = self.item(item.data) if item.kind in KINDS else self.files(item.data)
+        return {name: getattr(item, name) for name in (*_ABOUT, "version")} | {"data": data}
 
     def item(self, item: Any) -> dict[str, Any] | None:
         if item is None:
@@ -128,24 +128,47 @@ class _Reader:
     def __init__(self, members: dict[str, bytes]) -> None:
         self._members = members
 
-    def workspace(self, manifest: dict[str, Any]) -> Workspace:
-        workspace = Workspace()
-        # Past `__setattr__`, which would take an example's picks for the user's own.
-        vars(workspace).update(
-            {name: self.item(kind, manifest[name]) for name, kind in _SINGLE.items()},
-            **{
-                name: {key: self.item(kind, dict(item)) for key, item in manifest[name].items()}
-                for name, kind in _NAMED.items()
-            },
+    def workspace(self, manifest: dict[str, Any], version: int) -> Workspace:
+        workspace = Workspace(
+            files={page: self.files(files) for page, files in manifest["files"].items()},
+            profiles={k: self.item(Model, dict(each)) for k, each in manifest["profiles"].items()},
             tables={name: pd.DataFrame(self.arrays(t)) for name, t in manifest["tables"].items()},
-            files={
-                page: {name: self._members.pop(member) for name, member in files.items()}
-                for page, files in manifest["files"].items()
-            },
-            example=manifest["example"] and str(manifest["example"]),
             views={page: dict(view) for page, view in manifest["views"].items()},
         )
+        if version == 1:
+            return self._with_format_1(workspace, manifest)
+        workspace.items = {item.id: item for item in map(self.entry, manifest["items"])}
+        workspace.example_picks = self.item(Picks, manifest["example_picks"])
+        workspace.in_use = {kind: str(key) for kind, key in manifest["in_use"].items()}
+        workspace.settings = {key: dict(each) for key, each in manifest["settings"].items()}
+        workspace.made_from = {
+            k: [str(key), int(n)] for k, (key, n) in manifest["made_from"].items()
+        }
         return workspace
+
+    def _with_format_1(self, workspace: Workspace, manifest: dict[str, Any]) -> Workspace:
+        """Format 1 held picks by name, one model and one set of records, and no result's origin."""
+        for name, saved in manifest["surveys"].items():
+            workspace.add("picks", self.item(Picks, dict(saved)), name=name, use=False)
+        for kind, held in KINDS.items():
+            if (data := self.item(held, manifest[kind])) is None:
+                continue
+            if kind == "picks" and manifest["example"]:
+                workspace.use_example(str(manifest["example"]).removesuffix(" (download)"), data)
+            else:
+                workspace.add(kind, data)
+        for label, result in (workspace.profiles | workspace.tables).items():
+            workspace.leave(label, result, workspace.in_use.get("picks", ""))
+        return workspace
+
+    def files(self, members: dict[str, str]) -> dict[str, bytes]:
+        return {name: self._members.pop(member) for name, member in members.items()}
+
+    def entry(self, saved: dict[str, Any]) -> Item:
+        about = {name: str(saved[name]) for name in _ABOUT}
+        held, data = KINDS.get(about["kind"]), dict(saved["data"])
+        data = self.item(held, data) if held else self.files(data)
+        return Item(**about, data=data, version=int(saved["version"]))
 
     def item(self, kind: type, saved: dict[str, Any] | None) -> Any:
         if saved is None:

@@ -1,6 +1,7 @@
-"""The *Bounds* page."""
+"""The *Depth bounds* page."""
 
 from dashboard.pages.bounds.page import BoundsPage
-from dashboard.pages.bounds.solve import warm_up
 
 __all__ = ["BoundsPage", "warm_up"]
+
+warm_up = BoundsPage.warm_up

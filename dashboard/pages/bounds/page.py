@@ -1,279 +1,246 @@
-"""Wires the picks and the settings to the envelope: coarse at once, then fine."""
+"""Depth bounds: a coarse envelope follows the sliders, and the fine one comes after it."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import pandas as pd
 import panel as pn
-import panel_material_ui as pmui
+import param
 
-from dashboard.components.downloads import Downloads
-from dashboard.components.layout import heading, lazy_tabs, plot_grid
-from dashboard.components.pick_table import PickTable
-from dashboard.components.picks_source import PicksSource
-from dashboard.components.runner import Runner
-from dashboard.components.slider import QuantitySlider
-from dashboard.components.text import text
-from dashboard.pages.base import Page
-from dashboard.pages.bounds import exports, words
-from dashboard.pages.bounds.curves import CurvePlots
-from dashboard.pages.bounds.further import FurtherControls
-from dashboard.pages.bounds.profile import BoundsProfile
-from dashboard.pages.bounds.selection import LinkedSelection
-from dashboard.pages.bounds.settings import BoundsControls
-from dashboard.pages.bounds.solve import Solution, solve
-from dashboard.theme import BUTTON
-from dashboard.workspace import Workspace
-from seiscore import Bounds, Model, Picks
-from seiscore.errors import InputError
-from seiscore.examples.picks import EXAMPLE_PICKS
-from seiscore.methods.bounds import FittedModel
+from dashboard.components.layout import heading, plot_grid, row, shared_range
+from dashboard.components.upload import upload_button
+from dashboard.frame.controls import Offer
+from dashboard.frame.method_page import MethodPage
+from dashboard.frame.pick_table import PickTable
+from dashboard.pages.bounds import controls
+from dashboard.pages.bounds.format1 import FORMAT1
+from seiscore import Bounds, Model, depth_bounds
+from seiscore.io.bathymetry import parse_bathymetry
 from seiscore.methods.bounds.envelope import Edge
-from seiscore.methods.bounds.sharpened import Sharpened
-from seiscore.reports.bounds import envelope_table
+from seiscore.methods.bounds.result import about_extremal, model_files
+from seiscore.plots import bounds as plots
+from seiscore.registry.bounds import METHOD
+from seiscore.result import Files
 from seiscore.units import round_figures
 
-# s. Long enough for a coarse envelope, and short enough not to hold up the server.
-OPENING_PATIENCE = 0.2
-_EXAMPLES = {
-    title: partial(lambda build: build().picks, build) for title, build in EXAMPLE_PICKS.items()
-}
+# Few enough to follow a slider. The bounds hold on any grid; a coarse one only widens them.
+_PREVIEW = {"cells": 30, "confidence": None, "ensemble": 0, "plan": False, "sharpen": None}
+_PAIRS = {"borehole_depth": "borehole_velocity", "logged_depth": "logged_velocity"}
 
 
-class BoundsPage(Page):
-    """The depths that `picks` allow for each velocity. `bounds` is the result on show."""
+class BoundsPage(MethodPage):
+    """The depths that `picks` allow for each velocity."""
 
-    route = "bounds"
+    method, view_settings, format1, quick = METHOD, controls.BoundsView, FORMAT1, True
+    rivals = (
+        ("error", "sigmas"),
+        ("no_triplication", "min_velocity"),
+        ("water_depth", "bathymetry"),
+    )
+    hint = "Click an edge of the envelope to see the model that reaches it."
 
-    def __init__(self, *, picks: Picks | None = None, workspace: Workspace | None = None) -> None:
-        super().__init__(workspace=workspace)
-        self.solution: Solution | None = None
-        self.extremal: FittedModel | None = None
-        self._truth: Model | None = None
-        self._request = 0
-        self._fresh = self._stale = True
-        self._coarse = Runner(self.messages)
-        self._fine, self._search = (Runner(self.messages, slow=True) for _ in range(2))
-        self.data = PicksSource(_EXAMPLES, self.messages, self.workspace, picks=picks)
-        self.settings = BoundsControls(self._solve, self.messages, self.workspace)
-        self.further = FurtherControls(
-            self.messages, self._solve, self._sharpen, self._show_step, self.show_plan
-        )
-        self.table = PickTable(self._loaded, self.messages, self._on_edit)
-        self.profile, self.curves = BoundsProfile(self.click), CurvePlots()
-        self.velocity = QuantitySlider("Velocity", "The velocity that the sentence is about.")
-        self._details = text(styles={"overflow-y": "auto"}, sizing_mode="stretch_both")
-        self._lay_out()
-        self.data.param.watch(self._on_picks, "picks")
-        self.velocity.param.watch(self._on_velocity, "value")
-        self._selection = LinkedSelection(self.table, self.curves, self.profile)
-        self._start(OPENING_PATIENCE)
+    extremal = param.Parameter(doc="The bounds, velocity, edge and model last asked for.")
+
+    def __init__(self, **given: Any) -> None:
+        super().__init__(**given)
+        # Format 1 kept the sea floor as the file that was uploaded.
+        for name, content in self.workspace.files.pop(self.route, {}).items():
+            if self.water_depth is not None or "water_depth" in self.waiting_on:
+                self.read_bathymetry(content, name)
+            else:
+                self.workspace.files[self.route] = {name: content}
 
     @property
     def bounds(self) -> Bounds | None:
-        return None if self.solution is None else self.solution.bounds
+        return self.result
 
     @property
-    def _loaded(self) -> Picks:
-        assert self.data.picks is not None, "this page always has an example to fall back on"
-        return self.data.picks
+    def asked(self) -> float:
+        """The velocity (km/s) that the answer is about."""
+        return self.velocity if self.velocity and self.velocity > 0 else self.result.asked[0]
 
-    def _lay_out(self) -> None:
-        def button(label: str, tooltip: str, action: Callable[[], None]) -> pmui.Button:
-            return pmui.Button(
-                label=label, description=tooltip, on_click=lambda _: action(), **BUTTON
-            )
+    def arguments(self) -> dict[str, Any]:
+        def around(value: float) -> list[float]:
+            return [round(value * (1 + sign * self.tolerance / 100), 9) for sign in (-1, 1)]
 
-        reach = "A model that fits, and reaches this velocity as {} as it can."
-        models = pn.Row(
-            button("Shallowest", reach.format("soon"), partial(self.show_extremal, "shallowest")),
-            button("Deepest", reach.format("late"), partial(self.show_extremal, "deepest")),
-            button("Keep", "Open the model on show in Model and rays.", self._keep_model),
-            margin=0,
-        )
-        self.controls = [
-            *(heading("Data"), self.data, self.settings.about_data()),
-            *(heading("Question"), self.velocity, models),
-            *(heading("Assumptions"), self.settings.about_earth()),
-            *(self.further.panel, self.settings.rare()),
-        ]
-        tabs = lazy_tabs({"Assumptions": lambda: self._details, "Picks": self.table.__panel__})
-        self.plots = plot_grid(
-            ["profile time residual", "profile slope side"],
-            "minmax(300px, 4fr) 3fr minmax(270px, 3fr)",
-            "1fr 1fr",
-            profile=self.profile.figure,
-            time=self.curves.time,
-            residual=self.curves.residual,
-            slope=self.curves.slope,
-            side=tabs,
-        )
-        writers = {
-            "Envelope": ("envelope.csv", lambda solution, _: envelope_table(solution.bounds)),
-            "Models": ("bounds.zip", exports.all_files),
-            "Python": ("bounds.py", exports.script),
-        }
-        files = {
-            label: (name, partial(self._write, write)) for label, (name, write) in writers.items()
-        }
-        self.downloads = Downloads(files, figure=self.plots, figure_name="bounds.png")
+        given = super().arguments()
+        if None not in (self.borehole_depth, self.borehole_velocity):
+            hole = self.borehole_velocity, *around(self.borehole_depth)
+            given["known_depths"] = (*self.known_depths, hole)
+        if None not in (self.logged_depth, self.logged_velocity):
+            log = self.logged_depth, *around(self.logged_velocity)
+            given["known_velocities"] = (*self.known_velocities, log)
+        if self.velocity and (self.plan or self.sharpen):
+            given["velocities"] = (self.velocity,)
+        return given
 
-    def _write(self, writer: Callable[[Solution, float], Any]) -> str | Mapping[str, str]:
-        return "" if self.solution is None else writer(self.solution, self.velocity.value)
+    def steps(self, arguments: Mapping[str, Any]) -> Iterator[Bounds]:
+        if not self.run.inline:
+            yield _drawable(depth_bounds(**{**arguments, **_PREVIEW})).marked("preview")
+        yield from map(_drawable, super().steps(arguments))
 
-    def assumptions(self) -> list[str]:
-        return [] if self.solution is None else words.assumptions(self.solution)
+    def turn_on(self, name: str) -> None:
+        with param.parameterized.batch_call_watchers(self):
+            if name in _PAIRS and getattr(self, _PAIRS[name]) is None:
+                super().turn_on(_PAIRS[name])
+            super().turn_on(name)
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return {} if self.solution is None else exports.tables(self.solution)
-
-    def edits(self) -> dict[str, Any]:
-        return self.table.edits()
-
-    def restore_edits(self, edits: dict[str, Any]) -> None:
-        self.table.restore_edits(edits)
-
-    def _on_picks(self, _: object) -> None:
-        self.table.start(self._loaded)
-        self._start()
-
-    def _start(self, patience: float = 0.0) -> None:
-        build = EXAMPLE_PICKS.get(self.data.choice.shown)
-        self._truth = build().truth if build else None
-        self.settings.start(self._loaded, build().settings if build else None)
-        self._fresh = True
-        self._solve(patience)
-
-    def _on_edit(self) -> None:
-        if self.table.picks is not self.data.picks:
-            self.workspace.picks = self.table.picks
-        self._solve()
-
-    def _solve(self, patience: float = 0.0) -> None:
-        self._request, self._stale = self._request + 1, True
-        self._fine.cancel()
-        self._search.cancel()
-        self.further.sharpen.reset()
-        options = self.settings.options | ({"exclude": self.table.off} if self.table.off else {})
-        work = partial(solve, self.table.picks, options, **self.further.wishes)
-        self._coarse.submit(
-            partial(work, coarse=True),
-            partial(self._show_coarse, self._request, work),
-            failed=self._mark_stale,
-            patience=patience,
-        )
-
-    def _show_coarse(self, request: int, work: Callable[..., Solution], solution: Solution) -> None:
-        if solution.bounds.picks is not self.table.picks:
-            return
-        self._show(solution)
-        if request == self._request:
-            self._fine.submit(partial(work, coarse=False), self._show, failed=self._mark_stale)
-
-    def _show(self, solution: Solution) -> None:
-        self.solution, bounds = solution, solution.bounds
-        self.settings.follow(bounds)
-        self.profile.show(solution, self._truth, refit=self._fresh)
-        # Results from a made-up example have no place among those from real data.
-        self.profile.show_others({} if self._truth else exports.other_profiles(self.workspace))
-        if self._truth is None and not solution.coarse:
-            exports.leave_in(self.workspace, solution)
-        self.curves.show(solution)
-        if self._fresh:
-            units, (least, greatest) = bounds.picks.units, bounds.envelope.velocity[[0, -1]]
-            self.velocity.span(
-                least, greatest, bounds.typical_velocity, unit=units.velocity, scale=units.per_km
-            )
-        self._fresh, self._stale = False, solution.coarse
-        self._details.object = words.details(solution)
-        self.messages.clear_error()
-        self.downloads.enable(True)
-        self._answer()
-        self._selection.follow(solution)
-
-    def _sharpen(self) -> Iterator[Sharpened]:
-        if (solution := self.solution) is None or self._stale:
-            raise InputError("There are no finished bounds to sharpen yet.")
-        bounds = solution.bounds
-        asked = [self.velocity.value, *bounds.round_velocities.tolist()]
-        return bounds.sharpen(list(dict.fromkeys(asked)))
-
-    def _show_step(self, step: Sharpened) -> None:
-        if self.solution is not None:
-            self.solution = solution = self.solution.with_step(step)
-            self.profile.show_envelopes(solution)
-            if self._truth is None:
-                exports.leave_in(self.workspace, solution)
-            self._answer()
-
-    def show_plan(self) -> None:
-        """Say which new pick, or which smaller errors, would narrow the depth in question."""
-        if (bounds := self.bounds) is not None:
-            plan = partial(bounds.plan, self.velocity.value)
-            self._search.submit(plan, lambda found: self._note(found.sentence()))
-
-    def _on_velocity(self, _: object) -> None:
-        if not self._fresh:
-            self._search.cancel()
-            with pn.io.hold(), self.messages.catching():
-                self._answer()
-
-    def _answer(self) -> None:
-        if (bounds := self.bounds) is not None:
-            self.answer.object = bounds.sentence(self.velocity.value)
-            self.profile.mark(bounds, self.velocity.value)
-            self._draw_extremal(None, words.HINT)
-
-    def _mark_stale(self) -> None:
-        self.answer.object = (
-            "No bounds for these picks and settings; the plots show the last that worked."
-        )
-        self.messages.show_notes([])
-        self.downloads.enable(self.solution is not None)
-        self.settings.guess_scales(self.table.picks)
+    def read_bathymetry(self, content: bytes, name: str) -> None:
+        with self.messages.catching():
+            self.bathymetry = tuple(map(tuple, parse_bathymetry(content, name).tolist()))
 
     def click(self, velocity: float, depth: float) -> None:
         """Ask about the velocity (km/s) clicked, and show the model on the edge nearer `depth`."""
-        if (bounds := self.bounds) is None or velocity <= bounds.surface_velocity:
-            return
-        self.velocity.value = round_figures(velocity, 3)
-        here = bounds.at(self.velocity.value)
-        deep = abs(depth - here.depth_max[0]) < abs(depth - here.depth_min[0])
-        self.show_extremal("deepest" if deep else "shallowest")
+        if self.has_result() and velocity > self.result.surface_velocity:
+            self.velocity = round_figures(velocity, 3)
+            here = self.result.at(self.velocity)
+            deep = abs(depth - here.depth_max[0]) < abs(depth - here.depth_min[0])
+            self.show_extremal("deepest" if deep else "shallowest")
 
     def show_extremal(self, edge: Edge) -> None:
         """Draw a model that fits and lies on that edge at the velocity in question."""
-        if (bounds := self.bounds) is None:
-            return
-        velocity = self.velocity.value
-        self.messages.clear_error()
+        if (bounds := self.result) is not None:
+            found = partial(
+                lambda v, fit: setattr(self, "extremal", (bounds, v, edge, fit)), self.asked
+            )
+            self.in_background(partial(bounds.extremal_model, self.asked, edge), found)
 
-        def show(fitted: FittedModel) -> None:
-            if self._truth is None:
-                self.workspace.profiles[exports.OWN_PROFILES + edge] = fitted.model
-            self._draw_extremal(fitted, words.about_extremal(bounds, fitted, velocity, edge))
+    def _extremal(self) -> Any:
+        current = (
+            self.extremal and self.extremal[0] is self.result and self.extremal[1] == self.asked
+        )
+        return self.extremal[-1] if current else None
 
-        self._search.submit(partial(bounds.extremal_model, velocity, edge), show)
+    def keep_model(self) -> None:
+        if self.has_result():
+            model = (self._extremal() or self.result.best_fit).model
+            kept = self.workspace.add("model", model, origin=f"depth bounds of {self.picks.name}")
+            self.messages.show_notice(f"Kept “{kept.name}”. Model and rays now opens with it.")
 
-    def _draw_extremal(self, fitted: FittedModel | None, note: str) -> None:
-        self.extremal = fitted
-        model = None if fitted is None else fitted.model
-        self.profile.show_profile("extremal", model, None if model is None else model.name)
-        self.curves.show_extremal(fitted)
-        self._note(note)
+    def for_other_pages(self) -> dict[str, Any]:
+        bounds = self.result
+        return {
+            "envelope": bounds.envelope.to_dataframe(),
+            "Bounds: best fit": bounds.best_fit.model,
+        }
 
-    def _note(self, note: str) -> None:
-        if (solution := self.solution) is None:
-            return
-        here = words.about_velocity(solution, self.velocity.value)
-        headlines = words.headlines(solution.bounds)
-        if note != words.HINT:
-            self.messages.show_notes([note, *headlines])
-        else:
-            self.messages.show_notes([*here, *headlines] or [note])
+    def answer_text(self) -> str:
+        return self.result.sentence(self.asked)
 
-    def _keep_model(self) -> None:
-        if self.solution is not None:
-            self.workspace.model = model = (self.extremal or self.solution.best_fit).model
-            self._note(f"Kept “{model.name}”: Model and rays now opens with it.")
+    def headlines(self) -> Sequence[str]:
+        about_model = [about_extremal(*self.extremal)] if self._extremal() else []
+        return [*about_model, *self.result.headlines(self.asked)]
+
+    def files(self) -> Files:
+        buried = [self.asked] * (self.asked > self.result.surface_velocity)
+        return super().files() | model_files(self.result, buried)
+
+    def script(self) -> str:
+        return f"{super().script()}print(result.sentence({self.asked!r}))\n"
+
+    def offers(self) -> dict[str, Offer]:
+        offered = controls.offers(self.picks, self.result)
+        for depth, velocity in _PAIRS.items():
+            shown = getattr(self, depth) is not None
+            offered[velocity] = replace(offered.get(velocity, Offer()), visible=shown)
+        return offered | {
+            "tolerance": Offer(visible=any(offered[v].visible for v in _PAIRS.values()))
+        }
+
+    def controls(self) -> list[Any]:
+        control, reach = (
+            self.control,
+            "A model that fits, and reaches this velocity as {} as it can.",
+        )
+        known = ("later_arrivals", "amplitude_factor", "max_gradient", "no_triplication", *_PAIRS)
+        return [
+            *(heading("Data"), self.source.view(), row(control("shot"), control("side"))),
+            *(control("phases"), control("datum"), heading("Question"), control("velocity")),
+            pn.Row(
+                self.button(
+                    "Shallowest", reach.format("soon"), partial(self.show_extremal, "shallowest")
+                ),
+                self.button(
+                    "Deepest", reach.format("late"), partial(self.show_extremal, "deepest")
+                ),
+                self.button("Keep", "Add the model on show to your workspace.", self.keep_model),
+                margin=0,
+            ),
+            *(
+                heading("Assumptions"),
+                control("error"),
+                control("sigmas"),
+                control("surface_velocity"),
+            ),
+            self.reset_button("Estimate from the picks", "error", "sigmas", "surface_velocity"),
+            control("min_velocity", switch="Low-velocity zones"),
+            self.fold(
+                "Add what you know", self._known, opened=any(getattr(self, k) for k in known)
+            ),
+            self.fold("Look further", self._further),
+            self.fold("Sea floor and more", self._rare),
+        ]
+
+    def _known(self) -> list[Any]:
+        control = self.control
+        return [
+            *(control("later_arrivals"), control("reflections")),
+            control("amplitude_factor", switch="Amplitudes"),
+            control("max_gradient", switch="Gradient limit"),
+            *(control("borehole_depth", switch="Borehole depth"), control("borehole_velocity")),
+            *(control("logged_depth", switch="Known velocity"), control("logged_velocity")),
+            *(control("tolerance"), control("no_triplication")),
+        ]
+
+    def _further(self) -> list[Any]:
+        return [
+            self.control("confidence", switch="Confidence bounds"),
+            self.control("ensemble", switch="Varied models"),
+            self.control("plan"),
+            self.control("sharpen", switch="Sharpen the bounds"),
+            self.run_buttons(),
+        ]
+
+    def _rare(self) -> list[Any]:
+        floor = upload_button(
+            "A table of position and water depth", self.read_bathymetry, "Bathymetry"
+        )
+        return [
+            self.control("water_depth", switch="On a level sea floor"),
+            pn.Row(floor, self.reset_button("Remove it", "bathymetry"), margin=0),
+            *(self.control("spherical"), self.control("cells")),
+        ]
+
+    def plots(self) -> pn.Column:
+        offsets = shared_range()
+
+        def envelope() -> Any:
+            made = self.from_other_pages().items()
+            others = {k: m for k, m in made if isinstance(m, Model) and not k.startswith("Bounds")}
+            more = {"truth": self.truth, "others": others, "selected": self.selection}
+            return plots.envelope.figure(self.result, self.asked, extremal=self._extremal(), **more)
+
+        def curve(name: str, drawing: Any) -> Any:
+            describe = lambda: drawing.figure(self.result, self._extremal())  # noqa: E731
+            return self.plot(name, describe, ["extremal"], x_range=offsets)
+
+        def on_tap(x: float, y: float) -> None:
+            self.click(x / self.units().per_km, y / self.units().per_km)
+
+        return plot_grid(
+            ["profile time residual", "profile slope side"],
+            "minmax(300px, 4fr) 3fr minmax(270px, 3fr)",
+            "1fr 1fr",
+            profile=self.plot("envelope", envelope, on_tap=on_tap),
+            time=curve("time", plots.times),
+            residual=curve("residual", plots.residuals),
+            slope=curve("slope", plots.slopes),
+            side=self.tabs({"Assumptions": self.details, "Picks": partial(PickTable, self)}),
+        )
+
+
+def _drawable(bounds: Any) -> Bounds:
+    """The bounds, with the models that the plots need found while still off the event loop."""
+    _ = bounds.best_fit, bounds.herglotz, bounds.nested(), bounds.pick_table()
+    return bounds

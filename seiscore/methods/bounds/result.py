@@ -12,6 +12,7 @@ from seiscore._arrays import Floats
 from seiscore.io import format_model
 from seiscore.methods.bounds import words
 from seiscore.methods.bounds.envelope import Envelope
+from seiscore.methods.bounds.extremal import FittedModel
 from seiscore.methods.bounds.solution import Solution
 from seiscore.result import Files
 from seiscore.units import Units, round_figures
@@ -209,3 +210,19 @@ def json_fields(bounds: Bounds) -> dict[str, Any]:
         if table is not None:
             found[name] = table.to_dataframe().to_dict("records")
     return found
+
+
+def about_extremal(bounds: Bounds, velocity: float, edge: str, fitted: FittedModel) -> str:
+    """How near the model found for one edge at `velocity` (km/s) comes to the bound."""
+    units, here = bounds.picks.units, bounds.at(velocity)
+    bound = (here.depth_min if edge == "shallowest" else here.depth_max)[0]
+    depth = fitted.model.depth_reaching(velocity * (1 - 1e-9))[0]
+    reached = f"at {units.format_length(depth)}" if np.isfinite(depth) else "nowhere"
+    fit = "fits every first arrival" if fitted.fits else "misses some picks' limits"
+    slow = bounds.settings.min_velocity is not None and (np.diff(fitted.model.vp) < 0).any()
+    comb = " Its slow layers are an extreme that the picks allow, not a finding." if slow else ""
+    return (
+        f"The {edge} model found {fit} (RMS {units.format_time(fitted.rms, 2)}) and reaches "
+        f"{units.format_velocity(velocity, 4)} {reached}; "
+        f"the bound is {units.format_length(bound)}.{comb}"
+    )
