@@ -95,7 +95,8 @@ def plot_grid(areas: list[str], columns: str, rows: str, **cells: Plot | Viewabl
     for area, cell in cells.items():
         pane = pn.pane.Bokeh(cell) if isinstance(cell, Plot) else cell
         placed = {"sizing_mode": "stretch_both", "margin": 0, "styles": {"grid-area": area}}
-        panes.append(styled(pane, "cell", *["first"] * (not panes), **placed))
+        pane.param.update(**placed)
+        panes.append(pane)
     grid = {
         "display": "grid",
         "grid-template-areas": " ".join(f'"{row}"' for row in areas),

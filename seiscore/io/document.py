@@ -4,7 +4,7 @@ import os
 import re
 import secrets
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -128,6 +128,8 @@ def write_folder(files: Mapping[str, str | bytes], folder: Path) -> None:
     except OSError as error:
         raise FileError(f"cannot make this folder ({error.strerror})", str(folder)) from None
     for name, content in files.items():
+        with suppress(OSError):  # If it cannot be made, writing the file says why.
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
         write_file(content, folder / name)
 
 

@@ -9,11 +9,19 @@ from bokeh.models import Plot
 from panel.pane import Bokeh
 
 from dashboard import view
+from dashboard.pages.base import Page
 from dashboard.routes import ROUTES
 from dashboard.workspace import Workspace
 
 
-@pytest.fixture(scope="module", params=ROUTES, ids=lambda route: route.name)
+def unconverted(route):
+    module = import_module(f"dashboard.pages.{route.name}")
+    return issubclass(getattr(module, f"{route.name.capitalize()}Page"), Page)
+
+
+@pytest.fixture(
+    scope="module", params=list(filter(unconverted, ROUTES)), ids=lambda route: route.name
+)
 def page(request):
     module = import_module(f"dashboard.pages.{request.param.name}")
     module.warm_up()

@@ -42,7 +42,10 @@ def full_workspace():
 def plain(value):
     if isinstance(value, pd.DataFrame):
         return value.to_dict("list")
-    if isinstance(value, Workspace | Picks | Model | Seismograms):
+    if isinstance(value, Workspace):
+        kept = ("surveys", "picks", "example", "model", "records", "files", "profiles", "tables")
+        return plain({name: getattr(value, name) for name in (*kept, "views")})
+    if isinstance(value, Picks | Model | Seismograms):
         return plain(vars(value))
     return {key: plain(item) for key, item in value.items()} if isinstance(value, dict) else value
 
@@ -70,7 +73,7 @@ def changed(change):
 def pickled_array(manifest, members):
     file = io.BytesIO()
     np.save(file, np.array([print]), allow_pickle=True)
-    members[manifest["model"]["arrays"]["vp"]] = file.getvalue()
+    members[manifest["items"][0]["data"]["arrays"]["vp"]] = file.getvalue()
 
 
 @pytest.mark.parametrize(

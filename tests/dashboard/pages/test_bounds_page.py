@@ -40,7 +40,10 @@ def test_a_parameter_sets_the_result_its_control_and_its_plot(page):
 
 def test_controls_are_in_the_units_of_the_data():
     page = opened(picks=None, error=0.002)
-    assert (widget(page, "error").label, widget(page, "error").value) == ("Pick error limit (ms)", 2)
+    assert (widget(page, "error").label, widget(page, "error").value) == (
+        "Pick error limit (ms)",
+        2,
+    )
     widget(page, "surface_velocity").value = 250
     assert page.result.surface_velocity == 0.25
     assert "least depth (m)" in page.downloads()["Table"][1]()
@@ -56,7 +59,9 @@ def test_every_example_holds_its_truth():
     for title in page.method.examples:
         page.source.choose(title)
         truth = page.truth.depth_reaching(page.bounds.velocity)
-        assert np.all((page.bounds.depth_min <= truth + 1e-9) & (truth <= page.bounds.depth_max + 1e-9))
+        assert np.all(
+            (page.bounds.depth_min <= truth + 1e-9) & (truth <= page.bounds.depth_max + 1e-9)
+        )
     assert not page.workspace.profiles
 
 
