@@ -76,8 +76,21 @@ def conditioned(gather: Seismograms, period: float, until: Floats | None = None)
     if until is not None:
         count = int(np.clip((until - start).max() / step, min(PERIOD, count), count))
         samples = samples[:, : round((count + 1) * ratio) + 2]
-    samples = _without_drift(_resampled(samples, ratio, count))
+    samples = _without_drift(
+        _without_trigger_pulse(_resampled(samples, ratio, count), start / step)
+    )
     return Conditioned(samples, start, step, humming, peak)
+
+
+def _without_trigger_pulse(samples: Floats, start: Floats) -> Floats:
+    """Bridge a spike at the instant of the shot, which the trigger's cable can induce."""
+    time = start[:, None] + np.arange(samples.shape[1])
+    during, after = np.abs(time - PERIOD / 12) <= PERIOD / 6, np.abs(time - PERIOD / 2) < PERIOD / 4
+    count = np.maximum(after.sum(axis=1, keepdims=True), 1)
+    level = (samples * after).sum(axis=1, keepdims=True) / count
+    size = np.abs(samples - level)
+    spiked = (size * during).max(axis=1) > 6 * (size * after).max(axis=1)
+    return np.where(during & (spiked & after.any(axis=1))[:, None], level, samples)
 
 
 def _without_drift(samples: Floats) -> Floats:

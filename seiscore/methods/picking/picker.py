@@ -52,9 +52,13 @@ def pick_passes(survey: Survey, read: Callable[[Ints], Seismograms]) -> Iterator
     period = _period(survey, pieces, read)
     found, fit, polarity = np.zeros(len(survey), MEASURES), None, 0.0
     channel = shot_x if survey.by_receiver else receiver_x
+    guided_by = np.full(len(survey), np.inf)
     for done in range(1, PASSES + 1):
         for rows in pieces:
             guide = fit and Guide(fit.time[rows], fit.scatter, polarity)
+            if guide and np.abs(guide.time - guided_by[rows]).max() < period / 16:
+                continue
+            guided_by[rows] = guide.time if guide else np.inf
             found[rows] = pick_gather(read(rows), period, guide)
         if done == 1:
             # A weak arrival also leaves a trace level, but a dead channel is so in most records.

@@ -92,6 +92,15 @@ def test_errors_hold_on_rough_records(make, close):
     assert (np.diff(breaks.error[breaks.doubtful()]) <= 0).all()
 
 
+def test_a_spike_from_the_trigger_is_not_an_arrival():
+    clean = gather(TRUE + 0.01, delay=0.0)
+    samples = clean.samples.copy()
+    samples[:, :3] += [20, 12, -5]
+    assert pick_first_breaks(replace(clean, samples=samples)).time == pytest.approx(
+        TRUE + 0.01, abs=0.001
+    )
+
+
 def test_noise_alone_is_not_picked_and_the_result_says_so():
     noise = np.random.default_rng(3).normal(size=(24, 900)).cumsum(axis=1)
     breaks = pick_first_breaks(Seismograms(noise, 0.00025, 0, OFFSET))
