@@ -108,7 +108,7 @@ def _download(place: str, url: str, sha256: str) -> Path:
         pooch.retrieve(url, sha256, path.name, path.parent, downloader=downloader)
         return path
     except requests.HTTPError as error:
-        cause = f"HTTP status {error.response.status_code}"
+        cause = f"HTTP status {getattr(error.response, 'status_code', 'unknown')}"
     except requests.Timeout:
         cause = f"the server did not answer in {_TIMEOUT_SECONDS} s"
     except OSError as error:  # The network's other errors are of this family too.

@@ -85,7 +85,7 @@ def _from_stationxml(document: Document) -> list[Epoch]:
             for each in station.findall("Channel") or [station]:
                 number, stages = partial(number_at, document, each), each.find("Response")
                 dates = [each.get(key) or station.get(key, "") for key in ("startDate", "endDate")]
-                start, end = parse_epochs(document, *dates, line_of(each))
+                start, end = parse_epochs(document, dates[0], dates[1], line_of(each))
                 epoch = Epoch(
                     line_of(each),
                     network.get("code", ""),

@@ -153,10 +153,12 @@ def _with_shots(table: Table, shots: list[_Shot], which: np.ndarray) -> Table:
     factors = [LENGTH[shot.unit] / LENGTH[unit] if shot.unit and unit else 1 for shot in shots]
     shot_x = (np.array([shot.x for shot in shots]) * factors)[which]
     numbers = table.numbers | {"shot_x": shot_x}
-    units = table.units | dict.fromkeys(("shot_x", *(n for n in _POSITIONS if n in table)), unit)
+    units = table.units | dict.fromkeys(
+        ("shot_x", *(n for n in _POSITIONS if n in table)), unit or ""
+    )
     only_distance = "time" in table and not ("receiver_x" in table or "x" in table)
     if only_distance and _are_positions(numbers["distance"], shot_x, numbers["time"]):
-        numbers["receiver_x"], units["receiver_x"] = numbers.pop("distance"), unit
+        numbers["receiver_x"], units["receiver_x"] = numbers.pop("distance"), units["distance"]
         table.document.notes.append(
             "The distances were read as positions along the line, since the times grow away "
             "from each shot's position."
