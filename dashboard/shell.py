@@ -63,6 +63,7 @@ def served_page(page_class: Any) -> pmui.Page:
             Keeper(page, visitor, document).open(link)
         else:
             page = page_class(workspace=visitor.workspace, link=link)
+            page.keep_now = _store().sweep
         _tell_of_trouble(page.messages, visitor, document)
     parts = (page.main(), page.sidebar()) if isinstance(page, Page) else (page.main, page.sidebar)
     site = site_around(parts[0], [parts[1]], route_named(page.route))

@@ -48,6 +48,7 @@ class Setting:
     choices: Mapping[Any, str] = field(default_factory=dict)
     columns: Mapping[str, str] = field(default_factory=dict)
     span: tuple[float, float] | None = None
+    log: bool = False
     flag: str | None = ""
     parse: Callable[[str], Any] | None = None
     group: str = ""
@@ -191,7 +192,7 @@ def setting(default: Any, label: str, help: str, **about: Any) -> Any:
     above, least, most : limits on a number, or on each number of a list.
     choices : the title of each allowed value. A `Literal` annotation needs none.
     columns : for rows of numbers, the unit of each column by its name.
-    span : the usual range, for a slider.
+    span, log : the usual range, for a slider, and whether that moves by powers of ten.
     flag : the flag, if it is not the name; several with spaces between; None for no flag.
     parse : makes the value from the flag's text, as by reading the file that it names.
     group : the heading under which commands and plain pages list it.

@@ -99,7 +99,7 @@ class Control:
     def _new_widget(self, offer: Offer) -> Any:
         setting = self.setting
         about = {"label": setting.label, "description": setting.help}
-        if setting.kind == "switch":
+        if setting.kind == "switch" and offer.options is None:
             return self._new_switch(setting.label)
         if offer.options is not None or setting.choices:
             if setting.kind not in _SEVERAL:
@@ -130,6 +130,16 @@ class Control:
         number = value if isinstance(value, int | float) else None
         if number is None and offer.chosen is not None:
             number = round_figures(float(offer.chosen), 3)
+        span = offer.span or setting.span
+        if setting.log:
+            label, self._scale = f"{setting.label} (log₁₀{f' {unit}'.rstrip()})", 1.0
+            span = span and (math.log10(span[0]), math.log10(span[1]))
+            if number is not None:
+                # Two figures of the value do not bring the slider back to quite the same place.
+                kept = number == _from_power(widget.value)
+                number = (
+                    widget.value if kept else round(math.log10(number), 2) if number > 0 else None
+                )
         if number is None or not math.isfinite(number):
             return {"label": label}
         changes = {"label": label, "value": round(number * self._scale, 9)}
@@ -139,7 +149,7 @@ class Control:
         ):
             inside = False
         if not inside:
-            changes |= self._range(offer.span or setting.span, number)
+            changes |= self._range(span, number)
         self._spanned = (
             (data, label, value is None) if offer.span or setting.span or offer.chosen else None
         )
@@ -202,6 +212,8 @@ class Control:
                 value = setting.from_typed(shown, self._units)
             elif shown is None:
                 return
+            elif setting.log:
+                value = _from_power(shown)
             else:
                 value = (
                     shown
@@ -209,3 +221,7 @@ class Control:
                     else round(shown / self._scale, 12)
                 )
             setattr(self._state, setting.name, value)
+
+
+def _from_power(power: float) -> float:
+    return round_figures(10.0 ** min(max(power, -12), 12), 2)

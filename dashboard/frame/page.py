@@ -50,6 +50,8 @@ class Page(State, Viewer):
         self._visible: Callable[[], bool] = lambda: True
         self._aside = Runner(self.messages, slow=True)
         self._offers: Mapping[str, Offer] | None = None
+        # A server sets this to write the workspace to its disk without the usual wait.
+        self.keep_now: Callable[[], object] = lambda: None
 
     # What a subclass defines.
 
@@ -178,12 +180,27 @@ class Page(State, Viewer):
             )  # type: ignore[misc]
         return tabs
 
+    def only(self, condition: Callable[[], bool], build: Callable[[], Sequence[Any]]) -> pn.Column:
+        """Controls that are built, shown and kept in step only while `condition` holds."""
+        column = layout.stack()
+        show = self._lazily(condition, lambda: column.extend(build()))
+        self.follow(lambda: (show(), setattr(column, "visible", condition())), self.param)
+        return column
+
     def _when_shown(
         self, holder: Any, is_open: Callable[[], bool], build: Callable[[], object]
     ) -> None:
+        show = self._lazily(is_open, build)
+        show()
+        holder.param.watch(lambda _: (self.refresh(set()), show()), "active")
+
+    def _lazily(
+        self, is_open: Callable[[], bool], build: Callable[[], object]
+    ) -> Callable[[], None]:
+        """Builds a part once it is open. Its followers then rest whenever it is shut."""
         outer, unbuilt = self._visible, [build]
 
-        def show(*_: object) -> None:
+        def show() -> None:
             if unbuilt and is_open():
                 before, self._visible = self._visible, lambda: outer() and is_open()
                 try:
@@ -191,8 +208,7 @@ class Page(State, Viewer):
                 finally:
                     self._visible = before
 
-        show()
-        holder.param.watch(lambda _: (self.refresh(set()), show()), "active")
+        return show
 
     def in_background(self, work: Callable[[], Any], show: Callable[[Any], object]) -> None:
         """Do a side calculation off the event loop. A newer one, or a new solve, drops it."""

@@ -97,9 +97,9 @@ class PicksSource(Source):
 
     def _on_read(self, preview: Preview, picks: Picks | SeiscoreError, name: str) -> None:
         if isinstance(picks, SeiscoreError):
-            unnamed = "--columns" in str(picks)
+            unnamed = "name the columns" in str(picks)
             self.question.show_preview(preview, ask_columns=unnamed)
-            if unnamed or "-unit" in str(picks):
+            if unnamed or any(f"{each} unit" in str(picks) for each in ("length", "time")):
                 self.question.ask(_WHAT_COLUMNS if unnamed else _WHAT_UNITS)
             raise picks
         self.question.show_preview(preview, ask_columns=False)

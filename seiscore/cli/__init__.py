@@ -14,7 +14,7 @@ from seiscore.errors import SeiscoreError
 from seiscore.io.options import with_flags
 
 _UNCONVERTED = (
-    *("times", "envelope", "waveguide", "pick", "layers"),
+    *("times", "waveguide", "pick", "layers"),
     *("tomography", "amplitudes", "reflectors", "locate", "joint", "source", "seismograms"),
     "waveform",
 )

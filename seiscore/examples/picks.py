@@ -123,8 +123,15 @@ EXAMPLE_PICKS: dict[str, Callable[[], ExamplePicks]] = {
 }
 
 
-def _as_example(build: Callable[[], ExamplePicks]) -> Example:
-    return Example({"picks": build().picks}, build().settings, build().truth)
+def as_examples(
+    builders: Mapping[str, Callable[[], ExamplePicks]], *names: str
+) -> dict[str, Callable[[], Example]]:
+    """Examples for a method's record, with the picks as each of the inputs named."""
+
+    def example(build: Callable[[], ExamplePicks]) -> Example:
+        return Example(dict.fromkeys(names, build().picks), build().settings, build().truth)
+
+    return {title: partial(example, build) for title, build in builders.items()}
 
 
-BOUNDS_EXAMPLES = {title: partial(_as_example, build) for title, build in EXAMPLE_PICKS.items()}
+BOUNDS_EXAMPLES = as_examples(EXAMPLE_PICKS, "picks")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,9 @@ from seiscore.io.document import Document, PathLike, open_document, read_bytes
 from seiscore.io.export import format_table, scaled
 from seiscore.io.header import find_header
 from seiscore.io.options import DeclaredUnits, declare_units, with_remarked_units
+from seiscore.io.picks import format_picks, parse_picks
 from seiscore.io.table import Table, read_table
+from seiscore.observations import Picks
 from seiscore.observations.delays import Delays
 from seiscore.observations.range_limits import RangeLimits
 from seiscore.units import SECONDS_PER_TIME, Units
@@ -40,6 +43,18 @@ def holds_delays(content: bytes | str, name: str) -> bool:
     header = find_header(open_document(content, name), (*_DELAY_COLUMNS, Column("time", "t", TIME)))
     named = {found.column.name for found in header.headings if found} if header else set()
     return "ray_parameter" in named and "time" not in named and bool(named & {"tau", "tau_min"})
+
+
+def read_ray_data(source: PathLike, *, columns: str | None = None, **units: Any) -> Picks | Delays:
+    """Read picks, or delay times if the header names those. The arguments are `read_picks`'."""
+    content, name = read_bytes(source), Path(source).name
+    if columns is None and holds_delays(content, name):
+        return parse_delays(content, name, **units)
+    return parse_picks(content, name, columns=columns, **units)
+
+
+def format_ray_data(data: Picks | Delays) -> str:
+    return format_picks(data) if isinstance(data, Picks) else format_delays(data)
 
 
 def read_delays(

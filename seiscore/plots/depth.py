@@ -1,14 +1,19 @@
 """Layers for plots of velocity against depth: envelopes, and single models inside them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from seiscore.earth import Model
 from seiscore.methods.bounds import Envelope
-from seiscore.plots.figure import Figure, Layer, area, joined, line
+from seiscore.plots import colours
+from seiscore.plots.figure import Drawing, Figure, Layer, area, joined, line
 from seiscore.units import Units, round_figures
+
+_STYLES = list(product(("solid", "dashed"), [c for c in colours.SERIES if c != colours.BOUNDS]))
+MOST_PROFILES = len(_STYLES)
 
 
 class DepthAxes:
@@ -51,3 +56,24 @@ class DepthAxes:
             # Under the plot, since an envelope can fill any corner of it.
             **{"legend": "below", **options},
         )
+
+
+@Drawing
+def comparison(profiles: Mapping[str, Model], envelope: Envelope | None = None) -> Figure:
+    """The last few `profiles`, by label, inside an `envelope`."""
+    listed = list(profiles.items())[-MOST_PROFILES:]
+    velocities = [model.vp for _, model in listed]
+    depths = [float(model.depth[-1]) for _, model in listed]
+    if envelope is not None:
+        velocities.append(envelope.velocity)
+        depths = [float(np.median(depths or [0])), 2 * float(envelope.depth_min[-1])]
+    every = np.concatenate(velocities or [np.array([1.0, 8.0])])
+    units = listed[0][1].units if listed else Units()
+    deepest = 1.2 * max(depths, default=0.0) or 30 / units.per_km
+    axes = DepthAxes(units, (every.min(), 1.08 * every.max()), deepest)
+    layers = [axes.band(each, colour=colours.BOUNDS, label="bounds") for each in [envelope] if each]
+    layers += [
+        axes.profiles([model], colour=colour, dash=dash, label=label)
+        for (label, model), (dash, colour) in zip(listed, _STYLES, strict=False)
+    ]
+    return axes.figure("Results of every method, inside the envelope", layers)

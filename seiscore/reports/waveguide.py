@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from seiscore.io import format_model, format_table
+from seiscore.methods.envelope.result import with_units
 from seiscore.methods.waveguide import Waveguides
-from seiscore.reports.envelope import with_units
 
 
 def break_table(result: Waveguides) -> pd.DataFrame:

@@ -34,6 +34,11 @@ def _secret() -> str:
     return secrets.token_hex(16)
 
 
+def return_code(key: str) -> str:
+    """A part of a key that is short enough to write down, and too long to guess."""
+    return "-".join(key[start : start + 4] for start in (0, 4, 8)).upper()
+
+
 @dataclass(eq=False)
 class Player:
     """`seed` fixes the player's noise, and is never sent to them."""
@@ -65,11 +70,22 @@ class Game:
         if not 0 < len(name := " ".join(name.split())) <= MAX_NAME_CHARACTERS:
             raise InputError(f"give a name of 1 to {MAX_NAME_CHARACTERS} characters")
         if name.casefold() in (player.name.casefold() for player in self.players.values()):
-            raise InputError(f"{name} has already joined; add an initial to tell you apart")
+            raise InputError(
+                f"{name} has already joined. If that was you, come back with your return code; "
+                "if not, add an initial to your name"
+            )
         check_count(len(self.players) + 1, MAX_PLAYERS, "players")
         self.players[key := _secret()] = Player(name)
         self.changed(self)
         return key
+
+    def key_of(self, code: str) -> str:
+        """The key, a player's or the instructor's, that has this `return_code`."""
+        typed = re.sub(r"[\s-]", "", code).upper().encode()
+        for key in (self.host_key, *self.players):
+            if secrets.compare_digest(return_code(key).replace("-", "").encode(), typed):
+                return key
+        raise InputError(f"class {self.code} has no seat with that return code")
 
     def picks(self, key: str) -> Picks:
         return self.puzzle.picks(self.players[key].seed, self.players[key].bought)

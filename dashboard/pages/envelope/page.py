@@ -1,238 +1,246 @@
-"""Wires the data, the p(x) envelope and the weights to the sweep and its synthetics."""
+"""The x(p) method, with a p(x) envelope whose handles can be dragged."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
+from functools import lru_cache
+from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
 import panel as pn
-import panel_material_ui as pmui
+from bokeh.models import PointDrawTool
 
-from dashboard.components.bullets import bulleted
-from dashboard.components.downloads import Downloads
-from dashboard.components.layout import heading, lazy_tabs, plot_grid
-from dashboard.components.picks_source import PicksSource
-from dashboard.components.runner import Runner
-from dashboard.components.slider import QuantitySlider
-from dashboard.components.text import set_text, text
-from dashboard.components.upload import upload_button
-from dashboard.pages.base import Page
-from dashboard.pages.envelope import words
-from dashboard.pages.envelope.profile import SweepProfile
-from dashboard.pages.envelope.ranges import RangePlot
-from dashboard.pages.envelope.scene import Scene, compose
-from dashboard.pages.envelope.settings import EnvelopeControls
-from dashboard.pages.envelope.synthetics import AmplitudePlot, SyntheticSection
-from dashboard.theme import BUTTON, CONTROL
-from dashboard.workspace import Workspace
-from seiscore import Model, Picks
-from seiscore.examples.ray_data import EXAMPLE_RAYS
-from seiscore.io.ray_tables import (
-    format_range_limits,
-    parse_delays,
-    parse_range_limits,
-)
-from seiscore.observations.delays import Delays
-from seiscore.observations.range_limits import RangeLimits
-from seiscore.reports.envelope import input_files, result_files, sweep_table, with_units
+from dashboard.components.layout import heading, plot_grid, row
+from dashboard.frame.controls import Offer
+from dashboard.frame.live import LivePlot
+from dashboard.frame.method_page import MethodPage
+from dashboard.frame.picks_source import PicksSource, curve_offers
+from dashboard.frame.sources import FilesSource, Source
+from dashboard.pages.envelope.format1 import FORMAT1
+from seiscore.io.ray_tables import format_range_limits, parse_delays, parse_range_limits
+from seiscore.methods.bounds.settings import SPEED
+from seiscore.methods.envelope import ExtremalInversion, ExtremalSettings
+from seiscore.observations.range_limits import Side
+from seiscore.plots import envelope as plots
+from seiscore.plots.figure import Figure, points
+from seiscore.registry.envelope import METHOD
+from seiscore.result import Files
+from seiscore.settings import Settings, setting
+from seiscore.units import round_figures
 
-# s. Long enough for an example, and short enough not to hold up the server.
-_OPENING_PATIENCE = 0.25
-_EXAMPLES = {
-    title: partial(lambda build: build().picks, build) for title, build in EXAMPLE_RAYS.items()
-}
+BY_HAND = "hand"
+_HANDLES = 10
+_SIDES: tuple[Side, Side] = ("nearest", "farthest")
+_WEIGHTS = ("data_weight", "depth_weight", "smoothing")
+_parsed = lru_cache(maxsize=100)(parse_range_limits)
 
 
-class EnvelopePage(Page):
-    """The x(p) method on `picks`, or on `delays`. `scene.result` is the sweep on show."""
+@dataclass(frozen=True, kw_only=True)
+class EnvelopeView(Settings):
+    velocity: float | None = setting(
+        None, "Velocity", "The velocity whose shallowest and deepest models are drawn.", **SPEED
+    )
+    curve: Literal["smoothest", "shallowest", "deepest"] = setting(
+        "smoothest", "Seismograms of", "Which of those models the record section shows."
+    )
+    frequency: float | None = setting(
+        None, "Frequency", "The peak frequency of the Ricker wavelet.", unit="Hz", above=0
+    )
+    drawn: str = setting("", "Drawn envelope", "The envelope last dragged, as a table.")
 
-    route = "envelope"
 
-    def __init__(
-        self,
-        *,
-        picks: Picks | None = None,
-        delays: Delays | None = None,
-        workspace: Workspace | None = None,
-    ) -> None:
-        super().__init__(workspace=workspace)
-        self.scene: Scene | None = None
-        self._delays = delays
-        self._truth: Model | None = None
-        self._fresh, self._own_frequency = True, False
-        self._runner = Runner(self.messages)
-        self.data = PicksSource(_EXAMPLES, self.messages, self.workspace, picks=picks)
-        self.settings = EnvelopeControls(self._solve)
-        self.ranges = RangePlot(partial(self.settings.set, "envelope"))
-        self.profile = SweepProfile(self.click)
-        self.section, self.amplitudes = SyntheticSection(), AmplitudePlot()
-        self._details = text(styles={"overflow-y": "auto"}, sizing_mode="stretch_both")
-        self._build_controls()
-        self._lay_out()
-        self.data.param.watch(lambda _: self._use(None), "picks")
-        if picks is None and delays is None:
-            for name, content in self.workspace.files.get(self.route, {}).items():
-                with self.messages.catching():
-                    self._delays = parse_delays(content, name)
-        self._start(_OPENING_PATIENCE)
+class EnvelopePage(MethodPage):
+    """The x(p) method on `picks`, or on `delays` if there are any."""
 
-    def _build_controls(self) -> None:
-        self.velocity = QuantitySlider("Velocity", "Whose shallowest and deepest models to draw.")
-        self.which = pmui.Select(
-            label="Seismograms of",
-            options={f"The {name} curve": name for name in ("smoothest", "shallowest", "deepest")},
-            description="Which model the record section shows.",
-            **CONTROL,
-        )
-        self.frequency = QuantitySlider("Frequency", "The peak of the Ricker wavelet.")
-        self.settings.mute.watch(self._solve, self.velocity, self.which)
-        self.settings.mute.watch(self._on_frequency, self.frequency)
-        self._in_use = text(visible=False, margin=(2, 0))
-        self._back = pmui.Button(
-            label="Back to the picks", on_click=lambda _: self._use(None), visible=False, **BUTTON
-        )
-        table = upload_button("Columns ray_parameter, tau, error", self.read_delays, "τ(p) table")
-        self.controls = [
-            *(heading("Data"), self.data, pn.Row(table, self._back, margin=0), self._in_use),
-            *(self.settings.about_data, heading("Question"), self.velocity, self.which),
-            *(heading("Limits on distance"), self.settings.envelope, self.settings.width),
-            *(heading("Fit"), self.settings.about_weights(self.frequency)),
-        ]
+    method, view_settings, format1, quick = METHOD, EnvelopeView, FORMAT1, True
 
-    def _lay_out(self) -> None:
-        amplitudes = partial(
-            pn.pane.Bokeh, self.amplitudes.figure, sizing_mode="stretch_both", margin=0
-        )
-        self.plots = plot_grid(
-            ["ranges profile section", "ranges profile side"],
-            "minmax(250px, 1fr) minmax(300px, 1fr) minmax(270px, 1.1fr)",
-            "1fr 1fr",
-            ranges=self.ranges.figure,
-            profile=self.profile.figure,
-            section=self.section.figure,
-            side=lazy_tabs({"Amplitudes": amplitudes, "Assumptions": lambda: self._details}),
-        )
-        writers: dict[str, tuple[str, Callable[[Scene], Any]]] = {
-            "Depths": ("extremal_depths.csv", lambda scene: sweep_table(scene.result)),
-            "Models": ("envelope.zip", _all_files),
-            "Python": ("envelope.py", words.script),
-        }
-        files = {
-            label: (name, partial(self._write, write)) for label, (name, write) in writers.items()
-        }
-        self.downloads = Downloads(files, figure=self.plots, figure_name="envelope.png")
-        self.downloads.enable(False)
+    @classmethod
+    def input_names(cls) -> Sequence[str]:
+        return "picks", "delays"
 
-    def _write(self, writer: Callable[[Scene], Any]) -> str | Mapping[str, str]:
-        return "" if self.scene is None else writer(self.scene)
+    def make_sources(self) -> list[Source]:
+        def parse(files: Mapping[str, bytes]) -> dict[str, Any]:
+            name = list(files)[-1]
+            return {"delays": parse_delays(files[name], name)}
 
-    def read_delays(self, content: bytes, name: str) -> None:
-        """Use an uploaded table of tau(p) in place of the picks."""
-        with self.messages.catching():
-            self._use(parse_delays(content, name))
-            self.workspace.files[self.route] = {name: content}
+        about = {"label": "Or delay times τ(p)", "formats": "Columns ray_parameter, tau and error"}
+        table = FilesSource(self, ["delays"], {}, parse, earlier=self.route, optional=True, **about)
+        return [PicksSource(self, METHOD.examples), table]
 
-    def _use(self, delays: Delays | None) -> None:
-        self._delays = delays
-        self.workspace.files.pop(self.route, None)
-        self._start()
+    @property
+    def source(self) -> Source:
+        table = self.sources["delays"]
+        return self.sources["picks"] if table.data["delays"] is None else table
 
-    def _start(self, patience: float = 0.0) -> None:
-        delays = self._delays
-        build = None if delays else EXAMPLE_RAYS.get(self.data.choice.shown)
-        self._truth = build().truth if build else None
-        self.settings.start(None if delays else self.data.picks, build().settings if build else {})
-        set_text(self._in_use, f"Using {delays.name} in place of the picks." if delays else "")
-        self._back.visible = delays is not None
-        self._fresh, self._own_frequency = True, False
-        self._solve(patience)
-
-    def _on_frequency(self) -> None:
-        self._own_frequency = True
-        self._solve()
-
-    def _solve(self, patience: float = 0.0) -> None:
-        data = self._delays or self.data.picks
-        assert data is not None, "this page always has an example to fall back on"
-        work = partial(
-            compose,
-            data,
-            self.settings.options,
-            self.scene,
-            velocity=None if self._fresh else self.velocity.value,
-            which=self.which.value,
-            frequency=self.frequency.value if self._own_frequency else None,
-        )
-        self._runner.submit(work, self._show, failed=self._mark_stale, patience=patience)
-
-    def _show(self, scene: Scene) -> None:
-        result, units = scene.result, scene.result.units
-        if result.data is not (self._delays or self.data.picks):
+    def take(self, source: Source, *, carry: bool) -> None:
+        """Choosing picks puts the delay times away, and putting those away returns to the picks."""
+        table = self.sources["delays"]
+        if source is not table and self.source is table:
+            table.choose("None")
             return
-        self.scene = scene
-        self.settings.follow_result(result, fresh=self._fresh)
-        with self.settings.mute():
-            if self._fresh:
-                least, greatest = result.envelope.velocity[[1, -1]]
-                self.velocity.span(
-                    least, greatest, scene.velocity, unit=units.velocity, scale=units.per_km
-                )
-            if not self._own_frequency:
-                self.frequency.span(
-                    scene.frequency / 4, 3 * scene.frequency, scene.frequency, unit="Hz"
-                )
-        self.ranges.show(scene)
-        self.profile.show(scene, self._truth, refit=self._fresh)
-        self.section.show_scene(scene)
-        self.amplitudes.show(scene)
-        self._fresh = False
-        self.answer.object = result.sentence(scene.velocity)
-        self._details.object = bulleted({"Assumed": result.assumptions, "Notes": result.notes})
-        self.messages.clear_error()
-        self.messages.show_notes(words.headlines(scene))
-        self.downloads.enable(True)
-        if self._truth is None:
-            self.workspace.profiles["x(p) method, smoothest"] = result.smoothest.model
+        with self._quietly():
+            self.delays = table.data["delays"]
+        super().take(self.source, carry=carry and source is self.source)
 
-    def _mark_stale(self) -> None:
-        self.answer.object = "No models for these settings; the plots show the last that worked."
-        self.messages.show_notes([])
+    @property
+    def data(self) -> Any:
+        return self.picks if self.delays is None else self.delays
+
+    @property
+    def asked(self) -> float:
+        positive = self.velocity and self.velocity > 0
+        return self.velocity if positive else round_figures(self.result.asked[0], 3)
+
+    def units(self) -> Any:
+        return self.data.units
+
+    def arguments(self) -> dict[str, Any]:
+        given = super().arguments()
+        if self.envelope == BY_HAND:
+            given["envelope"] = _parsed(self.drawn) if self.drawn else "none"
+        return given
+
+    def steps(self, arguments: Mapping[str, Any]) -> Iterator[ExtremalInversion]:
+        """Weights and envelopes reuse the rays that the last result refined."""
+        settings, earlier = dict(arguments), self.result
+        if earlier is not None and earlier.data is settings.pop("data"):
+            defaults = {each.name: each.default for each in fields(ExtremalSettings)}
+            yield earlier.update(**(defaults | settings))
+        else:
+            yield METHOD.function(**arguments)  # type: ignore[misc]
 
     def click(self, velocity: float, depth: float) -> None:
         """Ask about the velocity (km/s) clicked, and show the synthetics of the nearer edge."""
-        if self.scene is None:
-            return
-        envelope = self.scene.result.envelope
-        node = self.scene.result.node(np.clip(velocity, *envelope.velocity[[1, -1]]))
-        deep = abs(depth - envelope.depth_max[node]) < abs(depth - envelope.depth_min[node])
-        with self.settings.mute():
-            self.velocity.value = float(f"{envelope.velocity[node]:.5g}")
-            self.which.value = "deepest" if deep else "shallowest"
-        self._solve()
+        if self.has_result():
+            envelope = self.result.envelope
+            node = self.result.node(np.clip(velocity, *envelope.velocity[[1, -1]]))
+            deep = abs(depth - envelope.depth_max[node]) < abs(depth - envelope.depth_min[node])
+            speed = round_figures(float(envelope.velocity[node]), 5)
+            self.param.update(velocity=speed, curve="deepest" if deep else "shallowest")
 
-    def assumptions(self) -> list[str]:
-        return [] if self.scene is None else list(self.scene.result.assumptions)
+    def _handle_rows(self) -> range:
+        """From the deepest node up. The surface's range is always 0."""
+        last = len(self.result.shallowest)
+        return range(last, 0, -max(1, round(last / _HANDLES)))
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        if self.scene is None:
-            return {}
-        result = self.scene.result
-        parts = {
-            "Picks in use": result.rays,
-            "Delay times": result.delays,
-            "p(x) envelope": result.limits,
-            f"Depths ({result.kind})": result,
+    def drag(self, handle: int, distance: float) -> None:
+        """Move a handle to `distance` (km). Those of the nearest side are counted first."""
+        rows, edge = self._handle_rows(), plots.EDGE * self.result.reach
+        side, place = divmod(handle, len(rows))
+        moved = plots.drawn_limits(self.result).pulled(
+            _SIDES[side], rows[place], distance, -rows.step, edge
+        )
+        self.param.update(envelope=BY_HAND, drawn=format_range_limits(moved))
+
+    def _ranges(self) -> Figure:
+        rows, units = self._handle_rows(), self.units()
+        p = self.result.smoothest.ray_parameter[rows] * units.scale("s/km")
+        x = plots.sides(self.result)[:, rows].ravel() * units.per_km
+        handles = points(x, np.tile(p, 2), size=9, name="handles")
+        return plots.ranges.figure(self.result, self.asked).plus(
+            handles, title="p(x): drag the blue handles"
+        )
+
+    def _make_draggable(self, live: LivePlot) -> None:
+        marks = live.marks("handles")
+        tool = PointDrawTool(renderers=[marks.renderer], add=False, description="Drag the envelope")
+        live.plot.add_tools(tool)
+        live.plot.toolbar.update(active_drag=None, active_tap=tool)
+
+        def on_data(attr: str, old: Any, new: Any) -> None:
+            """A handle keeps its ray parameter, and a deleted one comes back."""
+            if (drawn := marks.layer) is None or all(
+                np.array_equal(new[k], drawn.columns[k]) for k in "xy"
+            ):
+                return
+            x, marks.layer = np.array(new["x"], dtype=float), None
+            whole = len(x) == len(drawn) and np.isfinite(x).all()
+            for handle in np.flatnonzero(~np.isclose(x, drawn.columns["x"]))[:1] if whole else ():
+                self.drag(int(handle), x[handle] / self.units().per_km)
+            self.refresh({"drawn"})
+
+        marks.source.on_change("data", on_data)
+
+    def for_other_pages(self) -> dict[str, Any]:
+        return {"x(p) method, smoothest": self.result.smoothest.model}
+
+    def answer_text(self) -> str:
+        return self.result.sentence(self.asked)
+
+    def headlines(self) -> Sequence[str]:
+        return self.result.headlines(self.asked)
+
+    def files(self) -> Files:
+        return super().files() | self.result.model_files(self.asked)
+
+    def script(self) -> str:
+        return f"{super().script()}print(result.sentence({self.asked!r}))\n"
+
+    def offers(self) -> dict[str, Offer]:
+        picked = self.delays is None
+        kinds = {title: kind for kind, title in self.declared["envelope"].choices.items()}
+        offered = curve_offers(self.picks if picked else None) | {
+            "envelope": Offer(options=kinds | ({"Drawn by hand": BY_HAND} if self.drawn else {})),
+            "refine": Offer(
+                options={"If estimated": None, "Always": True, "Never": False}, visible=picked
+            ),
+            "water_depth": Offer(2.0, visible=picked),
+            **dict.fromkeys(("later", "grid"), Offer(visible=picked)),
+            **dict.fromkeys(_WEIGHTS, Offer(visible=not self.hard)),
         }
-        return {title: with_units(part.to_dataframe()) for title, part in parts.items() if part}
+        if (result := self.result) is None:
+            return offered
+        error = float((result.delays.greatest - result.delays.least).max() / 2) or 0.01
+        surface, *speeds = result.envelope.velocity[[0, 1, -1]].tolist()
+        return offered | {
+            "velocity": Offer(self.asked, (speeds[0], speeds[1])),
+            "frequency": Offer(result.frequency),
+            "error": Offer(error, (error / 10, 4 * error)),
+            "surface_velocity": Offer(surface, (surface / 2, 1.5 * surface)),
+            "width": Offer(
+                result.width,
+                (result.width / 8, 5 * result.width),
+                visible=self.envelope == "corridor",
+            ),
+        }
 
-    def edits(self) -> dict[str, Any]:
-        drawn = self.settings.options.get("envelope")
-        return {"envelope": format_range_limits(drawn)} if isinstance(drawn, RangeLimits) else {}
+    def controls(self) -> list[Any]:
+        control = self.control
+        rare = ("error", "surface_velocity", "later", "refine", "grid", "cells", "frequency")
+        sea = lambda: control("water_depth", switch="On the sea floor")  # noqa: E731
+        table = self.sources["delays"]
+        return [
+            *(heading("Data"), self.sources["picks"].view(), row(control("shot"), control("side"))),
+            control("phases"),
+            self.fold(
+                "A table of delay times", lambda: [table.view()], opened=self.source is table
+            ),
+            *(heading("Question"), control("velocity"), control("curve")),
+            *(heading("Limits on distance"), control("envelope"), control("width")),
+            *(heading("Fit"), control("hard"), *map(control, _WEIGHTS)),
+            self.fold("More settings", lambda: [*map(control, rare), sea()]),
+        ]
 
-    def restore_edits(self, edits: dict[str, Any]) -> None:
-        self.settings.set("envelope", parse_range_limits(str(edits["envelope"])))
+    def plots(self) -> pn.Column:
+        def on_tap(x: float, y: float) -> None:
+            self.click(x / self.units().per_km, y / self.units().per_km)
 
+        def amplitudes() -> Figure:
+            return plots.amplitudes.figure(self.result, self.asked, self.frequency)
 
-def _all_files(scene: Scene) -> dict[str, str]:
-    return input_files(scene.result) | result_files(scene.result, [scene.velocity])
+        def section() -> Figure:
+            return plots.synthetics.figure(self.result, self.asked, self.curve, self.frequency)
+
+        depths = lambda: plots.depths.figure(self.result, self.asked, self.truth)  # noqa: E731
+        side = {
+            "Amplitudes": lambda: self.plot("amplitudes", amplitudes),
+            "Assumptions": self.details,
+        }
+        return plot_grid(
+            ["ranges profile section", "ranges profile side"],
+            "minmax(250px, 1fr) minmax(300px, 1fr) minmax(270px, 1.1fr)",
+            "1fr 1fr",
+            profile=self.plot("depths", depths, on_tap=on_tap),
+            ranges=self.plot("ranges", self._ranges, hook=self._make_draggable),
+            section=self.plot("section", section),
+            side=self.tabs(side),
+        )

@@ -1,33 +1,33 @@
-"""Wires a seat in a game to the controls and plots. The truth is drawn only once revealed."""
+"""The view of a game. The truth is drawn only once it is revealed."""
 
-import secrets
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import panel as pn
+import panel_material_ui as pmui
 
-from dashboard.components.downloads import Downloads
-from dashboard.components.layout import heading, plot_grid
-from dashboard.components.runner import Runner, is_served
-from dashboard.pages.base import Page
+from dashboard.components.layout import heading, plot_grid, stack
+from dashboard.components.runner import is_served
+from dashboard.components.text import set_text, text
+from dashboard.frame.controls import Offer
+from dashboard.frame.downloads import File
 from dashboard.pages.mystery import words
-from dashboard.pages.mystery.controls import ALONE, HOST, JOIN, MysteryControls
-from dashboard.pages.mystery.plots import MysteryPlots
-from dashboard.pages.mystery.seat import Seat, recall, remember, seats, server_classroom
+from dashboard.pages.mystery.game import RANDOM, MysteryGame
+from dashboard.pages.mystery.seat import seats
+from dashboard.pages.mystery.settings import ALONE, HOST, JOIN
 from dashboard.pages.mystery.table import GameTable
-from dashboard.workspace import Workspace
-from seiscore import Bounds, Picks, depth_bounds
-from seiscore.errors import InputError
+from dashboard.theme import CONTROL
+from seiscore.examples.models import EXAMPLE_MODELS
 from seiscore.io import format_picks, format_table
-from seiscore.teaching import Answer, Classroom
-from seiscore.units import round_figures
+from seiscore.plots import mystery as plots
+from seiscore.plots.figure import Figure
+from seiscore.reports.document import Report
+from seiscore.teaching.classroom import MAX_NAME_CHARACTERS, return_code
+from seiscore.units import Units, round_figures
 
-FIRST_SEED = 3
 _POLL_MS = 1500
-_SENT = "The other pages now open on these picks."
-_SEND_AGAIN = "Send the picks again to give the other pages your new receivers."
 _EMPTY = {
     JOIN: "Enter the class code that your instructor gave out, and your name.",
     HOST: "Choose an earth and open a class, then give out its code.",
@@ -38,269 +38,211 @@ _NO_PICKS = {
 }
 
 
-class MysteryPage(Page):
-    """`seat` is the visitor's place in the game on show."""
+class MysteryPage(MysteryGame):
+    """A hidden earth to find, alone or as a class."""
 
-    route = "mystery"
+    _seen: object = None
 
-    def __init__(
-        self, *, workspace: Workspace | None = None, classroom: Classroom | None = None
-    ) -> None:
-        super().__init__(workspace=workspace)
-        self._classroom = classroom or server_classroom()
-        self._alone = Seat.alone(FIRST_SEED)
-        self.seat: Seat | None = None
-        self.picks: Picks | None = None
-        self.bounds: Bounds | None = None
-        self._drafts: dict[str, Answer] = {}
-        self._drawn: object = None
-        self._runner = Runner(self.messages)
-        self.settings = MysteryControls(self.act, self.workspace)
-        self.figures = MysteryPlots(self._point_at)
-        self._lay_out()
-        self.settings.mode.param.watch(lambda _: self._on_mode(), "value")
-        self.settings.offset.param.watch(self._move_cursor, "value")
-        self._on_mode()
-        if is_served():
-            pn.state.add_periodic_callback(self.follow_class, _POLL_MS)
+    def units(self) -> Units:
+        return self.puzzle.truth.units
 
-    def _lay_out(self) -> None:
-        settings = self.settings
-        self.controls = [heading("Game"), settings.mode, *settings.parts.values(), settings.playing]
-        self.table = GameTable(lambda: self.act("typed"))
-        self.plots = plot_grid(
-            ["profile time", "profile table"],
-            "1fr 1fr",
-            "3fr 2fr",
-            profile=self.figures.profile.figure,
-            time=self.figures.time,
-            table=self.table.widget,
-        )
-        files = {
-            "Picks": ("picks.csv", lambda: format_picks(self.picks) if self.picks else ""),
-            "Class": ("class.csv", lambda: format_table(self._class_results())),
-            "Python": ("mystery.py", lambda: words.script(self.seat) if self.seat else ""),
-        }
-        self.downloads = Downloads(files, figure=self.plots, figure_name="mystery.png")
+    def sentence(self) -> str:
+        return _EMPTY[self.mode] if self.seat is None else words.state(self.seat, self.draft)
+
+    def remarks(self) -> list[str]:
+        return [*(self.picks.notes if self.picks else ()), words.RULE]
+
+    def offers(self) -> dict[str, Offer]:
+        return {"offset": Offer(self.next_offset, (self.puzzle.reach / 100, self.puzzle.reach))}
 
     @property
-    def draft(self) -> Answer | None:
-        """The answer in the player's table, which they may not have submitted."""
-        if (seat := self.seat) is None or seat.player is None:
-            return None
-        puzzle = seat.game.puzzle
-        nothing = Answer(0 * puzzle.velocities, np.full(len(puzzle.velocities), puzzle.floor))
-        return self._drafts.get(seat.key) or seat.player.answer or nothing
-
-    def _class_results(self) -> pd.DataFrame:
-        seat = self.seat
-        hosting = seat is not None and seat.key == seat.game.host_key
-        return seat.game.results() if seat and hosting else pd.DataFrame({"name": []})
-
-    def _on_mode(self) -> None:
-        mode = self.settings.mode.value
-        self._sit(self._alone if mode == ALONE else recall(self.workspace, mode, self._classroom))
-
-    def _sit(self, seat: Seat | None) -> None:
-        self.seat, self.picks, self.bounds = seat, None, None
-        self._runner.cancel()
-        self.figures.show_bounds(None)
-        self.messages.clear_error()
-        self.messages.show_notice("")
-        if seat is not None:
-            puzzle, units = seat.game.puzzle, seat.game.puzzle.truth.units
-            self.figures.frame(puzzle)
-            reach, scale = puzzle.reach, units.per_km
-            self.settings.offset.span(
-                reach / 100, reach, reach / 20, unit=units.length, scale=scale
-            )
-            self._move_cursor()
-            self._survey(seat)
-            if seat.player is None:
-                hosted = seats(self.workspace, HOST, self._classroom)
-                self.settings.show_classes([each.game.code for each in hosted] or [seat.game.code])
-            elif seat is not self._alone:
-                self.settings.show_student(seat.game.code, seat.player.name)
-        self._draw()
-
-    def _survey(self, seat: Seat) -> None:
-        if seat.player is not None:
-            self.picks = seat.game.picks(seat.key)
-            self._runner.submit(partial(_solve, self.picks), self._show_bounds)
-
-    def _show_bounds(self, bounds: Bounds) -> None:
-        self.bounds = bounds
-        self.figures.show_bounds(bounds.envelope)
-
-    def act(self, name: str) -> None:
-        """Do what the button of this name says."""
-        with pn.io.hold():
-            with self.messages.catching():
-                if name == "join":
-                    self._join(*self.settings.typed())
-                elif name in ("another", "open", "return"):
-                    self._take_seat(name)
-                elif self.seat is not None:
-                    self._move(name, self.seat)
-            self._draw()
-        # A move may change no words and no setting, and must still outlast a reload.
-        self.messages.on_result()
-
-    def _take_seat(self, how: str) -> None:
-        if how == "another":
-            self._drafts.pop(self._alone.key, None)
-            self._alone = Seat.alone(secrets.randbits(31))
-        elif how == "open":
-            game = self._classroom.open(self.settings.puzzle())
-            self.settings.forget_earth()
-            remember(self.workspace, HOST, Seat(game, game.host_key))
-        elif seat := recall(self.workspace, HOST, self._classroom, self.settings.classes.value):
-            remember(self.workspace, HOST, seat)
-        self._on_mode()
-
-    def _join(self, code: str, name: str) -> None:
-        if not code.strip():
-            raise InputError("type the class code that your instructor gave out")
-        game = self._classroom.find(code)
-        known = recall(self.workspace, JOIN, self._classroom, game.code)
-        remember(self.workspace, JOIN, seat := known or Seat(game, game.join(name)))
-        self._sit(seat)
-        if seat.player and name.casefold() not in ("", seat.player.name.casefold()):
-            self.messages.show_notice(
-                f"This browser already plays in this class as {seat.player.name}. "
-                "Another student needs another browser, or a private window."
-            )
-
-    def _move(self, name: str, seat: Seat) -> None:
-        game = seat.game
-        if name == "buy":
-            game.buy(seat.key, self.settings.offset.value)
-            self._survey(seat)
-            if self.messages.notice.object in (_SENT, _SEND_AGAIN):
-                self.messages.show_notice(_SEND_AGAIN)
-        elif name == "send":
-            self.workspace.picks = self.picks
-            self.messages.show_notice(_SENT)
-        elif name == "reveal":
-            game.reveal(seat.key)
-        elif name == "submit" and self.draft is not None:
-            game.submit(seat.key, self.draft)
-            if seat is self._alone:
-                game.reveal(game.host_key)
-        elif seat.player is not None and not game.revealed:
-            self._drafts[seat.key] = self._filled(name, seat).above(game.puzzle.floor)
-
-    def _filled(self, source: str, seat: Seat) -> Answer:
-        puzzle = seat.game.puzzle
-        if source == "typed":
-            return self.table.typed_answer(puzzle)
-        if source == "model":
-            if self.workspace.model is None:
-                raise InputError("you have no model yet; edit or upload one in Model and rays")
-            return Answer.from_model(self.workspace.model, puzzle.velocities)
-        if self.bounds is None:
-            raise InputError("the bounds are not ready yet")
-        if source == "bounds":
-            return Answer.from_envelope(self.bounds.envelope, puzzle.velocities)
-        return Answer.from_model(self.bounds.best_fit.model, puzzle.velocities)
-
-    def _point_at(self, offset: float) -> None:
-        self.settings.offset.value = round_figures(offset, 3)
-
-    def _move_cursor(self, *_: object) -> None:
-        self.figures.cursor.location = (
-            self.settings.offset.value * self.figures.profile.units.per_km
-        )
-
-    def _progress(self) -> object:
-        if (seat := self.seat) is None or seat.player is not None:
-            return seat and seat.game.revealed
-        return seat.game.revealed, [
-            (p.submitted, len(p.bought)) for p in seat.game.players.values()
-        ]
+    def revealed(self) -> bool:
+        return self.seat is not None and self.seat.game.revealed
 
     def follow_class(self) -> None:
         """Redraw if someone else has moved in a way that this visitor may see."""
-        if self._progress() != self._drawn:
-            with pn.io.hold():
-                self._draw()
+        players = self.seat.game.players.values() if self.seat and not self.seat.player else ()
+        progress = self.revealed, [(each.submitted, len(each.bought)) for each in players]
+        if progress != self._seen:
+            self._seen = progress
+            self.refresh({"seat"})
 
-    def _draw(self) -> None:
-        seat, mode, self._drawn = self.seat, self.settings.mode.value, self._progress()
-        self._enable(seat, mode)
-        self.answer.object = _EMPTY[mode] if seat is None else words.state(seat, self.draft)
-        self.messages.show_notes([*(self.picks.notes if self.picks else ()), words.RULE])
-        puzzle = (seat or self._alone).game.puzzle
-        revealed = seat is not None and seat.game.revealed
-        answers, surveys = [], [self.picks] if self.picks else []
-        if seat is None or seat.player is None:
-            self.table.show_class(self._class_results())
-            if seat is not None and revealed:
-                answers = [each.answer for each in seat.game.players.values() if each.answer]
-                surveys = [seat.game.picks(key) for key in seat.game.players]
-        else:
-            answer = seat.player.answer if revealed else self.draft
-            answers = [answer] if answer else []
-            self.table.show_answer(seat.game, answer)
-        self.figures.show_picks(puzzle, surveys)
-        self.figures.cursor.visible = self.picks is not None
-        self.figures.show_answers(puzzle, answers, puzzle.truth if revealed else None)
-        profile, time = self.figures.hints
-        profile.text = "" if answers or revealed else "The earth stays hidden until it is revealed."
-        time.text = "" if surveys else _NO_PICKS.get(mode, "")
+    def controls(self) -> list[Any]:
+        another = partial(self.button, "Another earth", "Hide a new random crust.", self.another)
+        return [
+            *(heading("Game"), self.control("mode")),
+            self.only(lambda: self.mode == ALONE, lambda: [another()]),
+            self.only(lambda: self.mode == JOIN, self._joining),
+            self.only(lambda: self.mode == HOST, self._hosting),
+            self.only(lambda: self.picks is not None, self._playing),
+            self.only(
+                lambda: self.mode != ALONE,
+                lambda: [self.fold("From another browser", self._returning)],
+            ),
+        ]
 
-    def _enable(self, seat: Seat | None, mode: str) -> None:
-        settings, player = self.settings, seat and seat.player
-        for name, part in settings.parts.items():
-            part.visible = name == mode
-        settings.playing.visible = self.downloads.buttons["Picks"].visible = player is not None
-        self.downloads.buttons["Class"].visible = mode == HOST
-        self.downloads.enable(seat is not None)
-        # The list of a class needs the larger place.
-        areas = (
-            '"profile table" "profile time"' if mode == HOST else '"profile time" "profile table"'
+    def _move(self, label: str, tooltip: str, action: Any, **look: Any) -> pmui.Button:
+        """A button that works until the earth is revealed."""
+        button = self.button(label, tooltip, action, **look)
+        self.follow(lambda: setattr(button, "disabled", self.seat is None or self.revealed))
+        return button
+
+    def _playing(self) -> list[Any]:
+        buy = self.button("", "Each has its own noise, so a repeat helps too.", self.buy)
+
+        def count() -> None:
+            left = self.puzzle.budget - len(self.seat.player.bought)
+            buy.param.update(
+                label=f"Buy receiver ({left} left)", disabled=self.revealed or not left
+            )
+
+        self.follow(count)
+        fills = {
+            "bounds": ("Bounds", "The guaranteed bounds: safe, and wider than you need."),
+            "best": ("Best fit", "One model, which claims each depth exactly."),
+            "model": ("My model", "The model that you last edited in Model and rays."),
+        }
+        send = self.button("Send picks", "Work on these picks on the other pages.", self.send)
+        aim = "Aim to hold the truth 9 times in 10."
+        return [
+            *(heading("Survey"), self.control("offset"), pn.Row(buy, send, margin=0)),
+            heading("Answer"),
+            text("Type depths in the table, or fill it from:", margin=(0, 0, 4, 0)),
+            pn.Row(
+                *(self._move(*said, partial(self.fill, k)) for k, said in fills.items()), margin=0
+            ),
+            self._move("Submit", aim, self.submit, variant="contained", margin=(12, 0)),
+        ]
+
+    def _form(self, boxes: dict[str, int], label: str, tooltip: str, action: Any) -> list[Any]:
+        """Text boxes by label and length, and a button that Enter presses too."""
+        made = [
+            pmui.TextInput(label=k, max_length=length, **CONTROL) for k, length in boxes.items()
+        ]
+        typed = lambda: action(*(box.value_input or box.value for box in made))  # noqa: E731
+        button = self.button(label, tooltip, typed, variant="contained")
+        for box in made:
+            box.param.watch(lambda _: button.param.trigger("clicks"), "enter_pressed")
+        return [*made, button]
+
+    def _joining(self) -> list[Any]:
+        boxes = {"Class code": 12, "Your name": MAX_NAME_CHARACTERS}
+        form = self._form(boxes, "Join", "Your instructor sees your name and answer.", self.join)
+        return [*form, self.words(lambda: words.seated(self.seat), margin=(4, 0))]
+
+    def _returning(self) -> list[Any]:
+        def own() -> str:
+            code = self.seat and return_code(self.seat.key)
+            return f"Your return code is {code}. Keep it to yourself." if code else ""
+
+        tooltip = "Take your seat again, as a student or as the instructor."
+        boxes = {"Code of your class": 12, "Return code": 24}
+        return [
+            self.words(own),
+            *self._form(boxes, "Return", tooltip, lambda c, r: self.join(c, "", r)),
+        ]
+
+    def _hosting(self) -> list[Any]:
+        flat = [title for title, example in EXAMPLE_MODELS.items() if not example.spherical]
+        own = {f"Yours: {item.name}": item.id for item in self.workspace.of_kind("model")}
+        tip = "Students can open the examples too, so a random crust is the real test."
+        options = {title: title for title in (RANDOM, *flat)} | own
+        earth = pmui.Select(
+            label="Hidden earth", options=options, value=RANDOM, description=tip, **CONTROL
         )
-        self.plots.styles = self.plots.styles | {"grid-template-areas": areas}
-        closed = seat is None or seat.game.revealed
-        for name in ("bounds", "best", "model", "submit", "reveal"):
-            settings.buttons[name].disabled = closed
-        left = seat.game.puzzle.budget - len(player.bought) if seat and player else 0
-        settings.buttons["buy"].param.update(
-            label=f"Buy receiver ({left} left)", disabled=closed or not left
+        classes = pmui.Select(label="Class on show", **(CONTROL | {"margin": (16, 0, 0, 0)}))
+        code = text(role="code", margin=(8, 0))
+
+        def open_class() -> None:
+            self.open_class(earth.value)
+            earth.value = RANDOM  # So that a projected page does not name the earth just hidden.
+
+        opener = self.button("Open a class", "Hide this earth under a new code.", open_class)
+        reveal = self._move(
+            "Reveal", "Close the submissions, and show the earth and the scores.", self.reveal
         )
 
-    def assumptions(self) -> list[str]:
-        return ["The earth is flat and 1-D, and the picks are synthetic first arrivals."]
+        def list_classes() -> None:
+            codes = [each.game.code for each in seats(self.workspace, HOST, self.classroom)]
+            set_text(code, "".join(codes[:1]))
+            classes.param.update(
+                options=sorted(codes), value=code.object or None, visible=bool(codes)
+            )
+            reveal.label = "Reveal anyway" if self.confirming else "Reveal"
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+        self.follow(list_classes)
+        classes.param.watch(
+            lambda event: event.new == code.object or self.show_class(event.new), "value"
+        )
+        settings = self.control("noise"), self.control("budget")
+        return [earth, *settings, pn.Row(opener, reveal, margin=0), stack(classes, code)]
+
+    def _claims(self) -> Figure:
         if self.picks is None:
-            return {"The class": self._class_results()}
-        return {"Answer": self.table.widget.value, "Picks (km, s)": self.picks.to_dataframe()}
+            players = self.seat.game.players.values() if self.revealed else ()
+            answers = [each.answer for each in players]
+        else:
+            answers = [self.seat.player.answer if self.revealed else self.draft]
+        bounds = self.result and self.result.envelope
+        return plots.claims.figure(self.puzzle, list(filter(None, answers)), bounds, self.revealed)
 
-    def edits(self) -> dict[str, Any]:
-        moves = self._alone.moves()
-        untouched = moves == {"seed": FIRST_SEED, "bought": [], "answer": None}
-        edits: dict[str, Any] = {} if untouched else {"alone": moves}
-        if self.seat is not None and (draft := self._drafts.get(self.seat.key)):
-            edits["draft"] = [draft.depth_min.tolist(), draft.depth_max.tolist()]
-        return edits
+    def _arrivals(self) -> Figure:
+        if self.picks is not None:
+            return plots.arrivals.figure(self.puzzle, [self.picks], self.next_offset)
+        surveys = list(map(self.seat.game.picks, self.seat.game.players)) if self.revealed else []
+        hint = "" if surveys else _NO_PICKS.get(self.mode, "")
+        return replace(plots.arrivals.figure(self.puzzle, surveys), hint=hint)
 
-    def restore_edits(self, edits: dict[str, Any]) -> None:
-        if "alone" in edits:
-            self._alone = Seat.after(edits["alone"])
-            self._on_mode()
-        if "draft" in edits and self.seat is not None and self.seat.player is not None:
-            self.seat.game.puzzle.score(draft := Answer(*edits["draft"]))
-            self._drafts[self.seat.key] = draft
-            self._draw()
+    def plots(self) -> pn.Column:
+        def on_tap(x: float, _: float) -> None:
+            self.offset = round_figures(x / self.units().per_km, 3)
 
+        def on_typing() -> None:
+            with self.messages.catching():
+                self.type_in(self.table.typed_depths(self.puzzle))
 
-def _solve(picks: Picks) -> Bounds:
-    bounds = depth_bounds(picks, cells=60)
-    bounds.best_fit  # noqa: B018 - cached here, off the event loop
-    return bounds
+        self.table = GameTable(on_typing)
+        grid = plot_grid(
+            ["profile time", "profile table"],
+            "1fr 1fr",
+            "3fr 2fr",
+            profile=self.plot("claims", self._claims),
+            time=self.plot("time", self._arrivals, on_tap=on_tap),
+            table=self.table.widget,
+        )
+
+        def fill() -> None:
+            if self.picks is None:
+                self.table.show_class(self.class_results())
+            elif self.typed is None:
+                self.table.show_answer(
+                    self.seat.game, self.seat.player.answer if self.revealed else self.draft
+                )
+            # The list of a class needs the larger place.
+            upper, lower = ("table", "time") if self.mode == HOST else ("time", "table")
+            grid.styles = grid.styles | {
+                "grid-template-areas": f'"profile {upper}" "profile {lower}"'
+            }
+
+        self.follow(fill, ["seat", "picks", "drafts", "typed", "mode"])
+        if is_served():
+            pn.state.add_periodic_callback(self.follow_class, _POLL_MS)
+        return grid
+
+    def _data(self) -> str:
+        return format_picks(self.picks) if self.picks else format_table(self.class_results())
+
+    def downloads(self) -> dict[str, File]:
+        script = lambda: words.script(self.picks, self.puzzle)  # noqa: E731
+        return {"Picks or scores": ("mystery.csv", self._data), "Python": ("mystery.py", script)}
+
+    def report(self) -> Report:
+        tables: dict[str, pd.DataFrame] = {"The class": self.class_results()}
+        if self.picks is not None:
+            tables = {"Answer": self.table.widget.value, "Picks (km, s)": self.picks.to_dataframe()}
+        assumed = ["The earth is flat and 1-D, and the picks are synthetic first arrivals."]
+        return replace(super().report(), details={"Assumptions": assumed}, tables=tables)
 
 
 def warm_up() -> None:
-    seat = Seat.alone(FIRST_SEED)
-    _solve(seat.game.picks(seat.key))
+    _ = MysteryPage().main

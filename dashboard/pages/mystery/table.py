@@ -16,9 +16,9 @@ class GameTable:
         self.widget = new_table(selectable=False)
         self.widget.on_edit(lambda _: typed())
 
-    def typed_answer(self, puzzle: Puzzle) -> Answer:
+    def typed_depths(self, puzzle: Puzzle) -> np.ndarray:
         depths = self.widget.value.iloc[:, 1:3].apply(pd.to_numeric, errors="coerce")
-        return Answer(*depths.to_numpy(float).T / puzzle.truth.units.per_km)
+        return depths.to_numpy(float).T / puzzle.truth.units.per_km
 
     def show_answer(self, game: Game, answer: Answer | None) -> None:
         puzzle, units = game.puzzle, game.puzzle.truth.units

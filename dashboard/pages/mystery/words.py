@@ -3,7 +3,8 @@
 import numpy as np
 
 from dashboard.pages.mystery.seat import Seat
-from seiscore.teaching import Answer
+from seiscore import Picks
+from seiscore.teaching import Answer, Puzzle
 from seiscore.teaching.score import MISS_RATE
 
 RULE = (
@@ -34,7 +35,7 @@ def state(seat: Seat, draft: Answer | None) -> str:
         return f"Submitted as {player.name}. You may submit again until the earth is revealed."
     return (
         "How deep is each velocity first reached? All lie above "
-        f"{units.format_length(puzzle.floor)}, and each pick has a standard error of "
+        f"{units.format_length(puzzle.floor)}, and each pick has a standard deviation of "
         f"{units.format_time(puzzle.error)}."
     )
 
@@ -43,11 +44,15 @@ def _differ(one: Answer, other: Answer) -> bool:
     return not np.allclose([one.depth_min, one.depth_max], [other.depth_min, other.depth_max])
 
 
-def script(seat: Seat) -> str:
-    if seat.player is None:
-        return 'import pandas as pd\n\nprint(pd.read_csv("class.csv", comment="#"))\n'
+def seated(seat: Seat | None) -> str:
+    return f"You are {seat.player.name} in class {seat.game.code}." if seat and seat.player else ""
+
+
+def script(picks: Picks | None, puzzle: Puzzle) -> str:
+    if picks is None:
+        return 'import pandas as pd\n\nprint(pd.read_csv("mystery.csv", comment="#"))\n'
     return (
         "import seiscore\n\n"
-        'bounds = seiscore.depth_bounds(seiscore.read_picks("picks.csv"))\n'
-        f"print(bounds.at({seat.game.puzzle.velocities.tolist()}).to_dataframe())\n"
+        'bounds = seiscore.depth_bounds(seiscore.read_picks("mystery.csv"))\n'
+        f"print(bounds.at({puzzle.velocities.tolist()}).to_dataframe())\n"
     )

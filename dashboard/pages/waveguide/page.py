@@ -26,7 +26,7 @@ from dashboard.workspace import Workspace
 from seiscore import Picks
 from seiscore.examples.broken_curves import EXAMPLE_BROKEN_CURVES
 from seiscore.io import format_picks
-from seiscore.reports.envelope import with_units
+from seiscore.methods.envelope.result import with_units
 from seiscore.reports.waveguide import break_table, envelope_table, result_files
 
 _OPENING_PATIENCE = 0.1

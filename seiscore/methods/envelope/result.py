@@ -1,267 +1,140 @@
-"""The sweep over depth, with every extremal model and what each assumes."""
+"""The sweep as tables, JSON and files."""
 
-import math
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any, Literal
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from seiscore._arrays import Floats
-from seiscore.errors import InputError
-from seiscore.methods.bounds.envelope import Envelope
-from seiscore.methods.bounds.settings import check_velocity
-from seiscore.methods.envelope.amplitudes import Amplitudes
-from seiscore.methods.envelope.automatic import draw_limits, usual_width
-from seiscore.methods.envelope.curve import RangeCurve
-from seiscore.methods.envelope.preparation import Setup, set_up
-from seiscore.methods.envelope.rays import Rays
+from seiscore.io import format_model, format_table
+from seiscore.io.ray_tables import format_delays, format_range_limits, format_ray_data
+from seiscore.methods.bounds.result import depth_table
+from seiscore.methods.envelope.preparation import set_up
 from seiscore.methods.envelope.settings import ExtremalSettings
-from seiscore.methods.envelope.system import System
+from seiscore.methods.envelope.sweep import Sweep
 from seiscore.observations import Picks
 from seiscore.observations.delays import Delays
-from seiscore.observations.range_limits import RangeLimits
-from seiscore.observations.seismograms import Seismograms
-from seiscore.units import Units, round_figures
+from seiscore.result import Files, Result
+from seiscore.settings import takes
+from seiscore.units import Units
 
-Which = Literal["shallowest", "deepest", "smoothest"]
+_UNITS = {
+    **dict.fromkeys(("shallowest", "deepest", "smoothest", "distance", "depth"), "km"),
+    **dict.fromkeys(("depth_min", "depth_max", "nearest", "farthest"), "km"),
+    **dict.fromkeys(("time", "limit", "least", "greatest"), "s"),
+    **dict.fromkeys(("velocity", "for_velocity"), "km/s"),
+    **dict.fromkeys(("ray_parameter", "reference"), "s/km"),
+    **dict.fromkeys(("peak", "displacement"), "1/km"),
+}
 
 
+@takes(ExtremalSettings)
 def extremal_inversion(data: Picks | Delays, **settings: Any) -> "ExtremalInversion":
     """For each velocity (km/s), the curves X(p) that put it shallowest and deepest (km).
 
     Each minimises Σ w |misfit| over the delay times tau(p) = ∫ X dq, the smoothing rows and one
     Wiechert-Herglotz depth z(p) = (1/π) ∫ X / √(q² - p²) dq, inside the p(x) envelope.
-    `settings` are the fields of `ExtremalSettings`.
     """
     chosen = ExtremalSettings(**settings)
-    return _invert(set_up(data, chosen), chosen)
-
-
-def _invert(setup: Setup, settings: ExtremalSettings) -> "ExtremalInversion":
-    limits, about_limits = draw_limits(setup, settings)
-    system = System(setup.basis, setup.delays, settings, limits)
-
-    def curve(thickness: Floats | None, name: str) -> RangeCurve | None:
-        return None if thickness is None else RangeCurve(setup.basis, setup.delays, thickness, name)
-
-    shallow, deep = system.sweep()
-    return ExtremalInversion(
-        settings,
-        limits,
-        RangeCurve(setup.basis, setup.delays, system.smoothest(), "smoothest"),
-        tuple(curve(thickness, "shallowest") for thickness in shallow),
-        tuple(curve(thickness, "deepest") for thickness in deep),
-        setup,
-        about_limits,
-    )
+    return ExtremalInversion.solve(set_up(data, chosen), chosen)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ExtremalInversion:
+class ExtremalInversion(Sweep, Result):
     """The `shallowest` and `deepest` curve for each node below the surface; None if unbounded.
 
     `limits` is the p(x) envelope at the nodes, and `smoothest` the solution with no depth row.
     """
 
-    settings: ExtremalSettings
-    limits: RangeLimits | None
-    smoothest: RangeCurve
-    shallowest: tuple[RangeCurve | None, ...]
-    deepest: tuple[RangeCurve | None, ...]
-    _setup: Setup
-    _about_limits: str
+    method = "envelope"
 
-    def update(self, **changes: Any) -> "ExtremalInversion":
-        """Solve again with some settings changed. Weights and envelopes reuse the refined rays."""
-        settings = replace(self.settings, **changes)
-        same = settings.preparation == self.settings.preparation
-        return _invert(self._setup if same else set_up(self.data, settings), settings)
+    def headlines(self, velocity: float | None = None) -> list[str]:
+        """The warnings, and how well the curves for `velocity` (km/s) fit the amplitudes."""
+        fits = {
+            k: each.misfit for k, (_, each) in self.synthetics(velocity or self.asked[0]).items()
+        }
+        factors = ", ".join(f"{fit:.2f} ({name})" for name, fit in fits.items() if fit is not None)
+        said = f"Amplitudes are typically off by a factor of {factors}."
+        return [*self.warnings, *[said] * bool(factors)]
 
-    @property
-    def data(self) -> Picks | Delays:
-        return self._setup.data
+    def tables(self) -> dict[str, pd.DataFrame]:
+        parts = {
+            f"Depths ({self.kind})": self,
+            "Picks in use": self.rays,
+            "Delay times": self.delays,
+            "p(x) envelope": self.limits,
+        }
+        return {
+            k: self.units.table(part.to_dataframe(), _UNITS) for k, part in parts.items() if part
+        }
 
-    @property
-    def units(self) -> Units:
-        return self.data.units
+    def brief_tables(self) -> dict[str, pd.DataFrame]:
+        spread = np.unique(np.linspace(1, len(self.shallowest), 12).round().astype(int))
+        nodes = self._nodes() if self.settings.velocities else spread
+        tables = dict(list(self.tables().items())[:1])
+        if self.bounds is not None:
+            title = "Bounds for any X(p), if the ray parameters are exact"
+            tables[title] = depth_table(self.bounds, self.units)
+        return {title: table.iloc[nodes] for title, table in tables.items()}
 
-    @property
-    def delays(self) -> Delays:
-        """The delay times and differential times that were fitted."""
-        return self._setup.delays
+    def _nodes(self) -> Any:
+        return [self.node(each) for each in self.settings.velocities or ()] or slice(None)
 
-    @property
-    def rays(self) -> Rays | None:
-        """The picks in use, with their final ray parameters."""
-        return self._setup.rays
+    def json_fields(self) -> dict[str, Any]:
+        nodes, bounds = self._nodes(), self.bounds
+        return {
+            "kind": self.kind,
+            **{str(name): values.to_numpy()[nodes] for name, values in self.to_dataframe().items()},
+            "depth_min": None if bounds is None else bounds.depth_min[nodes],
+            "depth_max": None if bounds is None else bounds.depth_max[nodes],
+            "data_used": len(self.delays),
+            "rays": None if self.rays is None else self.rays.to_dataframe().to_dict("records"),
+            "refinement": self.refinement,
+            "amplitude_misfit": self.amplitudes(self.section(self.smoothest)).misfit,
+        }
 
-    @property
-    def refinement(self) -> Floats:
-        """The largest change of a ray parameter (s/km) in each pass."""
-        return np.array([each.change for each in self._setup.passes])
-
-    @property
-    def width(self) -> float:
-        """The half-width (km) that a corridor has, or would have."""
-        return self.settings.width or usual_width(self._setup)
-
-    @property
-    def kind(self) -> str:
-        return "conditional bounds" if self.settings.hard else "weighted-L1 extremes"
-
-    @cached_property
-    def envelope(self) -> Envelope:
-        """Each extremal curve's depth at its own velocity. See `kind` for what they are."""
-        least, greatest = (
-            np.array([0.0] + [np.inf if c is None else c.depth[k] for k, c in enumerate(curves, 1)])
+    def own_files(self) -> Files:
+        every = [
+            curve.to_dataframe().assign(edge=curve.name, for_velocity=velocity)
             for curves in (self.shallowest, self.deepest)
-        )
-        return Envelope(1 / self._setup.basis.nodes, least, greatest)
+            for curve, velocity in zip(curves, self.envelope.velocity[1:], strict=True)
+            if curve is not None
+        ]
+        files: Files = {
+            "picks.csv" if isinstance(self.data, Picks) else "tau.csv": format_ray_data(self.data),
+            "extremal_depths.csv": self.csv(Units().table(self.to_dataframe(), _UNITS)),
+            "extremal_curves.csv": _in_km(pd.concat(every, ignore_index=True)),
+            "delay_times.csv": format_delays(self.delays),
+        }
+        if self.limits is not None:
+            files["px_envelope.csv"] = format_range_limits(self.limits)
+        if self.bounds is not None:
+            condition = "Bounds for any X(p), if the ray parameters are exact."
+            files["bounds.csv"] = _in_km(self.bounds.to_dataframe(), [condition])
+        for velocity in self.asked:
+            files |= self.model_files(velocity)
+        return files
 
-    @property
-    def bounds(self) -> Envelope | None:
-        """Bounds that hold for any X(p), if the ray parameters are exact; None if no earth fits."""
-        return self._setup.bounds
+    def model_files(self, velocity: float) -> Files:
+        """The models for one `velocity` (km/s), with their synthetics and amplitudes."""
+        files: Files = {}
+        for which, (section, amplitudes) in self.synthetics(velocity).items():
+            stem = which if which == "smoothest" else f"{which}_{velocity:.4g}"
+            samples = {
+                "distance": section.offset.repeat(section.sample_count),
+                "time": section.times.ravel().round(9),
+                "displacement": section.samples.ravel().round(9),
+            }
+            files[f"{stem}_traces.csv"] = _in_km(pd.DataFrame(samples))
+            files[f"{stem}.csv"] = format_model(self.curve(velocity, which).model)
+            files[f"{stem}_amplitudes.csv"] = _in_km(amplitudes.to_dataframe())
+        return files
 
-    @property
-    def typical_velocity(self) -> float:
-        """The velocity (km/s) of a node midway through those that lie below the surface."""
-        buried = self.envelope.velocity[self.smoothest.depth >= 0.4 * self.smoothest.depth[-1]]
-        return float(buried[0] if len(buried) < 3 else buried[(len(buried) - 1) // 4])
 
-    def node(self, velocity: float) -> int:
-        """The index in `envelope` of the node below the surface nearest to `velocity` (km/s)."""
-        check_velocity(velocity, "a velocity")
-        return int(np.abs(self.envelope.velocity[1:] - velocity).argmin()) + 1
+def _in_km(frame: pd.DataFrame, comments: Sequence[str] = ()) -> str:
+    return format_table(Units().table(frame, _UNITS), comments=comments)
 
-    def curve(self, velocity: float, which: Which) -> RangeCurve:
-        """The extremal curve of the node nearest to `velocity` (km/s), or the smoothest."""
-        if which == "smoothest":
-            return self.smoothest
-        if which not in ("shallowest", "deepest"):
-            raise InputError(f"choose the shallowest, deepest or smoothest curve, not {which!r}")
-        node = self.node(velocity)
-        speed = self.units.format_velocity(self.envelope.velocity[node], 4)
-        if (curve := getattr(self, which)[node - 1]) is None:
-            raise InputError(f"the depth of {speed} is unbounded, so it has no deepest model")
-        return curve.renamed(f"{which} for {speed}")
 
-    def curves(self, velocity: float) -> dict[Which, RangeCurve]:
-        """The smoothest curve, and the extremal ones for `velocity` (km/s) that exist."""
-        kinds: list[Which] = ["smoothest", "shallowest", "deepest"]
-        bounded = self.deepest[self.node(velocity) - 1] is not None
-        return {which: self.curve(velocity, which) for which in kinds[: 2 + bounded]}
-
-    @property
-    def reach(self) -> float:
-        """The greatest offset (km) of the data."""
-        x = self.smoothest.distance if self.rays is None else self.rays.distance
-        return float(x.max()) or 1.0
-
-    @property
-    def duration(self) -> float:
-        """A length of record (s) that holds the later arrivals."""
-        delays = self.delays
-        return float(
-            max(
-                delays.greatest.max(),
-                4 * np.ptp([delays.least, delays.greatest], axis=0).min(),
-                1e-6,
-            )
-        )
-
-    @property
-    def frequency(self) -> float:
-        """A wavelet frequency (Hz) high enough to tell the branches apart."""
-        return round_figures(16 / self.duration, 2)
-
-    def section(
-        self, curve: RangeCurve, frequency: float | None = None, traces: int = 50
-    ) -> Seismograms:
-        """Disc-ray synthetics of `curve`, evenly spaced out to the last pick; `frequency` in Hz."""
-        offsets = np.linspace(0, self.reach, traces + 1)[1:]
-        return curve.synthetics(
-            offsets, self.frequency if frequency is None else frequency, self.duration
-        )
-
-    def amplitudes(self, section: Seismograms) -> Amplitudes:
-        """The peaks of a `section`, and the picks' amplitudes scaled to them."""
-        return Amplitudes.compare(section, self.rays)
-
-    @property
-    def assumptions(self) -> tuple[str, ...]:
-        settings, cells = self.settings, len(self.shallowest)
-        grid = (
-            f"Velocity does not decrease with depth, and X(p) is linear across each of {cells} "
-            "cells. The greatest depths near the last node depend on that grid."
-        )
-        method = (
-            "The depths bound only models that meet all of this."
-            if settings.hard
-            else f"The curves minimise a weighted L1 sum (data {settings.data_weight:g}, depth "
-            f"{settings.depth_weight:g}, smoothing {settings.smoothing:g}). They are not bounds, "
-            "and move with the weights."
-        )
-        return (*self._setup.assumptions, grid, self._about_limits, method)
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """Picks set aside, and signs that the weights or the envelope do not suit the data."""
-        settings, said = self.settings, list(self._setup.set_aside)
-        if missed := np.count_nonzero(miss := self.smoothest.miss):
-            said.append(
-                f"Even the smoothest curve misses {missed} of {len(miss)} data, by up to "
-                f"{self.units.format_time(miss.max(), 2)} beyond their limits."
-            )
-        if (
-            not settings.hard
-            and not settings.data_weight > settings.depth_weight > settings.smoothing
-        ):
-            said.append("The weights break the paper's rule: data > depth > smoothing.")
-        if None in self.deepest:
-            first = self.envelope.velocity[self.deepest.index(None) + 1]
-            cause = "no datum limits it" if settings.hard else "its weight overrides the data"
-            said.append(f"Depth is unbounded at {self.units.format_velocity(first, 4)}: {cause}.")
-        return tuple(said)
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """The warnings, then what was left out."""
-        return (*self.warnings, *self._setup.notes)
-
-    def sentence(self, velocity: float | None = None) -> str:
-        """The answer at the node nearest to `velocity` (km/s), in words and the data's units."""
-        node, units = self.node(velocity or self.typical_velocity), self.units
-        least, greatest = (
-            units.format_length(round_figures(depth[node], 3, way))
-            for depth, way in (
-                (self.envelope.depth_min, math.floor),
-                (self.envelope.depth_max, math.ceil),
-            )
-        )
-        where = f"between {least} and {greatest}"
-        if self.deepest[node - 1] is None:
-            where = f"at {least} or any greater depth"
-        speed = units.format_velocity(self.envelope.velocity[node], 4)
-        inside = "" if self.limits is None else " and inside the p(x) envelope"
-        if self.settings.hard:
-            return (
-                f"{speed} is reached {where}, if the ray parameters are exact and X(p) is linear "
-                f"between nodes{inside}."
-            )
-        return (
-            f"The extremal models reach {speed} {where}. They are weighted-L1 fits{inside[4:]}, "
-            "not bounds."
-        )
-
-    def to_dataframe(self) -> pd.DataFrame:
-        envelope = self.envelope
-        depths = {"shallowest": envelope.depth_min, "deepest": envelope.depth_max}
-        return pd.DataFrame(
-            {"velocity": envelope.velocity, **depths, "smoothest": self.smoothest.depth}
-        )
-
-    def __repr__(self) -> str:
-        return f"<ExtremalInversion of {len(self.delays)} data: {self.sentence()}>"
+def with_units(frame: pd.DataFrame) -> pd.DataFrame:
+    return Units().table(frame, _UNITS)

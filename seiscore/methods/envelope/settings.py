@@ -2,66 +2,118 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Literal
 
 import numpy as np
 
 from seiscore import limits
-from seiscore._arrays import column, require_finite, require_positive
+from seiscore._arrays import column
 from seiscore.errors import InputError
-from seiscore.methods.bounds.settings import BoundsSettings
+from seiscore.io.ray_tables import read_range_limits
+from seiscore.methods.bounds.settings import SPEED, BoundsSettings
 from seiscore.methods.flat_curve import CurveSettings
 from seiscore.observations.delays import check_ray_parameters
 from seiscore.observations.range_limits import RangeLimits
+from seiscore.settings import nearest, setting
 
 MAX_NODES = 200
-CHOICES = {
-    "later": ("differential", "absolute", "none"),
-    "grid": ("picks", "even"),
-    "envelope": ("none", "corridor", "no-triplication"),
+_ENVELOPES = {
+    "none": "None",
+    "corridor": "A corridor around the data",
+    "no-triplication": "No triplication",
 }
+
+_data = partial(setting, group="The picks")
+_limits = partial(setting, group="Limits on distance")
+_fit = partial(setting, group="The fit")
 
 
 @dataclass(frozen=True, kw_only=True)
 class ExtremalSettings(CurveSettings):
-    """Options of `extremal_inversion`, in km, s and km/s. What is None is chosen from the data.
+    """The settings of `extremal_inversion`. Whatever is None is chosen from the data."""
 
-    error, surface_velocity, shot, side, phases, water_depth: as in `BoundsSettings`.
-    later: use later arrivals by their "differential" or "absolute" times, or "none" of them.
-    refine: iterate each pick's ray parameter. By default, only those that had to be estimated.
-    cells, grid: steps of ray parameter, "even" or closer where the "picks" show X(p) to be steep.
-    nodes: the ray parameters (s/km) themselves, from the surface's, in place of those two.
-    envelope: limits on X(p): your own `RangeLimits`, a "corridor" of half-width `width` around
-        the picks, what "no-triplication" implies, or "none".
-    data_weight, depth_weight, smoothing: L1 weights of each datum, of the depth in question, and
-        of all the smoothing rows together.
-    hard: no smoothing, and no datum may leave its limits. The sweep then gives conditional bounds.
-    """
-
-    later: str = "differential"
-    refine: bool | None = None
-    cells: int = 60
-    grid: str = "picks"
-    nodes: Sequence[float] | None = None
-    envelope: RangeLimits | str = "none"
-    width: float | None = None
-    data_weight: float = 1.0
-    depth_weight: float = 0.01
-    smoothing: float = 0.005
-    hard: bool = False
+    later: Literal["differential", "absolute", "none"] = _data(
+        "differential",
+        "Later arrivals",
+        "How to use their times. Differential times cancel any shift of a whole trace.",
+        choices={
+            "differential": "Differential times",
+            "absolute": "Absolute times",
+            "none": "Not used",
+        },
+    )
+    refine: bool | None = _data(
+        None,
+        "Refine ray parameters",
+        "Move each to where the solution puts it. By default only estimated ones move.",
+    )
+    envelope: Literal["none", "corridor", "no-triplication"] | RangeLimits = setting(
+        "none",
+        "Envelope",
+        "How near and how far each ray may emerge. It may also be your own table of limits.",
+        choices=_ENVELOPES,
+        flag="--limits",
+        group="Limits on distance",
+        parse=lambda text: text if text in _ENVELOPES else read_range_limits(text),
+    )
+    width: float | None = _limits(
+        None,
+        "Half-width",
+        "How far a ray in a corridor may stray from the data.",
+        unit="km",
+        above=0,
+    )
+    hard: bool = _fit(
+        False, "Hard limits", "Fit every datum within its limits, with no weights, to get bounds."
+    )
+    data_weight: float = _fit(
+        1.0, "Data weight", "The L1 weight of each datum.", above=0, span=(0.01, 100), log=True
+    )
+    depth_weight: float = _fit(
+        0.01,
+        "Depth weight",
+        "The L1 weight of the depth in question.",
+        above=0,
+        span=(1e-4, 1),
+        log=True,
+    )
+    smoothing: float = _fit(
+        0.005,
+        "Smoothing",
+        "The pull towards a linear v(z), summed over all nodes.",
+        least=0,
+        span=(1e-5, 1),
+        log=True,
+    )
+    cells: int = _fit(
+        60, "Cells", "Steps of ray parameter. More allow sharper bends.", least=2, span=(6, 120)
+    )
+    grid: Literal["picks", "even"] = _fit(
+        "picks",
+        "Node spacing",
+        "How the steps of ray parameter are spread.",
+        choices={"picks": "Closer where X(p) is steep", "even": "Even"},
+    )
+    nodes: Sequence[float] | None = _fit(
+        None,
+        "Nodes",
+        "The ray parameters themselves, from the surface's, in place of the steps.",
+        unit="s/km",
+    )
+    velocities: Sequence[float] | None = _fit(
+        None, "Velocities to report", "Report the nodes nearest these.", flag="--velocity", **SPEED
+    )
 
     def __post_init__(self) -> None:
-        for name, known in CHOICES.items():
-            value = getattr(self, name)
-            if value not in known and not (name == "envelope" and isinstance(value, RangeLimits)):
-                raise InputError(f"{name} must be one of {', '.join(known)}, not {value!r}")
-        for name in ("width", "data_weight", "depth_weight"):
-            if (value := getattr(self, name)) is not None:
-                require_positive(value, name.replace("_", " "))
-        if self.smoothing != 0:
-            require_positive(self.smoothing, "smoothing")
+        super().__post_init__()
+        if not isinstance(self.envelope, RangeLimits) and self.envelope not in tuple(_ENVELOPES):
+            hint = nearest(self.envelope, _ENVELOPES)
+            raise InputError(
+                f"envelope must be one of {', '.join(_ENVELOPES)}, not {self.envelope!r}{hint}"
+            )
         if self.nodes is not None:
             nodes = column(self.nodes, "nodes")
-            require_finite(nodes, "a node")
             check_ray_parameters(nodes)
             object.__setattr__(self, "nodes", tuple(np.unique(nodes)[::-1].tolist()))
         cells = self.cells if self.nodes is None else len(self.nodes) - 1

@@ -1,68 +1,85 @@
+import json
 import runpy
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from dashboard.pages.envelope import EnvelopePage
-from dashboard.workspace import Workspace
+from seiscore import read_workspace
+from seiscore.io.document import write_folder
+
+SAVED = Path(__file__).parents[2] / "release" / "saved"
+
+
+@pytest.fixture
+def page():
+    page = EnvelopePage()
+    _ = page.sidebar, page.main
+    return page
 
 
 def drag(page, handle, distance):
-    data = {name: list(values) for name, values in page.ranges.handles.data.items()}
+    source = page.live["ranges"].marks("handles").source
+    data = {name: list(values) for name, values in source.data.items()}
     data["x"][handle] = distance
-    page.ranges.handles.data = data
-    return data["p"][handle]
+    source.data = data
+    return data["y"][handle]
 
 
-def test_a_drag_moves_the_models_and_survives_in_edits_and_script(tmp_path, monkeypatch, capsys):
-    page = EnvelopePage()
-    before = page.scene.result
+def test_a_drag_moves_the_models_and_survives_in_a_link_and_a_script(
+    page, tmp_path, monkeypatch, capsys
+):
+    before = page.result
     p = drag(page, 13, 36.0)
-    result = page.scene.result
-    node = np.abs(result.limits.ray_parameter - p).argmin()
+    node = np.abs(page.result.limits.ray_parameter - p).argmin()
     assert max(curve.distance[node] for curve in before.deepest) > 40
-    assert max(curve.distance[node] for curve in result.deepest) == pytest.approx(36, abs=1e-4)
-    assert page.settings.envelope.value == "hand"
-
-    other = EnvelopePage()
-    other.restore_edits(page.edits())
-    assert other.answer.object == page.answer.object
-
+    assert max(curve.distance[node] for curve in page.result.deepest) == pytest.approx(36, abs=1e-4)
+    assert page.controls_by_name["envelope"].widget.value == "Drawn by hand"
+    assert EnvelopePage(link=page.link()[0]).sentence() == page.answer.object
+    write_folder(page.files(), tmp_path)
     monkeypatch.chdir(tmp_path)
-    for name, text in page.downloads.files["Models"][1]().items():
-        (tmp_path / name).write_text(text)
-    (tmp_path / "run.py").write_text(page.downloads.files["Python"][1]())
-    runpy.run_path("run.py")
-    assert capsys.readouterr().out.splitlines()[0] == page.answer.object
+    runpy.run_path("envelope.py")
+    assert capsys.readouterr().out.splitlines()[-1] == page.answer.object
 
 
-def test_an_impossible_envelope_is_explained_and_the_last_result_kept():
-    page = EnvelopePage()
-    page.settings.hard.value = True
-    kept = page.scene
+def test_an_impossible_envelope_is_explained_and_the_last_result_marked(page):
+    page.hard = True
     assert "not bounds" not in page.answer.object
     drag(page, 15, 0.0)
-    assert "Widen the envelope" in page.messages.error.object and page.scene is kept
-    page.settings.envelope.value = "none"
-    assert not page.messages.error.object and page.scene.result.limits is None
+    assert "Widen the envelope" in page.messages.error.object
+    assert page.result.status == "out of date"
+    page.envelope = "none"
+    assert not page.messages.error.object and page.result.limits is None
 
 
-def test_weights_and_clicks_change_what_is_shown():
-    page = EnvelopePage()
-    spread = [np.ptp([curve.depth[25] for curve in page.scene.curves.values()])]
-    page.settings.weights["smoothing"].value = 0
-    spread.append(np.ptp([curve.depth[25] for curve in page.scene.curves.values()]))
-    assert spread[1] < spread[0] / 2 and "paper's rule" in page.messages.notes.object
-    page.settings.weights["smoothing"].value = -3
+def test_weights_and_clicks_change_what_is_shown(page):
+    def spread():
+        return np.ptp([curve.depth[25] for curve in page.result.curves(page.asked).values()])
+
+    before, slider = spread(), page.controls_by_name["smoothing"].widget
+    assert slider.value == pytest.approx(-2.3, abs=0.01)
+    slider.value = 0
+    assert page.smoothing == 1
+    assert spread() < before / 2 and "paper's rule" in page.messages.notes.object
+    page.smoothing = 0.001
     page.click(6.5, 30.0)
-    assert page.scene.shown == "deepest" and page.scene.velocity == pytest.approx(6.5, abs=0.1)
+    assert page.curve == "deepest" and page.velocity == pytest.approx(6.5, abs=0.1)
 
 
-def test_a_table_of_delay_times_replaces_the_picks_and_is_kept():
-    workspace = Workspace()
-    page = EnvelopePage(workspace=workspace)
-    page.read_delays(b"p,tau,error\n.16,.2,.01\n.14,.8,.01\n.12,1.8,.01\n", "tau.csv")
-    assert page.scene.result.rays is None and "Delay times" in page.tables()
-    assert EnvelopePage(workspace=workspace).answer.object == page.answer.object
-    page.read_delays(b"p,tau\n.16,x\n", "bad.csv")
-    assert "bad.csv" in page.messages.error.object and page.scene.result.data.name == "tau.csv"
+def test_a_table_of_delay_times_stands_in_for_the_picks_and_is_kept(page):
+    table = page.sources["delays"]
+    table.read(b"p,tau,error\n.16,.2,.01\n.14,.8,.01\n.12,1.8,.01\n", "tau.csv")
+    assert page.result.rays is None and page.error is None
+    assert EnvelopePage(workspace=page.workspace).sentence() == page.answer.object
+    table.read(b"p,tau\n.16,x\n", "bad.csv")
+    assert "bad.csv" in page.messages.error.object and page.result.data.name == "tau.csv"
+    page.sources["picks"].choose("Table 1 of Jurkevics et al. (synthetic)")
+    assert (len(page.result.rays.distance), page.error, len(page.workspace.items)) == (3, 0.05, 1)
+
+
+def test_format_1_gives_the_answers_that_it_gave():
+    saved = json.loads((SAVED / "links.json").read_text(encoding="utf-8"))["envelope"]
+    page = EnvelopePage(workspace=read_workspace(SAVED / "envelope.seiscore"))
+    assert page.sentence() == saved["workspace_answer"]
+    assert EnvelopePage(link=saved["link"]).sentence() == saved["link_answer"]

@@ -146,7 +146,7 @@ def test_weights_absorb_what_hard_limits_refuse():
         ({"surface_velocity": 7.0}, "impossible under a surface of 7 km/s"),
         ({"nodes": [0.18, 0.16, 0.14]}, "must reach the least ray parameter"),
         ({"cells": 5000}, "more than the limit"),
-        ({"depth_weight": -1}, "depth weight must be a positive"),
+        ({"depth_weight": -1}, "Depth weight .* must be positive"),
         ({"later": "all"}, "differential, absolute, none"),
     ],
 )
