@@ -189,7 +189,7 @@ _KNOWN = {route.name: route for route in _UNCONVERTED} | {
 }
 _ORDER = [*registry.NAMES, "mystery", "workspace"]
 _SERVED = [name for name in _ORDER if name in _KNOWN and (APPS / f"{name}.py").exists()]
-ROUTES = tuple(_KNOWN[name] for name in [*_SERVED, *["layers"] * ("amplitudes" not in _SERVED)])
+ROUTES = tuple(_KNOWN[name] for name in _SERVED)
 
 
 def route_named(name: str) -> Route:

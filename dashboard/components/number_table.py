@@ -8,7 +8,6 @@ from panel.models.tabulator import TableEditEvent
 
 from dashboard.components.table import new_table
 from dashboard.theme import asset
-from seiscore.reports.parameters import shown_unit
 from seiscore.units import Units
 
 _EMPTY_STYLE = (
@@ -51,7 +50,7 @@ class NumberTable:
         self._frame, self._units = frame, units
         titles, cells = {"row": ""}, {"row": [str(k + 1) for k in range(len(frame))]}
         for name, (title, unit) in self._columns.items():
-            unit, factor = shown_unit(unit, units)
+            unit, factor = units.name(unit), units.scale(unit)
             titles[name] = f"{title}<br>({unit})" if unit else title
             cells[name] = ["" if pd.isna(x) else f"{x * factor:.6g}" for x in frame[name]]
         self.table.param.update(titles=titles, value=pd.DataFrame(cells, dtype=object))
@@ -60,7 +59,7 @@ class NumberTable:
         """Set one cell, in the units that the table shows."""
         number = pd.to_numeric(pd.Series([value]), errors="coerce").iloc[0]
         frame = self._frame.astype(float)
-        frame.loc[row, column] = number / shown_unit(self._columns[column][1], self._units)[1]
+        frame.loc[row, column] = number / self._units.scale(self._columns[column][1])
         self._edited(frame)
 
     def _on_edit(self, event: TableEditEvent) -> None:

@@ -170,7 +170,8 @@ class Control:
         titled = {title: each for each, title in self.setting.choices.items()}
         self._options = options = dict(titled if offer.options is None else offer.options)
         several = isinstance(self.widget, pmui.MultiChoice)
-        titles = []
+        titles, self._chosen = [], offer.chosen
+        value = offer.chosen if value is None else value
         for each in (value or ()) if several else [value]:
             titles.append(
                 next((t for t, option in options.items() if same(option, each)), str(each))
@@ -204,7 +205,7 @@ class Control:
         with self._state.messages.catching():
             if isinstance(widget, pmui.MultiChoice):
                 value = tuple(self._options[title] for title in shown) or (
-                    None if setting.optional else ()
+                    None if setting.optional and self._chosen is None else ()
                 )
             elif isinstance(widget, pmui.Select):
                 value = self._options.get(shown, setting.default)

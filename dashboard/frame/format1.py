@@ -60,7 +60,7 @@ class Format1:
     def _setting(self, label: str, value: Any) -> dict[str, Any]:
         stem, unit = match.groups() if (match := _WITH_UNIT.fullmatch(label)) else (label, "")
         target = self.labels[label if label in self.labels else stem]
-        if unit in _TO_LIBRARY:
+        if unit in _TO_LIBRARY and not isinstance(value, str):
             factor = _TO_LIBRARY[unit]
             several = isinstance(value, list)
             value = [round(v * factor, 12) for v in value] if several else round(value * factor, 12)

@@ -17,6 +17,8 @@ from seiscore.plots.figure import Figure, Layer, Limits, labels, points
 # The same on every plot, so that stacked frames line up.
 _BORDERS = {"min_border_left": 62, "min_border_right": 12, "min_border_top": 30}
 _LEGEND = {"padding": 0, "margin": 4, "spacing": 0, "glyph_height": 16, "label_height": 16}
+# Bokeh would read a tick's label between these marks as TeX.
+_NO_TEX = str.maketrans({"$": "＄", "\\": "＼"})
 
 
 class Marks:
@@ -200,6 +202,13 @@ class LivePlot(pn.viewable.Viewer):
         self.figure, plot = figure, self._plot
         plot.title.text = figure.title
         plot.below[0].axis_label, plot.left[0].axis_label = figure.x, figure.y
+        for along, ticks in ((plot.below[0], figure.xticks), (plot.left[0], figure.yticks)):
+            if ticks:
+                along.ticker.ticks = list(ticks)
+                along.major_label_overrides = {at: t.translate(_NO_TEX) for at, t in ticks.items()}
+                along.major_label_text_font_size = "11px" if len(ticks) <= 14 else "9px"
+        if figure.xticks:
+            plot.below[0].major_label_orientation = "vertical" if figure.upright else "horizontal"
         if figure.hint:
             x, y = (self._limits.get(axis, (0, 1)) for axis in "xy")
             top = y[0] + (0.05 if figure.y_down else 0.95) * (y[1] - y[0])

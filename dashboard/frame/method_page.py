@@ -46,20 +46,24 @@ class MethodPage(Page):
     """
 
     method: ClassVar[Method]
+    # The same, since a setting named "method" takes that name over.
+    record: ClassVar[Method]
     quick: ClassVar[bool] = False
     automatic: ClassVar[bool] = True
     hint: ClassVar[str] = ""
 
     @classmethod
     def declarations(cls) -> dict[str, Setting]:
-        if not hasattr(cls, "method"):
+        if isinstance(named := getattr(cls, "method", None), Method):
+            cls.record = named
+        if not hasattr(cls, "record"):
             return {}
-        cls.route = cls.method.name
-        return settings_of(cls.method.settings) | super().declarations()
+        cls.route = cls.record.name
+        return settings_of(cls.record.settings) | super().declarations()
 
     @classmethod
     def input_names(cls) -> Sequence[str]:
-        return [each.name for each in cls.method.inputs] if hasattr(cls, "method") else []
+        return [each.name for each in cls.record.inputs] if hasattr(cls, "record") else []
 
     def __init__(self, **given: Any) -> None:
         super().__init__(**given)
@@ -77,15 +81,15 @@ class MethodPage(Page):
     # What a subclass may refine.
 
     def make_sources(self) -> Sequence[Source]:
-        return [self._source_for(each) for each in self.method.inputs]
+        return [self._source_for(each) for each in self.record.inputs]
 
     def arguments(self) -> dict[str, Any]:
         """What the method is called with: the data, and the settings that are not defaults.
 
         An object in it must stay the same object for as long as it is unchanged.
         """
-        data = {each.name: getattr(self, each.name) for each in self.method.inputs}
-        declared = settings_of(self.method.settings)
+        data = {each.name: getattr(self, each.name) for each in self.record.inputs}
+        declared = settings_of(self.record.settings)
         settings = {name: getattr(self, name) for name in declared}
         return {name: value for name, value in data.items() if value is not None} | {
             name: value
@@ -95,7 +99,7 @@ class MethodPage(Page):
 
     def steps(self, arguments: Mapping[str, Any]) -> Iterator[Result]:
         """A generator of the results to show. It runs off the event loop: leave the page alone."""
-        return self.method.steps(**arguments)
+        return self.record.steps(**arguments)
 
     def for_other_pages(self) -> Mapping[str, Model | pd.DataFrame]:
         """What a final result from the visitor's own or field data leaves in the workspace."""
@@ -135,10 +139,10 @@ class MethodPage(Page):
     def files(self) -> Files:
         """The "Results" download: the result's files, its data, and the lines that repeat it."""
         script = {f"{self.route}.py": self.script()}
-        return self.shown.files() | input_files(self.method, self.solved_with) | script
+        return self.shown.files() | input_files(self.record, self.solved_with) | script
 
     def script(self) -> str:
-        return python_script(self.method, self.solved_with)
+        return python_script(self.record, self.solved_with)
 
     def downloads(self) -> Mapping[str, File]:
         return {
@@ -266,7 +270,7 @@ class MethodPage(Page):
             **{name: getattr(self, name) for name in settings_of(self.view_settings)}
         )
         arguments = self.arguments()
-        for each in self.method.inputs:
+        for each in self.record.inputs:
             if each.required and each.name not in arguments:
                 raise SeiscoreError(f"Load the {each.name} to begin.")
         return arguments
@@ -305,7 +309,7 @@ class MethodPage(Page):
         return self.result is not None
 
     def draws_on(self, name: str) -> bool:
-        ours = (*settings_of(self.method.settings), *self.input_names(), "name")
+        ours = (*settings_of(self.record.settings), *self.input_names(), "name")
         return name not in ours
 
     def titled(self, figure: Figure) -> Figure:
@@ -341,7 +345,7 @@ class MethodPage(Page):
         return self.control(setting.name, box=setting.default is None)
 
     def _source_for(self, given: Input) -> Source:
-        examples = self.method.examples
+        examples = self.record.examples
         if given.read is read_picks:
             return PicksSource(self, examples, name=given.name, optional=not given.required)
 

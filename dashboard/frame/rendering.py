@@ -37,7 +37,8 @@ def new_renderer(look: Look) -> tuple[GlyphRenderer, ColorBar | None]:
 
 def frame_of(figure: Figure) -> tuple[tuple[str, Any], ...]:
     """What a plot cannot change once it is drawn, in a form that can be compared and cached."""
-    options = elements.frame_options(figure).items()
+    stand_ins: dict[str, Any] = {k: {1.0: "1"} for k in ("xticks", "yticks") if getattr(figure, k)}
+    options = elements.frame_options(replace(figure, **stand_ins)).items()
     return tuple((k, tuple(v) if isinstance(v, list) else v) for k, v in options)
 
 

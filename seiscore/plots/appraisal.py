@@ -8,8 +8,6 @@ from seiscore.plots.fits import with_log_ticks
 from seiscore.solvers.appraisal import Appraisal
 
 _MOST_DATA, _MOST_NAMES, _MOST_HOVERED = 120, 20, 32
-# Letters that fit side by side under a small plot.
-_ROOM_FOR_NAMES = 30
 # Zero is transparent, so that one palette serves a light page and a dark one.
 _OPACITY = [f"{level:02x}" for level in range(0, 256, 5)]
 _PALETTE = (*(colours.VS + a for a in _OPACITY[:0:-1]), *(colours.VP + a for a in _OPACITY))
@@ -102,7 +100,4 @@ def _matrix(
         boxes(edges[0], at - 0.5, edges[1], at + 0.5, fill=0, name="rows", **link),
     ]
     ticks = {float(k): names[k - 1][:18] for k in at[:: -(-count // _MOST_NAMES)]}
-    crowded = sum(map(len, names)) > _ROOM_FOR_NAMES
-    across = "Columns, in the order of the rows" * crowded
-    xticks = {float(k): str(k) for k in at[:: -(-count // 10)]} if crowded else ticks
-    return Figure(title, across, "", layers, y_down=True, xticks=xticks, yticks=ticks, legend="")
+    return Figure(title, "", "", layers, y_down=True, xticks=ticks, yticks=ticks, legend="")

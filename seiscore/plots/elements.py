@@ -88,7 +88,7 @@ def frame_options(figure: Figure) -> dict[str, Any]:
             options[axis + "ticks"] = list(ticks.items())
         if not getattr(figure, axis):
             options |= {axis + "label": ""} if ticks else {axis + "axis": None, "show_grid": False}
-    return options
+    return options | ({"xrotation": 90} if figure.upright else {})
 
 
 def element(layer: Layer, axes: Sequence[Any] = ("x", "y")) -> Any:

@@ -101,6 +101,11 @@ class Figure:
     legend: str = "bottom_right"
     hint: str = ""
 
+    @property
+    def upright(self) -> bool:
+        """Whether the names along the x axis are too long to lie side by side."""
+        return sum(map(len, (self.xticks or {}).values())) > 28
+
     def plus(self, *layers: Layer, **changes: Any) -> Self:
         """This figure with more layers on top, and any of its fields changed."""
         return replace(self, layers=[*self.layers, *layers], **changes)

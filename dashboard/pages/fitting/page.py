@@ -1,239 +1,249 @@
-"""A page that fits a few named unknowns, again after every change."""
+"""A page that fits a few named unknowns, with tables in which to edit the start and the truth."""
 
-import math
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from functools import partial
+import json
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from dashboard.components.downloads import Downloads, File
-from dashboard.components.job import Job
-from dashboard.components.layout import lazy_tabs
 from dashboard.components.number_table import NumberTable
-from dashboard.components.parameter_table import ParameterTable
-from dashboard.components.resolution import ResolutionView
-from dashboard.components.run_control import RunControl
-from dashboard.components.runner import Runner
-from dashboard.pages.base import Page
-from dashboard.pages.fitting.method import Method, Shown
-from dashboard.pages.fitting.settings import FitControls
-from dashboard.pages.fitting.side import SidePlots
-from dashboard.pages.fitting.source import PhasePicksSource
-from dashboard.plots.cross_section import CrossSection
-from dashboard.plots.data_fit import DataFit
-from dashboard.workspace import Workspace
+from dashboard.frame.controls import Offer
+from dashboard.frame.fit_views import ResolutionView, damping_controls, parameter_table
+from dashboard.frame.method_page import MethodPage
+from dashboard.frame.picks_source import PicksSource
+from dashboard.frame.sources import Source
 from seiscore import Picks
-from seiscore._arrays import Ints
+from seiscore._arrays import Floats, Ints
+from seiscore.errors import InputError, SeiscoreError
+from seiscore.io import parse_picks
+from seiscore.plots import fits
+from seiscore.plots.figure import Drawing
+from seiscore.result import Result
+from seiscore.settings import Settings, setting
+from seiscore.workspace import EXAMPLE
 
-OPENING_PATIENCE = 0.2
-# More picks than this are fitted with progress and Cancel, instead of at one go.
+# More picks than this are fitted step by step, with progress and Cancel.
 QUICK_PICKS = 2_000
-_EMPTY = {"truth": "Only examples have a known truth.", "start": "No start has been found yet."}
+_EMPTY = {
+    "true_table": "Only examples have a known truth.",
+    "start_table": "There is no start yet.",
+}
 
 
-class FitPage(Page):
-    """`fit` is the iterate on show. A subclass draws it, and lays out `controls` and `plots`."""
+@dataclass(frozen=True, kw_only=True)
+class FitView(Settings):
+    """How an example's picks are made, and the models that the visitor has typed."""
 
-    method: ClassVar[Method]
-    settings: FitControls
-    section: CrossSection
-    data_fit: DataFit
+    noise: float | None = setting(
+        None,
+        "Time noise",
+        "The noise in an example's times: one standard deviation.",
+        unit="s",
+        least=0,
+    )
+    seed: int = setting(1, "Noise seed", "Another number gives other noise.", least=0)
+    automatic_start: bool | None = setting(
+        None, "Automatic start", "Find the starting model from the picks alone."
+    )
+    start_table: dict | None = setting(None, "Start", "The edited starting model, by column.")
+    true_table: dict | None = setting(None, "Truth", "An example's edited truth, by column.")
 
-    def __init__(self, *, picks: Picks | None = None, workspace: Workspace | None = None) -> None:
-        super().__init__(workspace=workspace)
-        method = self.method
-        self.shown: Shown | None = None
-        self.example: Any = None
-        self.start: Any = None
-        self._found: Any = None
-        self._edits: dict[str, Any] = {}
-        self._quick = Runner(self.messages)
-        loaders = {title: example.picks for title, example in method.examples.items()}
-        self.data = PhasePicksSource(
-            loaders, self.messages, self.workspace, route=self.route, suit=method.suit, picks=picks
-        )
-        self.run = RunControl(
-            self.messages,
-            lambda: self._request()(),
-            self._show,
-            self._progress,
-            stepping=True,
-            every=True,
-        )
-        self.resolution = ResolutionView(lambda rows: self.light(self.picks_of(rows)))
-        self.parameters = ParameterTable(self.resolution.select)
-        self.editors = {
-            role: NumberTable(method.columns, partial(self._on_edit, role), empty)
-            for role, empty in _EMPTY.items()
-        }
-        self.lay_out()
-        files: dict[str, File] = {
-            "Result": (f"{self.route}.zip", lambda: method.files(self.fit) if self.fit else {}),
-            "Python": (f"{self.route}.py", lambda: method.script(self.shown) if self.shown else ""),
-        }
-        self.downloads = Downloads(files, figure=self.plots, figure_name=f"{self.route}.png")
-        self.downloads.enable(False)
-        self.data.param.watch(lambda _: self._load(), "picks")
-        self._load(OPENING_PATIENCE)
 
-    @property
-    def fit(self) -> Any:
-        return self.shown and self.shown.fit
+class FitPage(MethodPage):
+    """A subclass names its synthetic `cases`, and turns its model into a table of `columns`."""
 
-    def lay_out(self) -> None:
+    quick = True
+    cases: ClassVar[Mapping[str, Any]]
+    columns: ClassVar[Mapping[str, tuple[str, str]]]
+    saved_as: ClassVar[str]
+    _stepwise = False
+
+    @staticmethod
+    def to_table(model: Any) -> pd.DataFrame:
         raise NotImplementedError
 
-    def draw(self, shown: Shown) -> None:
-        """The section and the data."""
+    @staticmethod
+    def from_table(table: pd.DataFrame) -> Any:
+        raise NotImplementedError
+
+    @staticmethod
+    def suits(picks: Picks) -> bool:
+        """Whether the page should open on these picks from another page."""
+        raise NotImplementedError
+
+    def found_start(self) -> Any:
+        raise NotImplementedError
+
+    def full_sizes(self) -> Floats:
+        """What counts as 100% of each unknown."""
+        raise NotImplementedError
+
+    def history(self) -> Mapping[str, Sequence[float]]:
+        """χ² per datum at each iterate, by stage."""
         raise NotImplementedError
 
     def picks_of(self, rows: Ints) -> Ints:
         """The picks behind these rows of the appraisal."""
         return rows
 
-    def tabs(self, residuals: Any) -> dict[str, Any]:
-        """The cells that hold the tables, and the lesser plots."""
-        tables: dict[str, ParameterTable | NumberTable] = {
-            "Fit": self.parameters,
-            "Start": self.editors["start"],
-            "Truth": self.editors["truth"],
-        }
-        self.side = SidePlots(residuals)
-        return {
-            "tables": lazy_tabs({title: table.__panel__ for title, table in tables.items()}),
-            "side": self.side.tabs,
-            "resolution": self.resolution.layout,
-        }
-
-    def light(self, rows: ArrayLike) -> None:
-        self.data_fit.light(rows)
-        self.section.light(rows)
-
-    def solve(self, patience: float = 0.0, *, new_start: bool = True) -> None:
-        """Fit again. Without `new_start`, an automatic start is not searched for again."""
-        self._found = None if new_start else self._found
-        self.run.cancel()
-        if len(self._loaded) > QUICK_PICKS:
-            self._quick.cancel()
-            self.run.start()
-            return
-        with self.messages.catching():
-            steps = self._request()
-
-            def work() -> Job[Shown]:
-                job = Job(steps())
-                job.advance(math.inf)
-                return job
-
-            self._quick.submit(work, self.run.present, failed=self._mark_stale, patience=patience)
+    def noises(self) -> dict[str, Any]:
+        """The arguments that make an example's picks."""
+        return {"noise": self.noise, "seed": self.seed}
 
     @property
-    def _loaded(self) -> Picks:
-        assert self.data.picks is not None, "there is always an example to fall back on"
-        return self.data.picks
+    def fit(self) -> Any:
+        return self.result
 
-    def _load(self, patience: float = 0.0) -> None:
-        self._quick.cancel()
-        self.example = self.method.examples.get(self.data.choice.shown)
-        self.start, self._edits = self.example and self.example.start, {}
-        self.settings.start(self._loaded, self.example)
-        self.resolution.select(None)
-        self._show_models()
-        self.solve(patience)
+    @property
+    def truth(self) -> Any:
+        if (true := super().truth) is not None and self.true_table:
+            return _model(type(self), json.dumps(self.true_table))
+        return true
 
-    def _request(self) -> Callable[[], Iterator[Shown]]:
-        """The fit that the controls ask for, safe to run on another thread."""
-        example, loaded, noise = self.example, self._loaded, self.settings.noise
-        start = self._found if self.settings.automatic.value else self.start
-        options = self.settings.options
+    def make_sources(self) -> Sequence[Source]:
+        """Field surveys are first arrivals, so none is offered, and other pages get no example."""
+        workspace, chosen = self.workspace, f"{self.route}/chosen"
+        own = workspace.items.get(workspace.in_use.get("picks", ""))
+        own = own if own and self.suits(own.data) else None
+        # Format 1 knew the page by another name, and kept the picks last brought to it as a file.
+        if self.saved_as in workspace.views:
+            workspace.views[self.route] = workspace.views.pop(self.saved_as)
+        for name, content in workspace.files.pop(self.saved_as, {}).items():
+            picks = workspace.surveys.get(name) or parse_picks(content, "picks.csv")
+            own = workspace.add("picks", picks, name=name, use=False)
+        if own and chosen not in workspace.settings:
+            workspace.settings[chosen] = {"picks": own.id}
+        formats = self.record.inputs[0].help.rstrip(".")
+        return [PicksSource(self, self.record.examples, field=False, follow=False, formats=formats)]
 
-        def steps() -> Iterator[Shown]:
-            picks = example.picks(**noise) if example else loaded
-            for fit in self.method.iterates(picks, start, **options):
-                yield Shown(fit, example and example.truth, start, options)
+    def arguments(self) -> dict[str, Any]:
+        given = super().arguments()
+        if self.automatic_start:
+            given.pop("start", None)
+        elif self.start_table:
+            given["start"] = _model(type(self), json.dumps(self.start_table))
+        noises = {name: value for name, value in self.noises().items() if value is not None}
+        if self.truth is not None and (self.true_table or noises != {"seed": 1}):
+            case = self.cases[self.key.removeprefix(EXAMPLE)]
+            given["picks"] = _picks(case, self.truth, **noises)
+        return given
 
-        return steps
+    def steps(self, arguments: Mapping[str, Any]) -> Iterator[Result]:
+        """A slider is answered with the finished fit; Run and Step go through every iterate."""
+        every = super().steps(arguments)
+        return every if self._stepwise or len(self.picks) > QUICK_PICKS else _only_last(every)
 
-    def _progress(self, shown: Shown) -> tuple[float | None, str]:
-        return None, f"Step {shown.fit.step.number}: χ² = {shown.fit.step.chi2:,.1f}."
+    def _launch(self, go: Any) -> None:
+        self._stepwise = True
+        super()._launch(go)
+        self._stepwise = False
 
-    def _show(self, shown: Shown) -> None:
-        self.shown, fit = shown, shown.fit
-        if shown.start is None and (found := self.method.found_start(fit)) is not None:
-            self.start = self._found = found
-            self._show_models()
-        frame = fit.to_dataframe()
-        truth = None if shown.truth is None else fit.values_in(shown.truth)
-        self.draw(shown)
-        self.parameters.show(frame, fit.picks.units, truth)
-        self.side.show(frame, self.full_sizes(fit), truth, self.history(fit))
-        self.resolution.show(fit.appraisal)
-        self.settings.follow(fit)
-        self.answer.object = fit.sentence()
-        self.messages.clear_error()
-        self.messages.show_notes(fit.warnings or self.remarks(fit))
-        self.downloads.enable(True)
-
-    def full_sizes(self, fit: Any) -> np.ndarray:
-        """What counts as 100% of each unknown."""
-        return 10 * fit.step.problem.scale
-
-    def history(self, fit: Any) -> dict[str, list[float]]:
-        """χ² per datum at each iterate, by stage."""
-        return {"": [chi2 / len(fit.picks) for chi2 in fit.step.chi2_history]}
-
-    def remarks(self, fit: Any) -> list[str]:
-        """What to say under the answer when there is nothing to warn of."""
-        return fit.assumptions[1:]
-
-    def _mark_stale(self) -> None:
-        self.run.reset()
-        self.answer.object = "No fit for these picks and settings." + (
-            " The plots show the last that worked." if self.shown else ""
-        )
-        self.messages.show_notes([])
-
-    def _show_models(self) -> None:
-        blank = pd.DataFrame(columns=list(self.method.columns))
-        for role, model in {
-            "truth": self.example and self.example.truth,
-            "start": self.start,
-        }.items():
-            self.editors[role].show(
-                self.method.to_frame(model) if model else blank, self._loaded.units
-            )
-
-    def _on_edit(self, role: str, frame: pd.DataFrame) -> None:
+    def edit(self, name: str, table: pd.DataFrame) -> None:
+        """Take `table` as the "start_table" or the "true_table", unless it is no valid model."""
         with self.messages.catching():
-            model = self.method.from_frame(frame)
-            if role == "truth":
-                self.example = replace(self.example, truth=model)
-            else:
-                self.start = model
-                self.settings.use_own_start()
-            self._edits[role] = frame.astype(object).where(frame.notna(), None).to_dict("list")
-            self.solve()
-        self._show_models()
+            self.from_table(table)
+            cells = table.astype(object).where(table.notna(), None).to_dict("list")
+            self.param.update(
+                {name: cells} | ({"automatic_start": None} if name == "start_table" else {})
+            )
+        self.refresh({name})
 
-    def edits(self) -> dict[str, Any]:
-        """An edited start is forgotten once an automatic one has replaced it."""
-        automatic = self.settings.automatic.value
+    def offers(self) -> dict[str, Offer]:
+        synthetic, names = self.source.example is not None, []
+        if self.has_result():
+            names = self.result.unknowns.names
+        error = None if self.picks.error is None else float(np.median(self.picks.error))
         return {
-            role: rows for role, rows in self._edits.items() if role == "truth" or not automatic
+            "noise": Offer(error, visible=synthetic),
+            "seed": Offer(visible=synthetic),
+            "error": Offer(self.noise or error),
+            "automatic_start": Offer(self.start is None and not self.start_table),
+            "fixed": Offer(options={name: name for name in names}),
         }
 
-    def restore_edits(self, edits: dict[str, Any]) -> None:
-        for role in self.editors.keys() & edits.keys():
-            self._on_edit(
-                role, pd.DataFrame({c: edits[role][c] for c in self.method.columns}, dtype=float)
+    def damping_controls(self) -> Any:
+        return damping_controls(self, lambda: self.result.appraisal.damping)
+
+    def solver_controls(self) -> list[Any]:
+        names = ("truncation", "robust", "formal_errors", "seed")
+        return [self.control(name, box=True) for name in names]
+
+    def drawn(self, drawing: Drawing, **options: Any) -> Any:
+        return self.plot(
+            drawing.__name__, lambda: drawing.figure(self.result), ["result"], **options
+        )  # type: ignore[attr-defined]
+
+    def lower_cells(self, residuals: Drawing) -> dict[str, Any]:
+        """The tables, the resolution and the lesser plots."""
+        self.resolution = ResolutionView(self, lambda: self.result.appraisal, self.picks_of)
+
+        def true_values() -> Floats | None:
+            return self.truth and self.result.values_in(self.truth)
+
+        def unknowns() -> pd.DataFrame:
+            frame, true = self.result.to_dataframe(), true_values()
+            return frame if true is None else frame.assign(true=true)
+
+        def bars() -> Any:
+            return fits.error_bars.figure(
+                self.result.to_dataframe(), self.full_sizes(), true_values()
             )
 
-    def assumptions(self) -> list[str]:
-        return self.fit.assumptions if self.fit else []
+        def misfits() -> Any:
+            return fits.convergence.figure(self.history(), target=1.0)
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return self.method.tables(self.fit) if self.fit else {}
+        tables = {
+            "Fit": partial(parameter_table, self, unknowns, self.resolution.select),
+            "Start": partial(self._editor, "start_table", self._start),
+            "Truth": partial(self._editor, "true_table", lambda: self.truth),
+        }
+        lesser = {
+            "Residuals": partial(self.drawn, residuals),
+            "Error bars": partial(self.plot, "error_bars", bars, ["result"]),
+            "Convergence": partial(self.plot, "convergence", misfits, ["result"]),
+            "Notes": self.details,
+        }
+        return {
+            "tables": self.tabs(tables),
+            "resolution": self.resolution.layout,
+            "side": self.tabs(lesser),
+        }
+
+    def _start(self) -> Any:
+        return self.arguments().get("start") or (self.has_result() and self.found_start())
+
+    def _editor(self, name: str, model: Any) -> Any:
+        editor = NumberTable(self.columns, partial(self.edit, name), _EMPTY[name])
+
+        def show() -> None:
+            blank = pd.DataFrame(columns=list(self.columns))
+            editor.show(self.to_table(shown) if (shown := model()) else blank, self.units())
+
+        self.follow(show, ["result", name])
+        return editor.table
+
+
+def _only_last(steps: Iterator[Result]) -> Iterator[Result]:
+    yield deque(steps, maxlen=1)[0]
+
+
+@lru_cache(maxsize=200)
+def _model(page: type[FitPage], cells: str) -> Any:
+    """Cached, since a page tells changed arguments from unchanged ones by their identity."""
+    try:
+        return page.from_table(
+            pd.DataFrame(json.loads(cells), columns=list(page.columns), dtype=float)
+        )
+    except SeiscoreError:
+        raise
+    except (ValueError, TypeError):
+        raise InputError("the saved table of the model is damaged; edit it again") from None
+
+
+@lru_cache(maxsize=200)
+def _picks(case: Any, truth: Any, **noises: Any) -> Picks:
+    return replace(case, truth=truth).picks(**noises)

@@ -1,182 +1,205 @@
-"""Wires the draggable survey and the settings to a race between the two solvers."""
+"""Shah and Udwadia's section: drag the true events and the sensors, and both solvers run again."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import panel as pn
+from bokeh.models import PointDrawTool
 
-from dashboard.components.downloads import Downloads, File
-from dashboard.components.layout import lazy_tabs, plot_grid
-from dashboard.components.parameter_table import ParameterTable
-from dashboard.components.resolution import ResolutionView
-from dashboard.components.run_control import RunControl
-from dashboard.pages.base import Page
-from dashboard.pages.joint.details import ErrorTable, Residuals, VelocityProfiles, error_measures
-from dashboard.pages.joint.race import Lap, race
-from dashboard.pages.joint.section import JointSection
-from dashboard.pages.joint.settings import JointControls
-from dashboard.plots.convergence import ConvergencePlot
-from dashboard.workspace import Workspace
-from seiscore._arrays import column
+from dashboard.components.layout import heading, plot_grid
+from dashboard.frame.controls import Offer
+from dashboard.frame.fit_views import ResolutionView, parameter_table
+from dashboard.frame.method_page import MethodPage
+from dashboard.pages.joint.format1 import FORMAT1
 from seiscore.errors import InputError
-from seiscore.examples.joint import BOTTOM, WIDTH
-from seiscore.methods.joint import JointFit
-from seiscore.reports import joint as report
+from seiscore.methods.joint import Spreads
+from seiscore.methods.joint.problem import DEFAULT_ERROR, USUALLY_FREE
+from seiscore.methods.joint.synthetic import BOTTOM, LAYERED, WIDTH
+from seiscore.plots import joint as plots
+from seiscore.plots.figure import Figure
+from seiscore.registry.joint import METHOD
+from seiscore.settings import Settings, setting
 
-_FEWEST_SENSORS = 3
+_KINDS = {
+    "x": "x",
+    "depth": "depth",
+    "origin time": "time",
+    "velocity": "velocity",
+    "surface velocity": "surface",
+}
+_GRADIENTS = [f"gradient_{number}" for number in range(1, 6)]
+_TRUTH = ("true_surface", "true_lateral", *_GRADIENTS)
+_SPREADS = ("position", "time", "gradient")
+_TABLE_STYLE = "table { font-size: 12px; width: 100% } td, th { padding: 3px 4px !important }"
 
 
-class JointPage(Page):
-    """Shah and Udwadia's section. `fit` is the iterate on show, of the solver on show."""
+def _gradient(layer: int) -> Any:
+    about = "The true gradient in this layer, which is 2.8 km thick."
+    return setting(None, f"dv/dz in layer {layer}", about, unit="1/s", span=(-0.1, 0.6))
 
-    route = "joint"
 
-    def __init__(self, *, workspace: Workspace | None = None) -> None:
-        super().__init__(workspace=workspace)
-        self.lap: Lap | None = None
-        self.settings = JointControls(self._restart)
-        self.section = JointSection(self.move)
-        self.resolution = ResolutionView(self.section.light)
-        self.convergence = ConvergencePlot("Both solvers (dashed: the noise)", "Misfit J (s²)")
-        self.run = RunControl(self.messages, self._race, self._show, _progress, stepping=True)
-        self._opened: list[Callable[[Lap, JointFit], None]] = []
-        self._lay_out()
-        self.settings.solver.param.watch(lambda _: self._draw(), "value")
-        self.resolution.selected = "depth 1"
-        self._restart()
+@dataclass(frozen=True, kw_only=True)
+class JointView(Settings):
+    """A slider for each of the `true_gradients`."""
+
+    gradient_1: float | None = _gradient(1)
+    gradient_2: float | None = _gradient(2)
+    gradient_3: float | None = _gradient(3)
+    gradient_4: float | None = _gradient(4)
+    gradient_5: float | None = _gradient(5)
+
+
+class JointPage(MethodPage):
+    """Events and velocity from `picks`, or from a synthetic section if there are none."""
+
+    method, view_settings, format1 = METHOD, JointView, FORMAT1
+    _tool: Any = None
 
     @property
-    def fit(self) -> JointFit | None:
-        return None if self.lap is None else self.lap.runs[self.settings.solver.value][-1]
+    def fit(self) -> Any:
+        return self.result
 
-    def _lay_out(self) -> None:
-        self.controls = self.settings.layout(self.run)
-        views = {"Errors": ErrorTable, "v(z)": VelocityProfiles, "Residuals": Residuals}
-        tabs = {title: partial(self._open_view, kind) for title, kind in views.items()}
-        self.plots = plot_grid(
-            ["section resolution convergence", "section resolution side"],
-            "minmax(320px, 9fr) 8fr minmax(320px, 8fr)",
-            "1fr 1fr",
-            section=self.section.figure,
-            resolution=self.resolution.layout,
-            convergence=self.convergence.figure,
-            side=lazy_tabs(tabs | {"Values": self._open_parameters}),
-        )
-        files: dict[str, File] = {
-            "Results": ("joint.zip", self._files),
-            "Python": ("joint.py", self._script),
-        }
-        self.downloads = Downloads(files, figure=self.plots, figure_name="joint.png")
-        self.downloads.enable(False)
-
-    def _open_view(self, kind: Callable[[], Any]) -> pn.viewable.Viewable:
-        view = kind()
-        self._follow(view.show)
-        return view.cell
-
-    def _open_parameters(self) -> pn.viewable.Viewable:
-        table = ParameterTable(self.resolution.select)
-
-        def show(lap: Lap, fit: JointFit) -> None:
-            truth = dict(zip(lap.truth.names(fit.problem.picks), lap.truth.vector(), strict=True))
-            frame = fit.to_dataframe()[fit.problem.free].drop(columns="resolution")
-            table.show(frame, truth=frame["parameter"].map(truth))
-
-        self._follow(show)
-        return table.table
-
-    def _follow(self, show: Callable[[Lap, JointFit], None]) -> None:
-        self._opened.append(show)
-        if self.lap is not None and self.fit is not None:
-            show(self.lap, self.fit)
+    def arguments(self) -> dict[str, Any]:
+        given, moved = super().arguments(), [getattr(self, name) for name in _GRADIENTS]
+        if any(each is not None for each in moved):
+            pairs = zip(moved, self.true_gradients or LAYERED.gradients, strict=False)
+            given["true_gradients"] = tuple(usual if own is None else own for own, usual in pairs)
+        return given
 
     def move(self, x: Sequence[float], depth: Sequence[float], sensors: Sequence[float]) -> None:
         """Put the true events and the sensors at these places (km), within the section."""
-        example = self.settings.example
-        with pn.io.hold(), self.messages.catching():
-            try:
-                across = _within(x, "the events' x", len(example.events), WIDTH)
-                down = _within(depth, "the events' depth", len(example.events), BOTTOM)
-                places = _within(sensors, "the sensors", len(example.sensors), WIDTH)
-                if len(set(places)) < _FEWEST_SENSORS:
-                    raise InputError(f"keep at least {_FEWEST_SENSORS} sensors apart")
-            finally:
-                self.section.place(example)
-            events = tuple(zip(across, down, [event[2] for event in example.events], strict=True))
-            self.settings.example = replace(example, events=events, sensors=places)
-            if self.settings.example != example:
-                self._restart()
+        times = [event[2] for event in self.events or LAYERED.events]
+        with self.messages.catching():
+            if not len(x) == len(depth) == len(times):
+                raise InputError("events can be moved, but not added or removed")
+            across, down, places = (
+                np.clip(values, 0, most).round(2).tolist()
+                for values, most in ((x, WIDTH), (depth, BOTTOM), (sensors, WIDTH))
+            )
+            moved = replace(
+                LAYERED, events=tuple(zip(across, down, times, strict=True)), sensors=tuple(places)
+            )
+            self.param.update(events=moved.events, sensors=moved.sensors)
 
-    def _restart(self) -> None:
-        self.section.place(self.settings.example)
-        self.run.start()
-
-    def _race(self) -> Iterator[Lap]:
-        return race(self.settings.trial())
-
-    def _show(self, lap: Lap) -> None:
-        self.lap = lap
-        self._draw()
-
-    def _draw(self) -> None:
-        if (lap := self.lap) is None or (fit := self.fit) is None:
-            return
-        self.section.show(lap, fit)
-        self.resolution.show(fit.appraisal)
-        histories = {
-            name: run[-1].misfits for name, run in zip(("LM", "CG"), lap.runs.values(), strict=True)
-        }
-        noise = len(fit.predicted) * lap.trial.picking["noise"] ** 2 / 2
-        self.convergence.show(histories, target=noise)
-        for show in self._opened:
-            show(lap, fit)
-        self.answer.object = fit.sentence()
-        self.messages.show_notes(fit.warnings)
-        self.downloads.enable(True)
-
-    def _files(self) -> dict[str, str]:
-        return {} if self.fit is None else report.result_files(self.fit)
-
-    def _script(self) -> str:
-        return "" if self.lap is None else self.lap.trial.script(self.settings.solver.value)
-
-    def assumptions(self) -> list[str]:
-        synthetic = "The picks are synthetic; the sensors and true velocities are stand-ins."
-        return [] if self.fit is None else [synthetic, *self.fit.assumptions()]
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        if self.lap is None or (fit := self.fit) is None:
-            return {}
+    def offers(self) -> Mapping[str, Offer]:
+        synthetic = self.picks is None
+        spreads = Spreads() if synthetic else Spreads.of_a_guess(self.picks)
+        names, free = (), USUALLY_FREE
+        if self.has_result():
+            problem = self.result.problem
+            names, free = problem.names, tuple(dict.fromkeys(problem.kinds[problem.free].tolist()))
+        gradients = zip(_GRADIENTS, self.true_gradients or LAYERED.gradients, strict=False)
+        error = (
+            self.noise
+            if synthetic
+            else self.picks.error is not None and np.median(self.picks.error)
+        )
         return {
-            "Events": report.event_table(fit),
-            "Errors from the truth": error_measures(self.lap),
-            "Unknowns": fit.to_dataframe(),
-            "Picks": report.pick_table(fit),
+            **{
+                name: Offer(visible=synthetic)
+                for name in ("noise", "seed", "error_growth", *_TRUTH)
+            },
+            **{name: Offer(usual, visible=synthetic) for name, usual in gradients},
+            **{f"{name}_spread": Offer(getattr(spreads, name)) for name in _SPREADS},
+            "surface_velocity": Offer(visible=not synthetic),
+            "error": Offer(error or DEFAULT_ERROR),
+            "free": Offer(free, options=_KINDS),
+            "fixed": Offer(options={name: name for name in names}),
         }
 
-    def edits(self) -> dict[str, Any]:
-        if (example := self.settings.example) == self.settings.chosen:
-            return {}
-        x, depth, _ = map(list, zip(*example.events, strict=True))
-        return {"x": x, "depth": depth, "sensors": list(example.sensors)}
+    def controls(self) -> list[Any]:
+        control = self.control
 
-    def restore_edits(self, edits: dict[str, Any]) -> None:
-        if edits:
-            self.move(*(edits.get(name, ()) for name in ("x", "depth", "sensors")))
+        def rare() -> list[Any]:
+            sliders = ("error_growth", *(f"{name}_spread" for name in _SPREADS), "fixed")
+            boxes = ("gradient", "max_iterations", "seed", "race", "formal_errors")
+            return [*map(control, sliders), *(control(name, box=True) for name in boxes)]
 
+        truth = self.fold("True velocity", lambda: list(map(control, _TRUTH)))
+        self.follow(lambda: setattr(truth, "visible", self.picks is None), ["picks"])
+        return [
+            *(heading("Data"), self.source.view(), control("noise"), truth),
+            *(control("surface_velocity", box=True), heading("Inversion")),
+            *map(control, ("free", "blocks", "error", "damping", "solver")),
+            *(self.run_buttons(stepping=True), self.fold("More settings", rare)),
+        ]
 
-def _within(values: Sequence[float], name: str, count: int, limit: float) -> tuple[float, ...]:
-    places = column(values, name)
-    if len(places) != count or not np.isfinite(places).all():
-        raise InputError("events and sensors can be moved, but not added or removed")
-    return tuple(places.clip(0, limit).round(2).tolist())
+    def plots(self) -> pn.Column:
+        def drawn(name: str) -> Any:
+            return self.plot(name, lambda: getattr(plots, name).figure(self.result), ["result"])
 
+        section = self.plot("section", self._section, ["result"])
+        self.follow(self._allow_dragging, ["result"])
+        self.resolution = ResolutionView(self, lambda: self.result.appraisal, first="depth 1")
+        lesser = {
+            "Misfit": self._measures,
+            "v(z)": partial(drawn, "profiles"),
+            "Residuals": partial(drawn, "residuals"),
+            "Values": partial(parameter_table, self, self._unknowns, self.resolution.select),
+            "Notes": self.details,
+        }
+        return plot_grid(
+            ["section resolution convergence", "section resolution side"],
+            "minmax(320px, 10fr) 8fr minmax(320px, 8fr)",
+            "1fr 1fr",
+            section=section,
+            resolution=self.resolution.layout,
+            convergence=drawn("convergence"),
+            side=self.tabs(lesser),
+        )
 
-def _progress(lap: Lap) -> tuple[float, str]:
-    first, second = (run[-1].number for run in lap.runs.values())
-    words = f"{first} steps of Levenberg-Marquardt (LM), {second} of conjugate gradients (CG)."
-    return lap.number / lap.trial.options["max_iterations"], words
+    def _section(self) -> Figure:
+        figure = plots.section.figure(self.result)
+        return figure.plus(title="Drag the stars and the sensors") if self.result.truth else figure
+
+    def _unknowns(self) -> pd.DataFrame:
+        fit = self.result
+        frame = fit.to_dataframe().drop(columns="resolution")
+        if fit.truth is not None:
+            true = dict(zip(fit.truth.names(fit.problem.picks), fit.truth.vector(), strict=True))
+            frame["true"] = frame["parameter"].map(true)
+        return frame[fit.problem.free]
+
+    def _measures(self) -> pn.pane.DataFrame:
+        """Plain HTML, since a Tabulator misses the rows that arrive while it is first drawn."""
+        look = {"sizing_mode": "stretch_width", "stylesheets": [_TABLE_STYLE], "margin": (4, 0)}
+        pane = pn.pane.DataFrame(index=False, float_format="{:.3g}".format, **look)
+
+        def fill() -> None:
+            pane.object = self.result.error_measures() if self.has_result() else None
+
+        self.follow(fill, ["result"])
+        return pane
+
+    def _allow_dragging(self) -> None:
+        live = self.live["section"]
+        if not (self.has_result() and self.result.truth) or self._tool in live.plot.tools:
+            return
+        events, sensors = marks = live.marks("events"), live.marks("sensors")
+        self._tool = PointDrawTool(renderers=[m.renderer for m in marks], add=False, visible=False)
+        live.plot.add_tools(self._tool)
+        live.plot.toolbar.update(active_drag=self._tool, active_tap=self._tool)
+
+        def on_change(attr: str, old: Any, new: Any) -> None:
+            # The server's own drawing arrives here too, and then matches the layer.
+            dragged = any(
+                not np.array_equal(each.source.data[axis], each.layer.columns[axis])
+                for each in marks
+                for axis in "xy"
+                if each.layer is not None
+            )
+            if dragged:
+                places = events.source.data["x"], events.source.data["y"], sensors.source.data["x"]
+                for each in marks:
+                    each.layer = None
+                if self.picks is None:
+                    self.move(*places)
+                if not self.run.running:
+                    self.refresh({"result"})
+
+        for each in marks:
+            each.source.on_change("data", on_change)

@@ -1,258 +1,221 @@
-"""Wires a broken curve to its bounds, and lets the visitor make models that fit just as well."""
+"""A broken curve with its bounds, and other models that fit just as well."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import pandas as pd
 import panel as pn
-import panel_material_ui as pmui
+import param
 
-from dashboard.components.downloads import Downloads
-from dashboard.components.layout import heading, lazy_tabs, plot_grid, stack
-from dashboard.components.picks_source import PicksSource
-from dashboard.components.runner import Runner
-from dashboard.components.slider import QuantitySlider
-from dashboard.components.switch import switch
-from dashboard.components.text import text
-from dashboard.pages.base import Page
-from dashboard.pages.waveguide import words
-from dashboard.pages.waveguide.plots import MisfitPlot, ShadowPlots
-from dashboard.pages.waveguide.profile import WaveguideProfile
-from dashboard.pages.waveguide.scene import Solution, Traced, solve, solved_example, trace
-from dashboard.pages.waveguide.settings import WaveguideControls
-from dashboard.theme import BUTTON, CONTROL
-from dashboard.workspace import Workspace
-from seiscore import Picks
-from seiscore.examples.broken_curves import EXAMPLE_BROKEN_CURVES
-from seiscore.io import format_picks
-from seiscore.methods.envelope.result import with_units
-from seiscore.reports.waveguide import break_table, envelope_table, result_files
-
-_OPENING_PATIENCE = 0.1
-_EXAMPLES = {
-    title: partial(lambda build: build().picks, build)
-    for title, build in EXAMPLE_BROKEN_CURVES.items()
-}
+from dashboard.components.layout import heading, plot_grid, row, shared_range, stack
+from dashboard.frame.controls import Offer
+from dashboard.frame.format1 import CURVE_LABELS, Format1, State
+from dashboard.frame.method_page import MethodPage
+from dashboard.frame.picks_source import curve_offers
+from seiscore.methods.bounds.settings import SPEED
+from seiscore.methods.waveguide import Profile, Waveguides, words
+from seiscore.plots import waveguide as plots
+from seiscore.plots.figure import Figure
+from seiscore.registry.waveguide import METHOD
+from seiscore.settings import Settings, setting
 
 
-class WaveguidePage(Page):
-    """The breaks in `picks`. `solution.result` is on show, and `other` is the visitor's model."""
+@dataclass(frozen=True, kw_only=True)
+class WaveguideView(Settings):
+    """Which break is described, and which other models are drawn."""
 
-    route = "waveguide"
+    break_number: int | None = setting(
+        None, "Break", "The break to describe, counted from 1.", least=1
+    )
+    twin: float | None = setting(
+        None, "Twin", "Fit again with a uniform waveguide of this velocity.", **SPEED
+    )
+    shuffles: int = setting(0, "Shuffles", "Each number restacks the waveguide's layers.", least=0)
+    all_twins: bool = setting(True, "All twins", "Draw the uniform waveguides that fit as well.")
 
-    def __init__(self, *, picks: Picks | None = None, workspace: Workspace | None = None) -> None:
-        super().__init__(workspace=workspace)
-        self.solution: Solution | None = None
-        self.other: Traced | None = None
-        self._fresh = True
-        # The visitor's model: {"shuffle": seed}, {"twin": km/s}, or nothing.
-        self._wish: dict[str, Any] = {}
-        self._map: MisfitPlot | None = None
-        self._tracer = Runner(self.messages)
-        self._solver, self._mapper = (Runner(self.messages, slow=True) for _ in range(2))
-        self.data = PicksSource(_EXAMPLES, self.messages, self.workspace, picks=picks)
-        self.settings = WaveguideControls(self._solve, self.messages)
-        self.profile, self.shadows = WaveguideProfile(), ShadowPlots()
-        self._details = text(styles={"overflow-y": "auto"}, sizing_mode="stretch_both")
-        self._build_controls()
-        self._lay_out()
-        self.data.param.watch(lambda _: self._start(), "picks")
-        self._start(_OPENING_PATIENCE)
 
-    def _build_controls(self) -> None:
-        def button(label: str, tooltip: str, action: Callable[[], None]) -> pmui.Button:
-            return pmui.Button(
-                label=label, description=tooltip, on_click=lambda _: action(), **BUTTON
+def _finish(state: State, view: Mapping[str, Any]) -> None:
+    edits = view["edits"]
+    state["settings"] |= {"twin": edits.get("twin"), "shuffles": abs(int(edits.get("shuffle", 0)))}
+
+
+# The labels under which format 1 saved this page. Never edit them.
+_FORMAT1 = Format1(
+    choosers={"Picks": "picks"},
+    labels={
+        **CURVE_LABELS,
+        "Break": (
+            "break_number",
+            lambda title: None if title == "None" else int(title.split(":")[0]),
+        ),
+        "Twin": None,
+        "All twins": "all_twins",
+        "Slowest zone": "min_velocity",
+        **{
+            f"Breaks ({unit})": (
+                "breaks",
+                lambda text, km=km: [km * float(w.strip(",;")) for w in text.split()] or None,
             )
+            for unit, km in {"km": 1.0, "m": 1e-3, "ft": 0.3048e-3}.items()
+        },
+        "Fit": (
+            "method",
+            {"Delay times directly": "direct", "Burmin's kernel equations": "kernel"},
+        ),
+        "Cells": ("cells", int),
+        "Trim the range": "trim",
+    },
+    finish=_finish,
+)
 
-        self.chosen = pmui.Select(
-            label="Break",
-            description="The one to describe.",
-            options=["None"],
-            visible=False,
-            **CONTROL,
+
+class WaveguidePage(MethodPage):
+    """The breaks in `picks`. `other` is the twin or the shuffled model that the visitor made."""
+
+    method, view_settings, format1 = METHOD, WaveguideView, _FORMAT1
+    rivals = (("twin", "shuffles"), ("water_depth", "bathymetry"))
+    mapped = param.Parameter(doc="The profile and the break whose misfit map is ready.")
+    _other: tuple[object, Profile | None] = (None, None)
+
+    @property
+    def index(self) -> int:
+        """The place in the result's breaks of the one chosen; by default, the first waveguide."""
+        known = 0 < (self.break_number or 0) <= len(self.result.breaks)
+        return self.break_number - 1 if known else next(iter(self.result.waveguides), 0)
+
+    @property
+    def has_waveguide(self) -> bool:
+        return self.has_result() and self.index in self.result.waveguides
+
+    @property
+    def other(self) -> Profile | None:
+        if not self.has_waveguide:
+            return None
+        result, wish = self.result, (self.result.profile, self.index, self.twin, self.shuffles)
+        if wish != self._other[0]:
+            made = result.profile.shuffled(self.shuffles) if self.shuffles else None
+            if self.twin and self.twin < result.breaks[self.index].velocity_above:
+                made = result.twin(self.twin, self.index)
+            self._other = wish, made
+        return self._other[1]
+
+    def shuffle(self) -> None:
+        self.shuffles += 1
+
+    def keep_model(self) -> None:
+        if self.has_result():
+            model = (self.other or self.result.profile).model
+            kept = self.workspace.add("model", model, origin=f"waveguides of {self.picks.name}")
+            self.messages.show_notice(f"Kept “{kept.name}”. Model and rays now opens with it.")
+
+    def steps(self, arguments: Mapping[str, Any]) -> Iterator[Waveguides]:
+        result: Any
+        for result in super().steps(arguments):
+            # The twins and the rays are found here, while still off the event loop.
+            _ = (
+                result.details(),
+                result.profile.refractions.paths,
+                result.profile.refractions.curves,
+            )
+            yield result
+
+    def for_other_pages(self) -> dict[str, Any]:
+        return {"Waveguide fit": self.result.profile.model}
+
+    def answer_text(self) -> str:
+        return self.result.sentence(self.index)
+
+    def headlines(self) -> Sequence[str]:
+        fitted, other = self.result.profile, self.other
+        model = words.about_other(fitted, other) if other else words.about_profile(fitted)
+        if self.twin and self.has_waveguide and not other:
+            lid = self.units().format_velocity(self.result.breaks[self.index].velocity_above)
+            model = f"A twin must be slower than the {lid} above it. {model}"
+        return [model, *self.result.warnings]
+
+    def script(self) -> str:
+        made = (
+            f"twin({self.twin!r}, {self.index})"
+            if self.twin
+            else f"profile.shuffled({self.shuffles})"
         )
-        self.chosen.margin = (14, 0, 6, 0)
-        self.twin = QuantitySlider("Twin", "Fit again with a uniform waveguide of this velocity.")
-        self.family = switch("All twins", "Uniform waveguides that fit as well as the model.")
-        self.family.value = True
+        return super().script() + f"other = result.{made}.model\n" * bool(self.other)
+
+    def offers(self) -> dict[str, Offer]:
+        offered = curve_offers(self.picks) | {"water_depth": Offer(2.0)}
+        if not self.has_result():
+            rough = float(abs(self.picks.time).mean()) / 50
+            return offered | {"error": Offer(rough), "break_number": Offer(visible=False)}
+        result, length = self.result, self.units().format_length
+        error, surface, least = result.error, result.surface_velocity, result.min_velocity
+        titles = {
+            f"{number}: {found.kind}, before {length(found.end, 4)}": number
+            for number, found in enumerate(result.breaks, 1)
+        }
+        lid = result.breaks[self.index].velocity_above if result.breaks else 2 * least
+        slowest = min(least, 0.9 * lid)
+        return offered | {
+            "break_number": Offer(self.index + 1, options=titles, visible=len(titles) > 1),
+            "error": Offer(error, (error / 10, 4 * error)),
+            "surface_velocity": Offer(surface, (surface / 2, 1.5 * surface)),
+            "min_velocity": Offer(
+                least, (least / 2, 1.35 * least), visible=any(b.may_be_slow for b in result.breaks)
+            ),
+            "twin": Offer((slowest + lid) / 2, (slowest, 0.98 * lid)),
+        }
+
+    def controls(self) -> list[Any]:
+        control = self.control
         buttons = pn.Row(
-            button("Shuffle", "Stack the waveguide's layers in another order.", self.shuffle),
-            button("Reset", "Go back to the fitted model.", partial(self.restore_edits, {})),
-            button("Keep", "Open the model on show in Model and rays.", self._keep_model),
+            self.button("Shuffle", "Stack the waveguide's layers in another order.", self.shuffle),
+            self.reset_button("Reset", "twin", "shuffles"),
+            self.button("Keep", "Add the model on show to your workspace.", self.keep_model),
             margin=0,
         )
-        self._play = stack(heading("Other models"), buttons, self.twin, self.family)
-        watch = self.settings.mute.watch
-        watch(self._on_break, self.chosen)
-        watch(self._show_twins, self.family)
-        watch(lambda: self.restore_edits({"twin": self.twin.value}), self.twin)
-        self.controls = [
-            *(heading("Data"), self.data, self.settings.about_data, self.chosen, self._play),
-            *(heading("Assumptions"), self.settings.about_earth()),
+        play = stack(heading("Other models"), buttons, control("twin"), control("all_twins"))
+        self.follow(lambda: setattr(play, "visible", self.has_waveguide))
+        assumed = ("min_velocity", "error", "surface_velocity")
+
+        def rare() -> list[Any]:
+            names = ("breaks", "method", "cells", "trim", "formal_errors")
+            return [control("water_depth", switch="On a level sea floor"), *map(control, names)]
+
+        return [
+            *(heading("Data"), self.source.view(), row(control("shot"), control("side"))),
+            *(control("phases"), control("break_number"), play, heading("Assumptions")),
+            *(*map(control, assumed), self.reset_button("Estimate from the picks", *assumed)),
+            self.fold("More settings", rare),
         ]
 
-    def _lay_out(self) -> None:
-        self.plots = plot_grid(
+    def plots(self) -> pn.Column:
+        offsets = shared_range()
+
+        def envelope() -> Figure:
+            twins = self.result.twins(self.index) if self.all_twins and self.has_waveguide else []
+            return plots.envelope.figure(self.result, twins, self.other, self.truth)
+
+        def along(name: str) -> Any:
+            describe = lambda: getattr(plots, name).figure(self.result, self.other)  # noqa: E731
+            return self.plot(name, describe, x_range=offsets)
+
+        return plot_grid(
             ["profile time time", "profile rays side"],
             "minmax(300px, 4fr) 4fr minmax(270px, 3fr)",
             "1fr 1fr",
-            profile=self.profile.figure,
-            time=self.shadows.time,
-            rays=self.shadows.rays,
-            side=lazy_tabs({"Assumptions": lambda: self._details, "Misfit map": self._open_map}),
-        )
-        writers: dict[str, tuple[str, Callable[[Solution], Any]]] = {
-            "Bounds": ("envelope.csv", lambda solution: envelope_table(solution.result)),
-            "Models": ("waveguide.zip", _all_files),
-            "Python": (
-                "waveguide.py",
-                lambda solution: words.script(solution, self._index, self._wish),
+            profile=self.plot("envelope", envelope),
+            time=along("times"),
+            rays=along("rays"),
+            side=self.tabs(
+                {"Assumptions": self.details, "Misfit map": partial(self.plot, "misfit", self._map)}
             ),
-        }
-        files = {
-            label: (name, partial(self._write, write)) for label, (name, write) in writers.items()
-        }
-        self.downloads = Downloads(files, figure=self.plots, figure_name="waveguide.png")
-        self.downloads.enable(False)
-
-    def _write(self, writer: Callable[[Solution], Any]) -> str | Mapping[str, str]:
-        return "" if self.solution is None else writer(self.solution)
-
-    @property
-    def _index(self) -> int:
-        """The place in the result's breaks of the one chosen."""
-        return self.chosen.options.index(self.chosen.value)
-
-    def _start(self, patience: float = 0.0) -> None:
-        self.settings.start(self.data.picks, {})
-        self._fresh, self._wish = True, {}
-        self._solve(patience)
-
-    def _solve(self, patience: float = 0.0) -> None:
-        title, options = self.data.choice.shown, self.settings.options
-        assert self.data.picks is not None, "this page always has an example to fall back on"
-        work = partial(solve, self.data.picks, options)
-        if title in EXAMPLE_BROKEN_CURVES and not options:
-            work = partial(solved_example, title)
-        self._solver.submit(work, self._show, failed=self._mark_stale, patience=patience)
-
-    def _show(self, solution: Solution) -> None:
-        self.solution, result = solution, solution.result
-        build = EXAMPLE_BROKEN_CURVES.get(self.data.choice.shown)
-        self.settings.follow_result(result, fresh=self._fresh)
-        self.profile.show(solution, build().truth if build else None)
-        self.shadows.show(solution, self.profile.deepest)
-        titles = words.break_titles(result) or ["None"]
-        keep = not self._fresh and self.chosen.value in titles
-        title = self.chosen.value if keep else titles[next(iter(result.waveguides), 0)]
-        with self.settings.mute():
-            self.chosen.param.update(options=titles, value=title, visible=len(titles) > 1)
-        self._fresh = False
-        self._details.object = words.details(result)
-        self.messages.clear_error()
-        self.downloads.enable(True)
-        if build is None:
-            self.workspace.profiles["Waveguide fit"] = result.profile.model
-        self._describe(solution)
-
-    def _on_break(self) -> None:
-        self._wish.pop("twin", None)
-        if self.solution is not None:
-            with pn.io.hold():
-                self._describe(self.solution)
-
-    def _describe(self, solution: Solution) -> None:
-        result, units = solution.result, solution.result.picks.units
-        self.answer.object = result.sentence(self._index)
-        self._play.visible = self._index in result.waveguides
-        if self._play.visible:
-            lid = result.breaks[self._index].velocity_above
-            least = min(result.min_velocity, 0.9 * lid)
-            speed = self._wish.get("twin", float(f"{(least + lid) / 2:.2g}"))
-            with self.settings.mute():
-                self.twin.span(least, 0.98 * lid, speed, unit=units.velocity, scale=units.per_km)
-        self._show_twins()
-        self._show_other(solution, None)
-        self.restore_edits(self._wish)
-        self._draw_map()
-
-    def _show_twins(self) -> None:
-        twins = self.solution.twins.get(self._index, []) if self.solution else []
-        self.profile.show_profiles("twins", [twin.model for twin in twins if self.family.value])
-
-    def shuffle(self) -> None:
-        self.restore_edits({"shuffle": self._wish.get("shuffle", 0) + 1})
-
-    def edits(self) -> dict[str, Any]:
-        return dict(self._wish)
-
-    def restore_edits(self, edits: dict[str, Any]) -> None:
-        kinds: dict[str, Callable[[Any], Any]] = {
-            "shuffle": lambda seed: abs(int(seed)),
-            "twin": float,
-        }
-        self._wish = wish = {name: kinds[name](value) for name, value in edits.items()}
-        if (solution := self.solution) is None or not self._play.visible:
-            return
-        result, index = solution.result, self._index
-
-        def make() -> Traced | None:
-            if "twin" in wish:
-                return trace(result.twin(wish["twin"], index))
-            return trace(result.profile.shuffled(wish["shuffle"])) if wish else None
-
-        self.messages.clear_error()
-        self._tracer.submit(make, partial(self._show_other, solution))
-
-    def _show_other(self, solution: Solution, other: Traced | None) -> None:
-        if solution is not self.solution:
-            return
-        self.other = other
-        model = None if other is None else other.profile.model
-        self.profile.show_profile("other", model, None if model is None else model.name)
-        self.shadows.show_rays(solution.fit, other)
-        self.messages.show_notes(
-            [words.about_model(solution.fit, other), *solution.result.warnings]
         )
 
-    def _open_map(self) -> pn.pane.Bokeh:
-        self._map = MisfitPlot()
-        self._draw_map()
-        return pn.pane.Bokeh(self._map.figure, sizing_mode="stretch_both", margin=0)
-
-    def _draw_map(self) -> None:
-        if self._map is None or self.solution is None:
-            return
-        result, index = self.solution.result, self._index
-        self._mapper.submit(
-            lambda: result.misfit_map(index) if index in result.waveguides else None,
-            partial(self._map.show, units=result.picks.units, error=result.error),
-        )
-
-    def _keep_model(self) -> None:
-        if self.solution is not None:
-            self.workspace.model = model = (self.other or self.solution.fit).profile.model
-            self.messages.show_notes([f"Kept “{model.name}”: Model and rays now opens with it."])
-
-    def _mark_stale(self) -> None:
-        self.answer.object = "No result for these settings; the plots show the last that worked."
-        self.messages.show_notes([])
-
-    def assumptions(self) -> list[str]:
-        return [] if self.solution is None else list(self.solution.result.assumptions)
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        if self.solution is None:
-            return {}
-        result = self.solution.result
-        return {
-            "Picks": with_units(result.pick_table()),
-            "Breaks": break_table(result),
-            "Depth bounds": with_units(result.to_dataframe()),
-        }
-
-
-def _all_files(solution: Solution) -> dict[str, str]:
-    return {"picks.csv": format_picks(solution.result.picks), **result_files(solution.result)}
+    def _map(self) -> Figure | None:
+        result, wanted = self.result, (self.result.profile, self.index)
+        if self.has_waveguide and self.mapped != wanted and result.status == "finished":
+            self.in_background(
+                partial(result.misfit_map, self.index), lambda _: setattr(self, "mapped", wanted)
+            )
+        ready = self.mapped == wanted or not self.has_waveguide
+        return plots.misfit_map.figure(result, self.index) if ready else None

@@ -63,6 +63,10 @@ def warnings(result: LayerFit, rankings: Mapping[str, list[tuple[str, float]]]) 
             hint = " Named {}, it gives χ² per datum {:,.1f} against {:,.1f}.".format(
                 *rivals[0], own
             )
+        # If every phase misses alike and no other name helps, the errors or the earth are at fault.
+        alike = len(fits) > 1 and max(fits[name]) < 2 * min(map(max, fits.values()))
+        if alike and not hint and name not in faint:
+            continue
         notes.append((not hint, f"{name} may be wrongly named: {sign}.{hint}"))
     words = [note for _, note in sorted(notes, key=lambda entry: entry[0])]
     findings = [check.finding(data) for data, check in result.checks.items()]

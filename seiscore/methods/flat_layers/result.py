@@ -27,6 +27,8 @@ from seiscore.solvers.stages import Carried
 # Past this relative error, the problem is no longer near linear.
 _ROUGH = 0.05
 _KINDS = {"thickness": "h", "vp": "vp", "vs": "vs", "density": "rho", "q": "Q"}
+_UNITS = {"depth": "km", "thickness": "km", "vp": "km/s", "vs": "km/s", "density": "g/cm³"}
+_UNITS |= {f"{name}_error": unit for name, unit in _UNITS.items()}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -283,8 +285,8 @@ class LayerFit(NamedFit):
         model = self.layers.to_model(name="flat layers", units=self.picks.units)
         return super().own_files() | {"model.csv": format_model(model)}
 
-    def json_fields(self) -> dict[str, Any]:
-        """A layer's property is null if it is undetermined; `parameters` has the value it took."""
+    def _layer_rows(self) -> list[dict[str, Any]]:
+        """An undetermined property is None; `to_dataframe` has the value that it took."""
         values = dict(zip(self.unknowns.names, self.step.parameters, strict=True))
         known = {name: error for name, error in self.errors.items() if error < np.inf}
         layers = []
@@ -295,8 +297,15 @@ class LayerFit(NamedFit):
             for key, kind in _KINDS.items():
                 error = known.get(name := f"{kind}{k + 1}")
                 layers[-1] |= {key: None if error is None else values[name], f"{key}_error": error}
+        return layers
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        layers = pd.DataFrame(self._layer_rows(), dtype=float).dropna(axis=1, how="all")
+        return {"Layers": self.picks.units.table(layers, _UNITS), **super().tables()}
+
+    def json_fields(self) -> dict[str, Any]:
         return super().json_fields() | {
-            "layers": layers,
+            "layers": self._layer_rows(),
             "rms": self.rms,
             "chi2_per_datum": self.chi2_per_datum,
             "amplitude_rms": self.amplitude_rms,

@@ -256,7 +256,10 @@ class ReflectorFit(NamedFit):
         return self.step.chi2 / len(self.picks)
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return super().tables() | {"Segments": self.picks.units.table(self.segment_table(), _UNITS)}
+        return {
+            "Segments": self.picks.units.table(self.segment_table(), _UNITS),
+            **super().tables(),
+        }
 
     def brief_tables(self) -> dict[str, pd.DataFrame]:
         places = self.segment_table()[["label", "shape", "x_min", "x_max", "x"]]
