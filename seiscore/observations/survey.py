@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -23,7 +24,7 @@ class Survey:
 
     `record` numbers the shots as they were recorded, from 0, and `channel` each one's traces, from
     1. `ground` has rows of x and elevation (km). If the files do not place the traces, `unplaced`
-    says so, and `on_spread` must.
+    says so, and `on_spread` must. After stacking, `origin` is the first row that went into each.
     """
 
     load: Callable[[Ints], Floats]
@@ -38,6 +39,7 @@ class Survey:
     names: Strings | None = field(default=None, kw_only=True)
     record: Ints | None = field(default=None, kw_only=True)
     channel: Ints | None = field(default=None, kw_only=True)
+    origin: Ints | None = field(default=None, kw_only=True)
     ground: Floats | None = field(default=None, kw_only=True)
     unplaced: str = field(default="", kw_only=True)
     in_degrees: bool = field(default=False, kw_only=True)
@@ -139,17 +141,17 @@ class Survey:
             return np.array([p.window(p.start[0], length).samples.mean(axis=0) for p in parts])
 
         notes = (*self.notes, f"{len(self):,} traces were stacked into {len(kept):,}.")
-        described = _described(self, kept) | {"notes": notes}
+        described = _described(self, kept) | {"notes": notes, "origin": kept}
         return Survey(load, self.sample_count, self.interval, **described)
 
-    @property
+    @cached_property
     def positions(self) -> tuple[Floats, Floats]:
         """Of each trace's shot and receiver along the line. A lone curve has its shot at 0."""
         if self.shot_x is None or self.receiver_x is None:
             return np.zeros(len(self)), self.offset
         return self.shot_x, self.receiver_x
 
-    @property
+    @cached_property
     def by_receiver(self) -> bool:
         """Whether a few instruments recorded many shots, as on the sea floor."""
         shots, receivers = (len(np.unique(x)) for x in self.positions)

@@ -23,7 +23,7 @@ from seiscore.plots.records import SectionAxes
 
 _IMAGE_ROWS, _IMAGE_COLUMNS = 500, 800
 _GREYS = tuple(f"#{level:02x}{level:02x}{level:02x}" for level in range(255, -1, -4))
-_MOST_WIGGLES, _MOST_CURVES, _MOST_PAIRS = 200, 120, 3_000
+MOST_WIGGLES, _MOST_CURVES, _MOST_PAIRS = 200, 120, 3_000
 _MOST_SAMPLES = 6_000_000
 
 
@@ -34,7 +34,14 @@ def main(breaks: FirstBreaks) -> list[Figure]:
 def gather_title(breaks: FirstBreaks, number: int) -> str:
     survey, row = breaks.survey, breaks.gathers[number][0]
     place = survey.units.format_length(survey.positions[survey.by_receiver][row], 6)
-    return f"{'Instrument' if survey.by_receiver else 'Shot'} at {place}"
+    common = survey.positions[survey.by_receiver]
+    earlier = [
+        rows
+        for rows in breaks.gathers[max(number - 50, 0) : number]
+        if common[rows[0]] == common[row]
+    ]
+    repeat = f", repeat {len(earlier)}" * bool(earlier)
+    return f"{'Instrument' if survey.by_receiver else 'Shot'} at {place}{repeat}"
 
 
 def _places(breaks: FirstBreaks) -> Floats:
@@ -72,9 +79,10 @@ class GatherView:
         survey, settings = breaks.survey, breaks.settings
         self.number, self.gain = number, gain
         self.rows = thinned(breaks.gathers[number], max(_MOST_SAMPLES // survey.sample_count, 1))
-        self.traces = band_passed(
-            survey.select(self.rows), *cuts or (settings.low_cut, settings.high_cut)
-        )
+        cuts = cuts or (settings.low_cut, settings.high_cut)
+        if survey.by_receiver and breaks.automatic and not any(cuts):
+            cuts = 0.3 / breaks.automatic.period, 0.0  # Microseisms would hide everything.
+        self.traces = band_passed(survey.select(self.rows), *cuts)
         window = window or time_shown(breaks, reduction_velocity)
         lag = self.traces.offset / (reduction_velocity or np.inf)
         # A reduced arrival, or one after a late trigger, can lie before time zero.
@@ -93,7 +101,7 @@ class GatherView:
             time_span=(first, window),
             time_down=True,
         )
-        shaded = len(self.rows) > _MOST_WIGGLES if shaded is None else shaded
+        shaded = len(self.rows) > MOST_WIGGLES if shaded is None else shaded
         self._traces = self._shades(first, window, lag) if shaded else self.axes.wiggles(width=1)
 
     def _shades(self, first: float, last: float, lag: Floats) -> Layer:
@@ -125,13 +133,12 @@ class GatherView:
         size = 16 if len(rows) <= 60 else 6
         for each, label in enumerate(("Pick", "Doubtful", "By hand")):
             on = (kind == each) & np.isfinite(y)
-            hover = {units.label("Time", "s"): breaks.time[rows][on] * units.per_second}
-            layers.append(
-                points(x[on], y[on], label=label, name=label.lower(), colour=palette[each],
-                       marker="dash", size=size, width=2.5, hover=hover | {"Remark": remarks[on]})
-            )  # fmt: skip
+            style = {"colour": palette[each], "marker": "dash", "size": size, "width": 2.5}
+            layers.append(points(x[on], y[on], label=label, name=label.lower(), **style))
         across = "Distance" if breaks.records.shot_x is None else "Position"
-        return self.axes.figure(gather_title(breaks, self.number), layers, across, legend="below")
+        return self.axes.figure(
+            gather_title(breaks, self.number), layers, across, legend="bottom_right"
+        )
 
     def _guides(self, breaks: FirstBreaks) -> list[Layer]:
         """What the rest of the line says of this gather."""
@@ -151,12 +158,14 @@ class GatherView:
         )
         fitted = self.axes.shown(slice(None), breaks.predicted[rows])
         neighbours = (joined(curve[axis] for curve in curves) for axis in (0, 1))
+        diamonds = {"colour": colours.BOUNDS, "marker": "diamond", "size": 11}
         return [
-            line(*neighbours, label="Next shots", colour=colours.SMOOTH, width=1, dash="dotted"),
+            line(
+                *neighbours, label="Nearby shots", colour=colours.SMOOTH, width=1.5, dash="dotted"
+            ),
             line(*fitted, label="Fitted section", colour=colours.BEST_FIT, width=1, dash="dashed"),
-            points(*self._placed(breaks, *back.T), label="Reciprocal time", name="reciprocal",
-                   colour=colours.BOUNDS, marker="diamond", size=11),
-        ]  # fmt: skip
+            points(*self._placed(breaks, *back.T), label="Reciprocal time", **diamonds),
+        ]
 
     def _placed(self, breaks: FirstBreaks, place: Floats, time: Floats) -> tuple[Floats, Floats]:
         """The plot's coordinates of times at any places, reduced as this gather's are."""

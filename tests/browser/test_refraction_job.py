@@ -10,7 +10,7 @@ def test_gathers_to_picks_bounds_layers_tomography_and_a_report(tab, field_data)
     tab.open("pick")
     tab.upload_files([*folder.glob("seg2/*.dat"), folder / "field_example_02_topography.txt"])
     expect(tab.text("answer")).to_contain_text("of 216 traces are picked")
-    tab.wait_for_source("marks", "data.x.at(-1) == 115")
+    tab.wait_for_source("gather.pick", "data.x.includes(5)")
     tab.click_at("gather", 115, 95)
     expect(tab.text("answer")).to_contain_text("1 by hand")
 

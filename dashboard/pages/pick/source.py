@@ -1,111 +1,114 @@
-"""Where the gathers come from: the example, a field survey, or the visitor's files."""
+"""Where the gathers come from, and where their picks go."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
 
-import panel as pn
+import numpy as np
+import pandas as pd
 
-from dashboard.components.choice import Choice
-from dashboard.components.layout import stack
-from dashboard.components.runner import Runner
-from dashboard.components.text import Messages, set_text, text
-from dashboard.components.upload import upload_files_button
-from dashboard.workspace import Workspace
-from seiscore.examples import FIELD_SETS, field_files, is_available
-from seiscore.examples.gathers import hammer_line
-from seiscore.io.records import parse_records
-from seiscore.io.traces import trace_format
-from seiscore.methods.picking import FirstBreaks, pick_first_breaks
-from seiscore.observations import Seismograms
+from dashboard.frame.sources import Files, FilesSource, Owner
+from seiscore import Picks, Workspace
+from seiscore.errors import LimitError
+from seiscore.examples import FIELD_SETS, is_available
+from seiscore.examples.gathers import PICK_EXAMPLES
+from seiscore.io.records import parse_survey
+from seiscore.io.traces import FORMATS
+from seiscore.methods.picking import FirstBreaks
+from seiscore.workspace import Item
 
-EXAMPLE = "Hammer line (synthetic)"
-_OWN = "gathers"
-_ROUTE = "pick"
+_ORIGIN = "the Pick page"
 
 
-class GatherSource(pn.viewable.Viewer):
-    """Calls `loaded(breaks, uploaded)` once gathers have been read and picked without error."""
+class GatherSource(FilesSource):
+    """The visitor's files, records from another page, or an example."""
 
-    def __init__(
-        self,
-        messages: Messages,
-        workspace: Workspace,
-        loaded: Callable[[FirstBreaks, bool], object],
-    ) -> None:
-        super().__init__()
-        self._messages, self._workspace, self._loaded = messages, workspace, loaded
-        self._runner = Runner(messages, slow=True)
-        self._waiting: dict[str, bytes] = {}
-        self._loaders: dict[str, Callable[[], Seismograms]] = {EXAMPLE: hammer_line}
-        self._credits = {}
-        for name, entry in FIELD_SETS.items():
-            if entry.kind == "gathers":
-                title = f"Field: {entry.title}" + ("" if is_available(name) else " (download)")
-                self._loaders[title] = partial(_field_records, name)
-                self._credits[title] = entry.credit
-        self.choice = Choice(
-            "Gathers", "An example, a public field survey, or your own.", self._loaders, self.choose
-        )
-        self.status = text(visible=False, margin=(2, 0))
-        self.upload = upload_files_button(
-            "SEG-2, SEG-Y, SAC or miniSEED, with any table of geometry or topography",
-            self.read,
-            messages=messages,
+    def __init__(self, page: Owner) -> None:
+        super().__init__(
+            page,
+            ["records"],
+            PICK_EXAMPLES,
+            lambda files: {"records": parse_survey(files)},
+            label="Gathers",
+            formats=f"{FORMATS} files, with any tables of geometry or topography",
+            kind="gathers",
+            earlier="pick",
         )
 
-    def start(self, records: Seismograms | None) -> None:
-        """Open on `records`, else on the workspace's gathers, else on the example."""
-        title = EXAMPLE
-        if records is None and (files := self._workspace.files.get(_ROUTE)):
-            self._loaders[title := self.choice.offer_own(_OWN)] = partial(parse_records, files)
-        elif own := records or self._workspace.records:
-            self._loaders[title := self.choice.offer_own(_OWN)] = lambda: own
-        self.choose(title, patience=0.25)
+    def titles(self) -> dict[str, str]:
+        others = (item for item in self.workspace.of_kind("records") if item.origin != _ORIGIN)
+        return {item.id: f"Yours: {item.name}" for item in others} | super().titles()
 
-    def choose(self, title: str, patience: float = 0.0) -> None:
-        self._load(self._loaders[title], partial(self._show, title), patience)
+    def open(self, wanted: str | None, last: str | None) -> bool:
+        return super().open(wanted, last or self.workspace.in_use.get("records"))
 
-    def read(self, files: dict[str, bytes]) -> None:
-        """Read uploads. Tables that come alone apply to the gathers uploaded before them."""
-        if not any(map(trace_format, files.values())):
-            files = (self._waiting or self._workspace.files.get(_ROUTE, {})) | files
-        # Gathers refused for want of geometry wait for it.
-        self._waiting = files if any(map(trace_format, files.values())) else {}
+    def must_download(self, title: str) -> bool:
+        named = (name for name, entry in FIELD_SETS.items() if title == f"Field: {entry.title}")
+        return not all(map(is_available, named))
 
-        def keep(breaks: FirstBreaks) -> None:
-            self._workspace.files[_ROUTE], self._waiting = files, {}
-            if len(breaks.records.gathers()) == 1:
-                self._workspace.records = breaks.records
-            self._loaders[title := self.choice.offer_own(_OWN)] = lambda: breaks.records
-            self._show(title, breaks, uploaded=True)
+    def _parsed(self, item: Item) -> Mapping[str, Any]:
+        return {"records": item.data} if item.kind == "records" else super()._parsed(item)
 
-        self._load(partial(parse_records, files), keep)
+    def read_files(self, files: Files) -> None:
+        if self.item and self.item.kind == "records":
+            self.item = None
+        super().read_files(files)
 
-    def _load(
-        self,
-        loader: Callable[[], Seismograms],
-        show: Callable[[FirstBreaks], object],
-        patience: float = 0.0,
-    ) -> None:
-        self._messages.clear_error()
-        set_text(self.status, "Reading and picking…")
-        self._runner.submit(
-            lambda: pick_first_breaks(loader()), show, failed=self._go_back, patience=patience
-        )
-
-    def _go_back(self) -> None:
-        self.choice.show()
-        set_text(self.status, self._credits.get(self.choice.shown, ""))
-
-    def _show(self, title: str, breaks: FirstBreaks, uploaded: bool = False) -> None:
-        self.choice.show(title)
-        self._go_back()
-        self._loaded(breaks, uploaded)
-
-    def __panel__(self) -> pn.Column:
-        return stack(self.choice.widget, self.status, self.upload)
+    def keep(self, files: Files, data: Mapping[str, Any], *, in_place: bool, carry: bool) -> None:
+        """A table that only adds to the files on show joins them, and their picks stay one item."""
+        adds = bool(carry and self.item and self.item.data.items() <= files.items())
+        survey = data["records"]
+        if not survey.unplaced and len(survey.gather_rows()) == 1:
+            with suppress(LimitError):
+                self.workspace.add("records", survey.read(), origin=_ORIGIN)
+        super().keep(files, data, in_place=adds, carry=carry)
 
 
-def _field_records(name: str) -> Seismograms:
-    files = {place: path.read_bytes() for place, path in field_files(name).items()}
-    return parse_records(files, FIELD_SETS[name].folder)
+class SharedPicks:
+    """The workspace item that holds the picks of the gathers `key`, for the other pages."""
+
+    def __init__(self, workspace: Workspace, key: str) -> None:
+        self._workspace, self._entry = workspace, f"pick/picks/{key}"
+
+    @property
+    def item(self) -> Item | None:
+        return self._workspace.items.get(self._workspace.settings.get(self._entry, {}).get("id"))
+
+    def write(self, picks: Picks) -> Item:
+        if (item := self.item) is None:
+            item = self._workspace.add("picks", picks, origin=_ORIGIN)
+        elif not item.data.to_dataframe().equals(picks.to_dataframe()):
+            item = self._workspace.edit(item.id, picks)
+            self._workspace.in_use["picks"] = item.id
+        self._workspace.settings[self._entry] = {"id": item.id, "version": item.version}
+        return item
+
+    def release(self) -> None:
+        """Leave the item as it is from now on. The next picks start another."""
+        self._workspace.settings.pop(self._entry, None)
+
+    def edits(self, written: FirstBreaks) -> dict[int, float | None]:
+        """The times that another page has changed or deleted since `written` was, by trace.
+
+        An item with edits of any other kind is released, so that it is never overwritten.
+        """
+        item, entry = self.item, self._workspace.settings.get(self._entry, {})
+        if item is None or item.version == entry["version"] or np.isnan(written.time).all():
+            return {}
+        self._workspace.settings[self._entry] = entry | {"version": item.version}
+        ours, theirs = _by_trace(written.picks), _by_trace(item.data)
+        time = theirs["time"].reindex(ours.index).to_numpy()
+        kept = ours.reindex(theirs.index).drop(columns="time")
+        if not kept.round(8).equals(theirs.drop(columns="time").round(8)):
+            self.release()
+        traces = np.flatnonzero(np.isfinite(written.time))
+        moved = ~(np.abs(time - written.time[traces]) < 1e-8)
+        pairs = zip(traces[moved].tolist(), time[moved].tolist(), strict=True)
+        return {trace: value if value >= 0 else None for trace, value in pairs}
+
+
+def _by_trace(picks: Picks) -> pd.DataFrame:
+    table = picks.to_dataframe()
+    places = table[["distance"] if picks.shot_x is None else ["shot_x", "receiver_x"]].round(8)
+    repeat = places.groupby(list(places)).cumcount()
+    return table.set_index(pd.MultiIndex.from_frame(places.assign(repeat=repeat)))

@@ -9,7 +9,7 @@ import numpy as np
 from seiscore._arrays import Ints
 from seiscore.methods.picking.conditioning import band_passed
 from seiscore.methods.picking.picker import pick_passes
-from seiscore.methods.picking.result import FirstBreaks
+from seiscore.methods.picking.result import FirstBreaks, Given
 from seiscore.methods.picking.settings import PickSettings
 from seiscore.observations import Seismograms
 from seiscore.observations.survey import Survey
@@ -32,7 +32,9 @@ def iterate_first_breaks(records: Seismograms | Survey, **settings: Any) -> Iter
     """The picks after each pass over the line; the last are those of `pick_first_breaks`."""
     chosen = PickSettings(**settings)
     survey = chosen.applied(records)
-    moved = chosen.changed().keys() - {"low_cut", "high_cut"}
+    moved = chosen.changed().keys() - {"low_cut", "high_cut", "corrections"}
+    origin = np.arange(len(survey)) if survey.origin is None else survey.origin
+    given = Given(origin, survey.start - records.start[origin], len(records))
     if isinstance(records, Survey):
         records = survey
     elif moved:
@@ -43,4 +45,5 @@ def iterate_first_breaks(records: Seismograms | Survey, **settings: Any) -> Iter
 
     for picked in pick_passes(survey, read):
         by_hand = np.zeros(len(survey), dtype=bool)
-        yield FirstBreaks(records, picked.time, picked.error, by_hand, picked, chosen)
+        breaks = FirstBreaks(records, picked.time, picked.error, by_hand, picked, chosen, given)
+        yield breaks.amended(chosen.corrections)

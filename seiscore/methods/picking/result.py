@@ -1,10 +1,10 @@
 """First breaks, with their doubts and the user's corrections."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -28,6 +28,14 @@ _UNITS = dict.fromkeys((*_GEOMETRY, "offset", "shot_a", "shot_b"), "km")
 _UNITS |= dict.fromkeys((*_TIMES, "scatter"), "s")
 
 
+class Given(NamedTuple):
+    """Each trace's `row` among the `total` that were given, and the `shift` (s) of its timing."""
+
+    row: Ints
+    shift: Floats
+    total: int
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class FirstBreaks(Result):
     """A `time` and its standard deviation `error` (s) for each trace of `records`.
@@ -44,6 +52,7 @@ class FirstBreaks(Result):
     by_hand: Mask
     automatic: Picked | None = None
     settings: PickSettings = field(default_factory=PickSettings)
+    given: Given | None = None
 
     @cached_property
     def survey(self) -> Survey:
@@ -87,6 +96,36 @@ class FirstBreaks(Result):
         changed = replace(self, time=time, error=error, by_hand=by_hand)
         vars(changed).update(survey=self.survey, gathers=self.gathers)
         return changed
+
+    def amended(self, corrections: Sequence[Sequence[float]]) -> Self:
+        """The automatic picks with these `corrections`, as the setting of that name has them."""
+        if self.automatic is None or self.given is None:
+            raise InputError("only automatic picks can be amended")
+        rows, times = {row: at for at, row in enumerate(self.given.row.tolist())}, {}
+        for trace, time in corrections:
+            if not 0 <= trace < self.given.total:
+                raise InputError(f"there is no trace {trace + 1:g}")
+            # A trace that was stacked into another has no pick of its own.
+            if (at := rows.get(trace)) is not None:
+                times[at] = None if time == -1 else max(round(time + self.given.shift[at], 9), 0.0)
+        fresh = replace(
+            self,
+            time=self.automatic.time,
+            error=self.automatic.error,
+            by_hand=np.zeros_like(self.by_hand),
+            settings=replace(self.settings, corrections=tuple(map(tuple, corrections))),
+        )
+        vars(fresh).update(survey=self.survey, gathers=self.gathers)
+        return fresh.corrected(times)
+
+    def as_corrections(self, times: Mapping[int, float | None]) -> list[tuple[int, float]]:
+        """`times`, which `corrected` takes, as rows of the setting `corrections`."""
+        self.corrected(times)
+        row, shift, _ = self.given or Given(np.arange(len(self.time)), 0 * self.records.start, 0)
+        return [
+            (int(row[at]), -1 if time is None else round(time - float(shift[at]), 9))
+            for at, time in times.items()
+        ]
 
     def matching(self, picks: Picks) -> dict[int, float]:
         """The earliest time of `picks` for each trace that has one, as `corrected` takes them.
@@ -145,7 +184,8 @@ class FirstBreaks(Result):
         if count := len(self.doubtful()):
             said += f" {count:,} {'pick is' if count == 1 else 'picks are'} doubtful."
         if not len(pairs := self._pairs):
-            return f"{said} No two shots lie within each other's spread, to check reciprocal times."
+            unchecked = " No two shots lie within each other's spread, to check reciprocal times."
+            return said if self.survey.by_receiver else said + unchecked
         worst = pairs.iloc[int(pairs["difference"].abs().argmax())]
         shots = " and ".join(units.format_length(worst[f"shot_{end}"], 4) for end in "ab")
         return (

@@ -88,6 +88,14 @@ class PickSettings(Settings):
         above=0,
         group=_TIMING,
     )
+    corrections: tuple[tuple[float, ...], ...] = setting(
+        (),
+        "Corrections",
+        "Picks made by hand, for traces counted from 0; a time of −1 removes the pick. The times "
+        "are by the headers' timing, so that they follow a delay or a trigger correction.",
+        columns={"trace": "", "time": "s"},
+        flag=None,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
