@@ -47,6 +47,7 @@ class Setting:
     most: float | None = None
     choices: Mapping[Any, str] = field(default_factory=dict)
     columns: Mapping[str, str] = field(default_factory=dict)
+    needed: int | None = None
     span: tuple[float, float] | None = None
     log: bool = False
     flag: str | None = ""
@@ -89,7 +90,7 @@ class Setting:
         if self.kind in ("switch", "integer", "number", "text", "choice"):
             return self._one(value, self.kind)
         try:
-            table = np.array(value, dtype=object)
+            table = np.array(self._padded(value), dtype=object)
         except ValueError:
             raise self._refusal("a list", value) from None
         if self.kind == "rows":
@@ -110,7 +111,7 @@ class Setting:
             return value or ""
         if self.kind == "names" or not np.size(value):
             return ", ".join(value)
-        rows = np.array(value, dtype=float, ndmin=2) * self._scales(units)
+        rows = np.array(self._padded(value), dtype=float, ndmin=2) * self._scales(units)
         return "; ".join(", ".join(f"{each:.10g}" for each in row) for row in rows.tolist())
 
     def from_text(self, text: str, units: Units) -> Any:
@@ -131,11 +132,21 @@ class Setting:
         if self.kind == "names":
             return self.checked(cells)
         try:
-            numbers = (np.array(cells, dtype=float) / self._scales(units)).round(12)
+            numbers = (np.array(self._padded(cells), float) / self._scales(units)).round(12)
         except ValueError:
             needed = f" ({', '.join(self.columns)})" if self.columns else ""
             raise self._refusal(f"numbers separated by commas{needed}", text) from None
         return self.checked(numbers)
+
+    def _padded(self, rows: Any) -> Any:
+        """Rows that have the `needed` columns, with zeros for the rest."""
+        if self.needed is None or not isinstance(rows, list | tuple | np.ndarray) or not len(rows):
+            return rows
+        listed = rows if np.ndim(rows[0]) else [rows]
+        return [
+            [*row, *[0] * (len(self.columns) - len(row))] if np.size(row) >= self.needed else row
+            for row in listed
+        ]
 
     def _scales(self, units: Units) -> list[float]:
         return [units.scale(unit) for unit in self.columns.values() or [self.unit]]
@@ -192,6 +203,7 @@ def setting(default: Any, label: str, help: str, **about: Any) -> Any:
     above, least, most : limits on a number, or on each number of a list.
     choices : the title of each allowed value. A `Literal` annotation needs none.
     columns : for rows of numbers, the unit of each column by its name.
+    needed : how many of the columns a row must give; those left out are 0.
     span, log : the usual range, for a slider, and whether that moves by powers of ten.
     flag : the flag, if it is not the name; several with spaces between; None for no flag.
     parse : makes the value from the flag's text, as by reading the file that it names.

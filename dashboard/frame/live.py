@@ -167,10 +167,10 @@ class LivePlot(pn.viewable.Viewer):
             **quiet,
         )
         # The page gives its theme only to what a plot has when it appears, so this cannot wait.
-        below = figure.legend == "below"
+        below = figure.legend in ("below", "row")
         self._legend = models.Legend(
             location="center" if below else figure.legend or "top_left",
-            ncols=2 if below else 1,
+            ncols={"below": 2, "row": 9}.get(figure.legend, 1),
             styles={"font-size": "12px"},
             **_LEGEND,
             **quiet,

@@ -58,11 +58,9 @@ class LayeredSection:
 
     def velocity(self, x: ArrayLike, z: ArrayLike) -> Floats:
         """The velocity (km/s) at points (km), which keeps its end values above and below."""
-        along, down = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(z, dtype=float))
-        bounds, top, bottom = self.at(along)
-        layer = (down >= bounds[1:-1]).sum(axis=0)[None]
-        upper, lower, first, last = (
-            np.take_along_axis(rows, layer, 0)[0] for rows in (bounds, bounds[1:], top, bottom)
-        )
-        share = np.clip((down - upper) / np.maximum(lower - upper, 1e-12), 0, 1)
-        return first + share * (last - first)
+        down, (bounds, top, bottom) = np.asarray(z, dtype=float), self.at(x)
+        found = top[0] + 0 * down
+        for upper, lower, first, last in zip(bounds, bounds[1:], top, bottom, strict=False):
+            share = np.minimum((down - upper) / np.maximum(lower - upper, 1e-12), 1)
+            found = np.where(share >= 0, first + share * (last - first), found)
+        return found

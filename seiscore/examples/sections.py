@@ -4,7 +4,8 @@ The times come from the eikonal solver on a fine grid. Inside this module, lengt
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +13,7 @@ from scipy import ndimage
 
 from seiscore._arrays import Floats
 from seiscore.errors import InputError
+from seiscore.examples.example import Example
 from seiscore.forward.eikonal import eikonal
 from seiscore.observations import Picks
 from seiscore.units import Units
@@ -227,3 +229,19 @@ def known_section(
     depth = (reached - 0.5) * _CELL / 1e3
     truth = target / 1e3, geophones / 1e3, depth, triggers, blunders
     return KnownSection(kind, picks, *truth, x[0], velocity)
+
+
+@cache
+def _example(kind: str, seed: int) -> Example:
+    known = known_section(kind, seed)
+    picks = replace(known.picks, name=f"synthetic: {kind.replace('-', ' ')}")
+    settings = {"velocity": known.target} if kind == "weathering" else {}
+    return Example({"picks": picks}, settings, known)
+
+
+SECTION_EXAMPLES: dict[str, Callable[[], Example]] = {
+    "Buried channel (synthetic)": partial(_example, "channel", 1),
+    "Water table above rock (synthetic)": partial(_example, "water-table", 1),
+    "Step in the bedrock (synthetic)": partial(_example, "step", 1),
+    "Weathering with no interface (synthetic)": partial(_example, "weathering", 1),
+}

@@ -49,7 +49,7 @@ def overlay(figure: Figure) -> Any:
         ]
         frame = frame_options(figure) | {"xlim": (left, right), "ylim": ends, "title": figure.title}
         frame |= {"invert_yaxis": figure.y_down, "show_legend": bool(figure.legend)}
-        corner = "bottom" if figure.legend == "below" else figure.legend or "bottom_right"
+        corner = "bottom" if figure.legend in ("below", "row") else figure.legend or "bottom_right"
         # HoloViews fills in braces in a title.
         frame["title"] = figure.title.replace("{", "{{").replace("}", "}}")
         wide = figure.equal and abs(right - left) > 2 * abs(ends[1] - ends[0])

@@ -82,7 +82,8 @@ class Figure:
 
     Limits are (least, greatest) and follow the data unless given. `y_down` turns the y axis over,
     for depth. `equal` gives both axes one scale. `legend` is a corner such as "top_left", "below",
-    or "" for none. `hint` is a line in the corner, as to say why the plot is empty.
+    "row" for one row below a wide plot, or "" for none. `hint` is a line in the corner, as to say
+    why the plot is empty.
     """
 
     title: str

@@ -14,17 +14,25 @@ from seiscore._arrays import Floats
 from seiscore.earth.layered import LayeredSection
 from seiscore.forward.layered import Rays, Survey, trace
 from seiscore.methods.section.layout import Layout
+from seiscore.methods.section.start import Start
 from seiscore.methods.section.unknowns import Unknowns
 from seiscore.solvers.banded import BandedNormal
 
-_FREEDOM = 4.0
+_FREEDOM = 6.0
+# The scale of that distribution which best fits Gaussian errors of unit variance.
+_SCALE = 0.85
 # The assumed roughness counts as much as this many measurements of it.
-_PRIOR_COUNT = 3.0
+_PRIOR_COUNT = 2.0
+_SMOOTHEST = 0.8
+# Misfit beyond the picks' own scatter is partly structure, so the fit aims lower, but not by more.
+_TIGHTEST = 0.7
+# A fit that trails a rival by this much evidence, and is hardly gaining, is given up.
+_HOPELESS = 35.0
 # No pick is better than this part of the median time.
 _LEAST_NOISE = 0.004
 _LONGEST_STEP = 0.8
 _PROBES = 12
-_TOLERANCE = 1e-3
+_TOLERANCE = 3e-3
 MOST_STEPS = 16
 
 
@@ -34,7 +42,8 @@ class Fit:
 
     `times` (s) include the shots' triggers. `noise` (s) is the scale of each pick's error, and
     `weights` the inverse variance that it was given. `evidence` is ln p(picks | K), but for a
-    constant. `posterior` factors the inverse covariance of `values`, the fitted unknowns.
+    constant. `posterior` factors the inverse covariance of `values`, the fitted unknowns,
+    for errors `tightness` times as great as `noise`.
     """
 
     unknowns: Unknowns
@@ -45,6 +54,7 @@ class Fit:
     noise: Floats
     weights: Floats
     posterior: BandedNormal
+    tightness: float
     evidence: float
 
     @property
@@ -56,9 +66,27 @@ class Fit:
         return self.unknowns.layout.picks.time - self.times
 
     @property
+    def deviation(self) -> Floats:
+        """One standard deviation (s) of each pick that is not a blunder."""
+        return self.noise / _SCALE
+
+    @property
     def triggers(self) -> Floats:
         """What is added to the computed times of each shot (s)."""
         return self.values[self.unknowns.triggers]
+
+    @cached_property
+    def turning(self) -> Floats:
+        """Each ray's deepest layer, from 0, plus the part of its thickness that the ray reaches."""
+        level = self.along_rays(np.maximum, 2)
+        return np.minimum(level + 1e-9, self.layers - 1e-9)
+
+    def along_rays(self, extreme: np.ufunc, column: int) -> Floats:
+        """The greatest or least of a column of the vertices, for each ray; 0 if it has none."""
+        traced = np.flatnonzero(self.rays.sizes)
+        order, found = traced[self.rays.starts[traced].argsort()], np.zeros(len(self.times))
+        found[order] = extreme.reduceat(self.rays.vertices[:, column], self.rays.starts[order])
+        return found
 
     @cached_property
     def derivatives(self) -> sparse.csr_array:
@@ -66,9 +94,14 @@ class Fit:
 
 
 def fit_layers(
-    layout: Layout, start: Floats, survey: Survey | None = None, steps: int = MOST_STEPS
+    layout: Layout,
+    start: Start,
+    survey: Survey | None = None,
+    steps: int = MOST_STEPS,
+    rival: float = -np.inf,
 ) -> Fit:
-    """`survey` says which ray each pick is, if they are not all first arrivals."""
+    """`survey` says which ray each pick is, if they are not all first arrivals. `rival` is the best
+    evidence that another fit has reached."""
     unknowns, observed = Unknowns(layout, start), layout.picks.time
     prior, shaped = unknowns.prior, unknowns.scaled_by >= 0
     probes = np.random.default_rng(0).choice([-1.0, 1.0], (prior.shape[0], _PROBES))
@@ -76,7 +109,7 @@ def fit_layers(
     def forward(values: Floats) -> tuple[LayeredSection, Rays, Floats]:
         section = unknowns.section(values)
         rays = trace(section, survey or layout.survey, tolerance=_TOLERANCE)
-        return section, rays, observed - rays.times - unknowns.to_picks @ values
+        return section, rays, observed - np.nan_to_num(rays.times) - unknowns.to_picks @ values
 
     def cost(values: Floats, residuals: Floats) -> float:
         rows = prior @ (values - unknowns.mean) / scale
@@ -86,9 +119,12 @@ def fit_layers(
 
     values, roughness = unknowns.mean, np.ones(unknowns.field[-1] + 1)
     section, rays, residuals = forward(values)
-    resolved, idle = 0.0, 0
+    resolved, gain, idle = 0.0, 0.0, 0
     for step in range(steps + 1):
-        noise = _noise(layout, residuals, resolved)
+        misfit = _noise(layout, residuals, resolved)
+        tightness = np.clip(_SCALE * layout.scatter / np.median(misfit), _TIGHTEST, 1)
+        noise = np.maximum(tightness * misfit, _SCALE * layout.least_error)
+        misfit = np.maximum(misfit, noise)
         scale = np.append(roughness, 1.0)[unknowns.scaled_by]
         rows = prior @ (values - unknowns.mean)
         trust = np.where(shaped, _weights(rows / scale), 1.0)
@@ -98,12 +134,15 @@ def fit_layers(
         posterior = BandedNormal(system, np.append(weights, holds), unknowns.place)
         before = BandedNormal(prior, holds, np.arange(len(values)))
         present = cost(values, residuals)
-        if step == steps or idle == 2:
+        occam = (before.log_determinant - posterior.log_determinant) / 2
+        unusual = _PRIOR_COUNT * np.sum(np.log(roughness) + (roughness**-2 - 1) / 2)
+        likelihood = -_student(residuals / misfit) - np.log(misfit).sum()
+        evidence = float(likelihood + occam - unusual - present + _student(residuals / noise))
+        if step == steps or idle == 2 or (step > 6 and evidence + 6 * gain < rival - _HOPELESS):
             break
 
         change = posterior.solve(system.T @ np.append(weights * residuals, -holds * rows))
         change *= min(1, _LONGEST_STEP / max(np.abs(change).max(), 1e-12))
-        gain = 0.0
         for share in (1, 0.35, 0.1):
             trial = forward(values + share * change)
             if (gain := present - cost(values + share * change, trial[2])) > 0:
@@ -120,12 +159,12 @@ def fit_layers(
             squares = trust * (prior @ (values - unknowns.mean)) ** 2
             sums = np.bincount(unknowns.scaled_by[shaped], squares[shaped])
             roughness = np.sqrt((sums + _PRIOR_COUNT) / (np.maximum(counts - 1, 0) + _PRIOR_COUNT))
+            roughness = np.maximum(roughness, _SMOOTHEST)
 
-    occam = (before.log_determinant - posterior.log_determinant) / 2
-    unusual = _PRIOR_COUNT * np.sum(np.log(roughness) + (roughness**-2 - 1) / 2)
-    evidence = float(occam - present - np.log(noise).sum() - unusual)
     times = observed - residuals
-    return Fit(unknowns, values, section, rays, times, noise, weights, posterior, evidence)
+    return Fit(
+        unknowns, values, section, rays, times, misfit, weights, posterior, tightness, evidence
+    )
 
 
 def _student(scaled: Floats) -> float:
@@ -148,8 +187,8 @@ def _noise(layout: Layout, residuals: Floats, resolved: float) -> Floats:
         shape = np.vstack([shape, picks.error / np.median(picks.error)])
     squares = (residuals / shape) ** 2
     variance = np.median(squares, axis=1, keepdims=True) + (_LEAST_NOISE * typical) ** 2
-    # A few imagined picks with an error of 3% keep a handful of real ones from seeming exact.
-    imagined, free = 2 * (0.03 * typical) ** 2, max(len(residuals) - resolved, 0) + 2
+    # A few imagined picks with the picks' scatter keep a handful of real ones from seeming exact.
+    imagined, free = 4 * layout.scatter**2, max(len(residuals) - resolved, 0) + 4
     for _ in range(5):
         weighted = (_FREEDOM + 1) * squares / (_FREEDOM + squares / variance)
         variance = (weighted.sum(axis=1, keepdims=True) + imagined) / free

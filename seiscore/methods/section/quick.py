@@ -5,7 +5,7 @@ import numpy as np
 from seiscore._arrays import Floats
 from seiscore.earth.layered import LayeredSection
 from seiscore.forward.layered import Survey, trace
-from seiscore.methods.section.fit import fit_layers
+from seiscore.methods.section.fit import Fit, fit_layers
 from seiscore.methods.section.layout import Layout
 from seiscore.methods.section.start import flat_starts
 from seiscore.methods.tomography.line import build_line
@@ -20,12 +20,12 @@ def predict_times(picks: Picks, wanted: Picks | None = None, *, layers: int = 3)
     """
     layout = Layout(build_line(picks))
     fit = fit_layers(layout, flat_starts(layout, layers)[0], steps=10)
-    return times_through(fit.section, layout, fit.triggers, picks if wanted is None else wanted)
+    return times_through(fit, picks if wanted is None else wanted)
 
 
-def times_through(section: LayeredSection, layout: Layout, triggers: Floats, at: Picks) -> Floats:
+def times_through(fit: Fit, at: Picks) -> Floats:
     """The section is continued flat to any station beyond its ends."""
-    level = np.zeros(len(at))
+    section, layout, level = fit.section, fit.unknowns.layout, np.zeros(len(at))
     x = (level, at.distance) if at.shot_x is None else (at.shot_x, at.receiver_x)
     shots, receivers = (
         np.column_stack([along, level if height is None else -height]).round(9)
@@ -34,5 +34,5 @@ def times_through(section: LayeredSection, layout: Layout, triggers: Floats, at:
     ends = np.concatenate([shots[:, 0], receivers[:, 0]])
     columns = np.union1d(section.x, ends[(ends < section.x[0]) | (ends > section.x[-1])])
     times = trace(LayeredSection(columns, *section.at(columns)), Survey(shots, receivers)).times
-    known = dict(zip(layout.shots.tolist(), triggers.tolist(), strict=True))
+    known = dict(zip(layout.shots.tolist(), fit.triggers.tolist(), strict=True))
     return times + np.array([known.get(shot, 0.0) for shot in shots[:, 0].tolist()])

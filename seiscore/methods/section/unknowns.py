@@ -13,6 +13,7 @@ from scipy import sparse
 from seiscore._arrays import Floats
 from seiscore.earth.layered import LayeredSection
 from seiscore.methods.section.layout import Layout
+from seiscore.methods.section.start import Start
 
 # The deepest layer's thickness, as a part of the longest offset.
 _BASE = 0.3
@@ -30,29 +31,29 @@ class Field:
     smooth: float
 
 
-THICKNESS = Field(1, 0.8, 0.35, 1.5)
-SURFACE_VELOCITY = Field(2, 0.5, 0.1, 2.0)
-VELOCITY = Field(3, 0.5, 0.07, 2.0)
-GRADIENT = Field(12, 1.0, 0.15, 2.0)
+THICKNESS = Field(1, 0.8, 0.35, 1.0)
+SURFACE_VELOCITY = Field(1, 0.5, 0.1, 0.5)
+VELOCITY = Field(2, 0.5, 0.1, 0.5)
+GRADIENT = Field(8, 1.2, 0.25, 1.0)
 # Of the triggers, as a part of the median time.
 _TRIGGER = 0.012
 
 
 class Unknowns:
-    """`start` gives flat layers: thicknesses (km), then velocities (km/s) and gradients (1/s)."""
+    """The fields of a section, end to end in one vector, and their prior about `start`."""
 
-    def __init__(self, layout: Layout, start: Floats) -> None:
-        self.layout, self.layers = layout, (len(start) + 1) // 3
+    def __init__(self, layout: Layout, start: Start) -> None:
+        self.layout, self.start, self.layers = layout, start, len(start.velocity)
         count, x = self.layers, layout.x
         self.ground = layout.ground(x)
         fields = [THICKNESS] * (count - 1) + [SURFACE_VELOCITY] + [VELOCITY] * (count - 1)
-        fields += [GRADIENT] * count
+        fields += [GRADIENT] * len(start.gradient)
         nodes = [_every(x, field.stride) for field in fields]
         shots = len(layout.shots)
         sizes = [*map(len, nodes), shots]
         self.place = np.concatenate([*nodes, layout.shots])
         self.field = np.repeat(np.arange(len(sizes)), sizes)
-        self.mean = np.append(np.log(start), 0)[self.field]
+        self.mean = np.log(np.r_[start.thickness, start.velocity, start.gradient, 1])[self.field]
         self.triggers = slice(-shots, None)
         spread = [interpolation(own, x) for own in nodes] + [sparse.csr_array((0, shots))]
         self.to_columns = sparse.block_diag(spread, format="csr")
@@ -93,13 +94,19 @@ class Unknowns:
         return (self.to_columns @ unknowns).reshape(-1, len(self.ground))
 
     def _values(self, fields: Floats) -> Floats:
-        thickness, top, gradient = np.split(np.exp(fields), [self.layers - 1, -self.layers])
+        count = self.layers
+        thickness, top, gradient = np.split(np.exp(fields), [count - 1, 2 * count - 1])
         last = np.full_like(top[:1], _BASE * self.layout.reach)
         thickness = np.concatenate([thickness, last])
         z = self.ground + np.concatenate([0 * last, thickness.cumsum(axis=0)])
+        # Smooth maxima and minima: first arrivals could not show a drop in velocity with depth.
+        for layer in range(1, count):
+            top[layer] *= (1 + (top[layer - 1] / top[layer]) ** 20) ** (1 / 20)
         bottom = top + gradient * thickness
-        # A smooth minimum: first arrivals could not show a drop in velocity at an interface.
-        bottom[:-1] /= (1 + (bottom[:-1] / top[1:]) ** 20) ** (1 / 20)
+        if self.start.graded:
+            bottom[:-1] = top[1:]
+        else:
+            bottom[:-1] /= (1 + (bottom[:-1] / top[1:]) ** 20) ** (1 / 20)
         return np.concatenate([z, top, bottom])
 
 

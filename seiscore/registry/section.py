@@ -1,0 +1,27 @@
+"""The depth to rock under each geophone, with a band."""
+
+from seiscore.examples.sections import SECTION_EXAMPLES
+from seiscore.io.document import write_text
+from seiscore.methods.section import SectionSettings, iterate_section, layered_section
+from seiscore.registry.record import LINE, PICKS, Export, Method
+
+METHOD = Method(
+    name="section",
+    title="Depth to rock",
+    group=LINE,
+    question="How deep is the rock under each geophone, and how sure is that?",
+    summary="Bring the first arrivals of a refraction line and get a layered section, with a 90% "
+    "band on every depth, a depth table and a drawing for CAD.",
+    settings=SectionSettings,
+    inputs=[PICKS],
+    function=layered_section,
+    iterates=iterate_section,
+    examples=SECTION_EXAMPLES,
+    exports=[
+        Export(
+            "dxf",
+            "The ground, the depths and their bands as a drawing for CAD.",
+            lambda section, path: write_text(section.dxf(), path),
+        )
+    ],
+)
