@@ -47,6 +47,10 @@ class KnownSection:
     _origin: float
     _velocity: Floats
 
+    def depth_to(self, velocity: float | None = None) -> Floats:
+        """Where a velocity (km/s), by default the `target`, is first reached; NaN if nowhere."""
+        return _first_reached(self._velocity, 1e3 * self.x - self._origin, velocity or self.target)
+
     def velocity(self, x: ArrayLike, depth: ArrayLike) -> Floats:
         """The true velocity (km/s) at `x` and at `depth` below the ground (km)."""
         along, down = np.broadcast_arrays(
@@ -225,10 +229,15 @@ def known_section(
         name=f"{kind} {seed}",
         units=Units("m", "ms"),
     )
-    reached = (velocity[np.searchsorted(x, geophones - _CELL / 2)] >= target).argmax(axis=1)
-    depth = (reached - 0.5) * _CELL / 1e3
+    depth = _first_reached(velocity, geophones - x[0], target / 1e3)
     truth = target / 1e3, geophones / 1e3, depth, triggers, blunders
     return KnownSection(kind, picks, *truth, x[0], velocity)
+
+
+def _first_reached(grid: Floats, along: Floats, velocity: float) -> Floats:
+    faster = grid[(along / _CELL).round().astype(int)] >= 1e3 * velocity
+    depth = np.maximum(faster.argmax(axis=1) - 0.5, 0) * _CELL / 1e3
+    return np.where(faster.any(axis=1), depth, np.nan)
 
 
 @cache

@@ -180,8 +180,21 @@ def _answer(
             name="answer",
         ),
         points(*shown(x, depth), colour=colours.BOUNDS, size=3, hover=hover),
-        segments(*shown(holes[0], 0 * holes[1]), *shown(*holes), colour=colours.SELECTED, width=3),
-        points(*shown(*holes), colour=colours.SELECTED, size=8, marker="square", label="borehole"),
+        segments(
+            *shown(holes[0], 0 * holes[1]),
+            *shown(*holes),
+            colour=colours.SELECTED,
+            width=3,
+            label="borehole",
+        ),
+        # The blank last mark keeps the layer on a page, for the tool that drags the others.
+        points(
+            *shown(*np.c_[holes, [np.nan] * 2]),
+            colour=colours.SELECTED,
+            size=11,
+            marker="square",
+            name="boreholes",
+        ),
     ]
 
 

@@ -131,18 +131,16 @@ class Bands:
 
     def _depths(self, member: Rival, target: Target) -> Floats:
         """To a rival, an interface is where it reaches the velocity midway across the jump."""
-        (interface, velocity), section = target, self.layered.fit.section
+        interface, velocity = target
         if not interface:
             return member.draws.reaching(velocity)
         if not self.layered.seen[interface - 1] and not (
             self.layered.draws.deepest > interface > 1
         ):
-            return np.full((DRAWS, len(section.x)), np.inf)
+            return np.full((DRAWS, len(self.layout.x)), np.inf)
         if member is self.layered:
             return member.draws.depth[interface]
-        return member.draws.reaching(
-            np.sqrt(section.bottom[interface - 1] * section.top[interface])
-        )
+        return member.draws.reaching(self.layered.midway(interface))
 
     def _log_velocity(self, layer: int) -> Floats:
         """[member, draw]: of a layer's mean velocity; for the deepest, that near its top."""

@@ -45,11 +45,15 @@ class Section(Solution, Result):
     def details(self) -> dict[str, Sequence[str]]:
         return {
             "What else is known": [words.effect_sentence(self, e) for e in self.bands.effects],
-            "What would narrow the band": words.advice(self),
+            "What would narrow the band": self.advice(),
             "Triggers and blunders": words.suspects(self),
             "Assumptions": words.assumptions(self),
             "Notes": words.notes(self),
         }
+
+    def advice(self) -> list[str]:
+        """Where one more borehole, and one more shot, would narrow the band most."""
+        return words.advice(self) if self.own_status() == "finished" else []
 
     def own_status(self) -> Status:
         return "finished" if len(self.rivals.members) == self.rivals.planned else "unfinished"

@@ -60,6 +60,10 @@ class Rival:
         crossing = (self.fit.turning[:, None] >= np.arange(1, section.layers)).sum(axis=0)
         return ((contrast > _LEAST_CONTRAST) & (crossing >= 3)).tolist()
 
+    def midway(self, interface: int) -> Floats:
+        """On each column, the velocity (km/s) halfway across the jump at an interface, from 1."""
+        return np.sqrt(self.fit.section.bottom[interface - 1] * self.fit.section.top[interface])
+
     @cached_property
     def next_shot(self) -> tuple[float, float]:
         return best_shot(self.fit)

@@ -10,7 +10,7 @@ from seiscore.settings import Settings, setting
 
 MAX_LAYERS = 6
 MAX_KNOWN = 100
-MODEL_ERROR = 0.03
+MODEL_ERROR = 0.035
 
 _known = partial(setting, group="What else is known")
 _picks = partial(setting, group="The picks", advanced=True)

@@ -54,9 +54,12 @@ def warnings(found: Solution) -> list[str]:
             "is slower than the nearest picks suggest, every depth is less."
         )
     if not found.settings.velocity and rivals.drawn(found.settings.layers).graded:
+        midway = np.median(found.bands.layered.midway(found.layers - 1))
         said.append(
             "Velocity that rises steadily with depth fits the picks better than sharp interfaces "
-            "do. Name a velocity to get a depth that has a definite meaning."
+            "do, so these depths only mark where the ground reaches about "
+            f"{found.picks.units.format_velocity(round(midway, 1))}. Name the velocity that you "
+            "count as rock."
         )
     if found.best.evidence < rivals.best().fit.evidence - CONTRADICTED:
         said.append(
@@ -67,11 +70,17 @@ def warnings(found: Solution) -> list[str]:
     return said + [each for each in found.layout.line.warnings if "one shot" not in each]
 
 
-def unseen_sentence(found: Solution) -> list[str]:
+def unseen_sentence(found: Solution, brief: bool = False) -> list[str]:
     if (unseen := found.unseen) is None:
         return []
     length = found.picks.units.format_length
     speed = found.picks.units.format_velocity(round(unseen.velocity, 2))
+    if brief:
+        return [
+            f"A thin layer that gives no first arrival could put interface {unseen.interface} "
+            f"up to {length(unseen.deeper, 2)} deeper, and a slow one "
+            f"{length(unseen.shallower, 2)} shallower. The band allows for neither."
+        ]
     return [
         "The band does not allow for layers that give no first arrival. "
         f"Up to {length(unseen.thickness, 2)} of ground at {speed} "
@@ -113,8 +122,11 @@ def advice(found: Solution) -> list[str]:
     if not np.isfinite(found.depth).any():
         return []
     return [
-        f"One more {what} would help most at {found.picks.units.format_length(x)}, where it would "
-        f"narrow the band by about {gain:.0%}."
+        f"One more {what} would help most at {found.picks.units.format_length(x)}, narrowing the "
+        f"band by about {gain:.0%}."
+        if gain >= 0.03
+        else f"One more {what} would hardly narrow the band; it would help most at "
+        f"{found.picks.units.format_length(x)}."
         for what, (x, gain) in (("borehole", found.next_borehole), ("shot", found.next_shot))
     ]
 
