@@ -202,16 +202,17 @@ def known_section(
     velocity = velocity * np.exp(0.03 * ground.roughness(1.5))
 
     height = ground.elevation[:, 0]
-    below = (np.arange(len(ground.depth)) + (height[:, None] - height.max()) / _CELL).round()
-    grid = np.take_along_axis(velocity, np.maximum(below, 0).astype(int), axis=1)
     rows = []
     for shot in shots:
         live = np.sort(geophones[np.argsort(np.abs(geophones - shot))[:channels]])
         first, last = np.searchsorted(x, [min(shot, live[0]) - 1, max(shot, live[-1]) + 1])
         up, level = np.interp(shot, x, height) - 1e3 * buried, np.interp(live, x, height)
-        source = np.array([shot - x[first], height.max() - up]) / 1e3
-        field = eikonal(grid[first:last] / 1e3, _CELL / 1e3, source)
-        cells = np.array([live - x[first], height.max() - level]) / _CELL
+        summit = height[first:last].max()
+        below = ((ground.depth + height[first:last, None] - summit) / _CELL).round()
+        grid = np.take_along_axis(velocity[first:last], np.maximum(below, 0).astype(int), axis=1)
+        source = np.array([shot - x[first], summit - up]) / 1e3
+        field = eikonal(grid / 1e3, _CELL / 1e3, source)
+        cells = np.array([live - x[first], summit - level]) / _CELL
         time = ndimage.map_coordinates(field, cells, order=1)
         rows.append(np.broadcast_arrays(shot, live, up + 100, level + 100, time))
     shot_x, receiver_x, shot_up, receiver_up, time = np.hstack(rows)

@@ -79,7 +79,7 @@ def cross_section(
         layers,
         xlim=_span(section),
         ylim=(ground.min() - floor * scale, ground.max() + 0.08 * floor * scale),
-        legend="below",
+        legend="row",
     )
 
 
@@ -102,7 +102,7 @@ def depths(
         xlim=_span(section),
         ylim=(0, floor * scale / 1.25),
         y_down=True,
-        legend="below",
+        legend="",
         hint="" if np.isfinite(section.depth).any() else "No ray reaches it.",
     )
 
@@ -110,8 +110,8 @@ def depths(
 @Drawing
 def times(section: Section) -> Figure:
     """The picks, coloured by shot, with the computed times as lines."""
-    figure = _line_fit(section).times("Observed and computed times")
-    return figure.plus(_blunders(section, section.layout.picks.time), xlim=_span(section))
+    figure = _line_fit(section).times("Picked and computed times; blunders ringed")
+    return figure.plus(_blunders(section, section.layout.picks.time), xlim=_span(section), legend="")
 
 
 @Drawing
@@ -131,7 +131,7 @@ def _line_fit(section: Section) -> LineFit:
 def _blunders(section: Section, seconds: Floats) -> Layer:
     units, bad = section.picks.units, section.outliers
     x, y = section.layout.line.receivers[bad, 0] * units.per_km, seconds[bad] * units.per_second
-    return points(x, y, colour=colours.REJECTED, size=11, fill=0, label="blunder")
+    return points(x, y, colour=colours.REJECTED, size=11, fill=0)
 
 
 def _answer(

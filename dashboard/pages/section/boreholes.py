@@ -15,7 +15,7 @@ _COLUMNS = {
     "depth": ("Depth", "km"),
     "error": ("±", "km"),
     "interface": ("Inter-<br>face", ""),
-    "velocity": ("Velocity", "km/s"),
+    "velocity": ("Vel.", "km/s"),
 }
 
 

@@ -183,9 +183,9 @@ class Bands:
         near = np.exp(-(((columns - x) / self.layout.reach / 1.5) ** 4))
         foreseen = self._logs[target] @ onto
         if contradicts := self._tail(foreseen, value, sigma) < _UNLIKELY:
-            # Something unseen lies here, and so may elsewhere: allow for an error of that size.
+            # Something unseen lies here, and so may elsewhere: allow for errors up to that size.
             miss = abs(value - self.weights @ foreseen.mean(axis=1))
-            self._logs += miss * near * self.rivals.wander[1]
+            self._logs += miss / 2 * near * self.rivals.wander[1]
             foreseen = self._logs[target] @ onto
         self._update(foreseen, value, sigma, near)
         self.effects.append(

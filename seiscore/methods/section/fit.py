@@ -143,7 +143,7 @@ def fit_layers(
 
         change = posterior.solve(system.T @ np.append(weights * residuals, -holds * rows))
         change *= min(1, _LONGEST_STEP / max(np.abs(change).max(), 1e-12))
-        for share in (1, 0.35, 0.1):
+        for share in (1, 0.3) if step > 3 else (1, 0.3, 0.1):
             trial = forward(values + share * change)
             if (gain := present - cost(values + share * change, trial[2])) > 0:
                 values, (section, rays, residuals) = values + share * change, trial

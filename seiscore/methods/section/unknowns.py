@@ -34,7 +34,7 @@ class Field:
 THICKNESS = Field(1, 0.8, 0.35, 1.0)
 SURFACE_VELOCITY = Field(1, 0.5, 0.1, 0.5)
 VELOCITY = Field(2, 0.5, 0.1, 0.5)
-GRADIENT = Field(8, 1.2, 0.25, 1.0)
+GRADIENT = Field(8, 0.9, 0.25, 1.0)
 # Of the triggers, as a part of the median time.
 _TRIGGER = 0.012
 
@@ -102,7 +102,10 @@ class Unknowns:
         # Smooth maxima and minima: first arrivals could not show a drop in velocity with depth.
         for layer in range(1, count):
             top[layer] *= (1 + (top[layer - 1] / top[layer]) ** 20) ** (1 / 20)
-        bottom = top + gradient * thickness
+        # Shifted, so that a small gradient in the cover is not also taken to be well known.
+        for layer, usual in enumerate(self.start.gradient[:-1]):
+            gradient[layer] += (gradient[layer] - usual) / 2
+        bottom = np.maximum(top + gradient * thickness, 0.8 * top)
         if self.start.graded:
             bottom[:-1] = top[1:]
         else:
