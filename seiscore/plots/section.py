@@ -111,7 +111,9 @@ def depths(
 def times(section: Section) -> Figure:
     """The picks, coloured by shot, with the computed times as lines."""
     figure = _line_fit(section).times("Picked and computed times; blunders ringed")
-    return figure.plus(_blunders(section, section.layout.picks.time), xlim=_span(section), legend="")
+    return figure.plus(
+        _blunders(section, section.layout.picks.time), xlim=_span(section), legend=""
+    )
 
 
 @Drawing
