@@ -38,12 +38,12 @@ _PER_DEGREE = {2: 3600.0, 3: 1.0}
 
 
 class _Layout(NamedTuple):
-    """What holds for all the traces of a file. `count` and `interval` (µs) may be 0."""
+    """What holds for all the traces of a file. `samples` and `interval` (µs) may be 0."""
 
     order: str
     code: int
     first: int = 0
-    count: int = 0
+    samples: int = 0
     interval: int = 0
     unit: str | None = None
     revised: bool = False
@@ -105,7 +105,7 @@ def _headers(content: Content, name: str, layout: _Layout) -> Iterator[tuple[Any
     while at + _TRACE_HEADER <= size:
         values = np.frombuffer(content[at : at + _TRACE_HEADER], fields, 1)[0].tolist()
         header = dict(zip(_FIELDS, values, strict=True))
-        header["count"] = header["count"] or layout.count
+        header["count"] = header["count"] or layout.samples
         start, at = at + _TRACE_HEADER, at + _TRACE_HEADER + width * header["count"]
         if at > size:
             raise FileError(CUT_SHORT, name)

@@ -97,16 +97,19 @@ def read_stations(document: Document, declared: str | None, usual: str) -> dict[
 
 def apply_stations(document: Document, traces: list[Trace], declared: str | None) -> None:
     """Place each trace's shot or receiver by its station number."""
-    for role, stations in read_stations(document, declared, "m").items():
+    unit = declared or ("ft" if traces[0].length_unit == "ft" else "m")
+    for role, stations in read_stations(document, declared, unit).items():
+        levelled = any(elevation for *_, elevation in stations.values())
         numbers = _station_numbers(document, traces, role, stations)
         for trace, number in zip(traces, numbers, strict=True):
             if number not in stations:
                 raise document.error(f"{role} {number:g}, of {trace.name}, is not listed; add it")
             x, y, elevation = stations[number]
             setattr(trace, role, (x, y))
-            setattr(trace, f"{role}_elevation", elevation)
+            if levelled or getattr(trace, f"{role}_elevation") is None:
+                setattr(trace, f"{role}_elevation", elevation)
             trace.offset, trace.geographic = None, False
-            trace.length_unit = declared or ("ft" if trace.length_unit == "ft" else "m")
+            trace.length_unit = unit
 
 
 def _station_numbers(

@@ -107,7 +107,7 @@ class GatherView:
     def _shades(self, first: float, last: float, lag: Floats) -> Layer:
         """Each column shows the nearest trace, at about the screen's resolution."""
         shown, order = self.axes.records, np.argsort(self.axes.x)
-        x, span = self.axes.x[order], np.array([first, last])
+        x = self.axes.x[order]
         edges = x[0] - self.axes.spacing / 2, x[-1] + self.axes.spacing / 2
         centres = np.linspace(*edges, 2 * _IMAGE_COLUMNS + 1)[1::2]
         nearest = order[np.searchsorted((x[1:] + x[:-1]) / 2, centres)]
@@ -115,7 +115,7 @@ class GatherView:
         index = np.rint(time / shown.interval).clip(0, shown.sample_count - 1).astype(np.intp)
         peak = np.maximum(np.abs(shown.samples).max(axis=1), np.finfo(float).tiny)
         shades = (self.gain * shown.samples[np.arange(len(shown)), index] / peak).clip(-1, 1)
-        span = tuple(span * shown.units.per_second)
+        span = first * shown.units.per_second, last * shown.units.per_second
         return image(shades[:, nearest], edges, span, palette=_GREYS, clim=(-1, 1), name="image")
 
     def figure(self, breaks: FirstBreaks, marked: int | None = None, guides: bool = True) -> Figure:
@@ -125,7 +125,10 @@ class GatherView:
         error, remarks = breaks.error[rows] * units.per_second, breaks.remarks[rows]
         kind = np.where(breaks.by_hand[rows], 2, remarks != "")
         palette = (colours.VP, colours.REJECTED, colours.SELECTED)
-        layers = [self._traces, self.axes.mark(next(iter(np.flatnonzero(rows == marked)), None))]
+        layers = [
+            self._traces,
+            self.axes.mark(next(iter(np.flatnonzero(rows == marked).tolist()), None)),
+        ]
         layers += [each if guides else _emptied(each) for each in self._guides(breaks)]
         layers.append(
             segments(x, y - error, x, y + error, series=kind, palette=palette, width=4, alpha=0.35)
@@ -158,13 +161,14 @@ class GatherView:
         )
         fitted = self.axes.shown(slice(None), breaks.predicted[rows])
         neighbours = (joined(curve[axis] for curve in curves) for axis in (0, 1))
+        x, y = self._placed(breaks, *back.T)
         diamonds = {"colour": colours.BOUNDS, "marker": "diamond", "size": 11}
         return [
             line(
                 *neighbours, label="Nearby shots", colour=colours.SMOOTH, width=1.5, dash="dotted"
             ),
             line(*fitted, label="Fitted section", colour=colours.BEST_FIT, width=1, dash="dashed"),
-            points(*self._placed(breaks, *back.T), label="Reciprocal time", **diamonds),
+            points(x, y, label="Reciprocal time", **diamonds),
         ]
 
     def _placed(self, breaks: FirstBreaks, place: Floats, time: Floats) -> tuple[Floats, Floats]:

@@ -143,7 +143,7 @@ class PickPage(MethodPage):
         if not self.has_result():
             return
         with self.messages.catching():
-            beside, times = {**self._own_files(), **files}, {}
+            beside, times = {**self._own_files(), **files}, dict[int, float]()
             for name in [name for name in files if not name.lower().endswith(".geo")]:
                 times |= self.result.matching(parse_picks(files[name], name, beside=beside))
             self.correct(times)
@@ -228,8 +228,12 @@ class PickPage(MethodPage):
             "Use these picks", "Open them on the other pages.", self.use, variant="contained"
         )
         geometry = self.fold("Geometry and timing", self._geometry)
-        unplaced = lambda: getattr(self.records, "unplaced", "")  # noqa: E731
-        self.follow(lambda: unplaced() and setattr(geometry, "active", [0]), ["records"])
+
+        def ask_for_geometry() -> None:
+            if getattr(self.records, "unplaced", ""):
+                geometry.active = [0]
+
+        self.follow(ask_for_geometry, ["records"])
         return [
             *(heading("Data"), self.source.view(), heading("Picks"), control("shot")),
             pn.Row(

@@ -72,7 +72,9 @@ class SharedPicks:
 
     @property
     def item(self) -> Item | None:
-        return self._workspace.items.get(self._workspace.settings.get(self._entry, {}).get("id"))
+        return self._workspace.items.get(
+            self._workspace.settings.get(self._entry, {}).get("id", "")
+        )
 
     def write(self, picks: Picks) -> Item:
         if (item := self.item) is None:

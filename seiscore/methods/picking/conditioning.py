@@ -62,8 +62,8 @@ def conditioned(gather: Seismograms, period: float, until: Floats | None = None)
     """Without hum and drift, at `PERIOD` samples in each `period` (s), to `until` (s) or later."""
     step = period / PERIOD
     ratio = step / gather.interval
-    skip = (gather.offset * (not gather.in_degrees) / _FASTEST - _LEAD * period) - gather.start
-    skip = np.maximum(skip / gather.interval, 0).astype(np.intp)
+    early = (gather.offset * (not gather.in_degrees) / _FASTEST - _LEAD * period) - gather.start
+    skip = np.maximum(early / gather.interval, 0).astype(np.intp)
     kept = min(gather.sample_count - skip.min(), round(_LONGEST * ratio))
     if kept < 4 * PERIOD * ratio:
         kept = min(gather.sample_count, round(_LONGEST * ratio))

@@ -27,7 +27,8 @@ def reciprocal_times(picks: Picks | None) -> pd.DataFrame:
         table = picks.to_dataframe().assign(side=picks.side).reindex(columns=_NEEDED)
         table = table.groupby(_NEEDED[:3], as_index=False).mean()
         values = table.to_numpy()
-        for (shot, side), rows in table.groupby(_NEEDED[:2]).indices.items():
+        for rows in table.groupby(_NEEDED[:2]).indices.values():
+            shot, side = values[rows[0], :2]
             at = np.searchsorted(shots, shot)
             facing = (np.sign(steps) == side) & (at + steps >= 0) & (at + steps < len(shots))
             wanted = np.abs(shots[at + steps[facing]] - shot)
