@@ -1,5 +1,6 @@
 """Double couples and moment tensors, in north, east, down coordinates (Aki and Richards)."""
 
+import math
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -33,23 +34,37 @@ class Mechanism(NamedTuple):
 
     def frame(self) -> tuple[Floats, Floats, Floats]:
         """Unit vectors along the strike, up the dip, and normal to the fault (upward)."""
-        strike, dip = np.radians([self.strike, self.dip])
-        along = np.array([np.cos(strike), np.sin(strike), 0])
-        right = np.array([-along[1], along[0], 0])
-        down = np.array([0, 0, 1])
-        up_dip = -np.cos(dip) * right - np.sin(dip) * down
-        return along, up_dip, np.sin(dip) * right - np.cos(dip) * down
+        strike, dip = math.radians(self.strike), math.radians(self.dip)
+        north, east, level, steep = math.cos(strike), math.sin(strike), math.cos(dip), math.sin(dip)
+        return (
+            np.array([north, east, 0]),
+            np.array([level * east, -level * north, -steep]),
+            np.array([-steep * east, steep * north, -level]),
+        )
 
     def vectors(self) -> tuple[Floats, Floats]:
         """The fault's normal, and the slip of the side to which it points."""
         along, up_dip, normal = self.frame()
-        rake = np.radians(self.rake)
-        return normal, np.cos(rake) * along + np.sin(rake) * up_dip
+        rake = math.radians(self.rake)
+        return normal, math.cos(rake) * along + math.sin(rake) * up_dip
 
     def tensor(self) -> Floats:
         """The moment tensor n sᵀ + s nᵀ, of unit scalar moment."""
-        product = np.outer(*self.vectors())
+        normal, slip = self.vectors()
+        product = normal[:, None] * slip
         return product + product.T
+
+    def tensor_slopes(self) -> Floats:
+        """The derivatives of `tensor` by strike, dip and rake, per degree."""
+        north, east, _ = self.frame()[0]
+        # Strike turns the fault about the vertical, and dip turns it about the strike.
+        spins = [
+            [[0, -1, 0], [1, 0, 0], [0, 0, 0]],
+            [[0, 0, east], [0, 0, -north], [-east, north, 0]],
+        ]
+        turned = np.array(spins) @ self.tensor()
+        by_rake = self._replace(rake=self.rake + 90).tensor()
+        return math.radians(1) * np.array([*(turned + turned.transpose(0, 2, 1)), by_rake])
 
     @classmethod
     def from_vectors(cls, normal: Floats, slip: Floats) -> Self:
@@ -100,6 +115,15 @@ def scalar_moment(tensor: Floats) -> float:
 def moment_magnitude(moment: float) -> float:
     """Mw = (log₁₀ M₀ − 9.1)/1.5, for a moment in N m."""
     return float((np.log10(moment) - 9.1) / 1.5)
+
+
+def format_power(power: int) -> str:
+    return "10" + str(power).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+
+
+def format_moment(moment: float) -> str:
+    digits, _, power = f"{moment:.2e}".partition("e")
+    return f"{digits} × {format_power(int(power))} N m"
 
 
 def to_catalogue(tensor: Floats) -> Floats:

@@ -16,6 +16,8 @@ import numpy as np
 from seiscore._arrays import Floats
 from seiscore.earth import Model
 from seiscore.earth.model import EARTH_RADIUS
+from seiscore.examples.example import Example
+from seiscore.examples.field import field_files
 from seiscore.forward.signals import (
     WWSSN_LONG,
     WWSSN_SHORT,
@@ -27,6 +29,7 @@ from seiscore.forward.teleseismic.paths import Paths, trace_paths
 from seiscore.forward.teleseismic.radiation import half_space_rays
 from seiscore.forward.teleseismic.subevent import Subevent, total_tensor
 from seiscore.io import read_model
+from seiscore.io.teleseismic import parse_recordings
 from seiscore.methods.source.stations import bearing, destination
 from seiscore.observations.teleseismic import Channel, Origin, Recordings, Response
 
@@ -61,6 +64,16 @@ BORREGO_SUBEVENTS = (
     Subevent(310, 80, 0, 7, 1, 2, 0.25 * 1.12e19, 9),
     Subevent(90, 45, 90, 6, 1, 1, 0.08 * 1.12e19, 15),
 )
+
+# A thrust, and then strike-slip that runs 220 km to the east-south-east and is strongest far out.
+LONG_RUPTURE = (
+    Subevent(230, 42, 95, 8, 4, 7, 5e19),
+    *(
+        Subevent(115, 82, 172, 9, 7, 7, 1e19 * size, 8 + km / 3, -0.42 * km, 0.91 * km)
+        for km, size in zip(range(20, 240, 20), (4, 5, 4, 3, 3, 5, 8, 11, 12, 8, 4), strict=True)
+    ),
+)
+BROADBAND = PoleZero((-0.037 + 0.037j, -0.037 - 0.037j), (0, 0, 0))
 
 _MAGNIFICATION = 1e9
 # s before the onset at which a record starts, and its length.
@@ -171,3 +184,34 @@ def borrego_recordings() -> Recordings:
     late = replace(short.channels[0], start=short.channels[0].start + 0.3)
     note = "These are synthetic stand-ins for the Borrego Mountain records, not the thesis's data."
     return replace(long, channels=(*long.channels, late), notes=(note,), name="Borrego stand-in")
+
+
+@cache
+def long_rupture_recordings() -> Recordings:
+    """P and SH of `LONG_RUPTURE` at twelve broadband stations, with 10% noise."""
+    stations = [
+        (f"S{k + 1}", 30 * k + 7, 45 + 17 * k % 40, phase)
+        for k in range(12)
+        for phase in ("P", "SH")
+    ]
+    origin = Origin(60, -145, 8, datetime(2020, 1, 1, tzinfo=UTC))
+    made = synthetic_recordings(
+        LONG_RUPTURE, origin, stations, t_star=(1, 4), instrument=BROADBAND, code="BH"
+    )
+    return replace(made, name="long rupture")
+
+
+def field_recordings(name: str) -> Recordings:
+    """A public earthquake's records, which are downloaded if they are not at hand."""
+    files = {file: path.read_bytes() for file, path in field_files(name).items()}
+    return parse_recordings(files, name)
+
+
+SOURCE_EXAMPLES = {
+    "Borrego stand-in (synthetic)": lambda: Example(
+        {"recordings": borrego_recordings()}, {"crust": HALF_SPACE, "t_star": BORREGO_T_STAR}
+    ),
+    "Long strike-slip rupture (synthetic)": lambda: Example(
+        {"recordings": long_rupture_recordings()}, {"slip": True}
+    ),
+}

@@ -32,6 +32,9 @@ def test_json_and_catalogue_files_agree(cli, folder, tmp_path):
         assert (found["depth"], found["time"]) == pytest.approx((true.depth, true.time), abs=1)
         assert found["moment"] == pytest.approx(true.moment, rel=0.2)
     assert answer["misfit"] < 0.02
+    assert 0 < answer["mechanism_error"] < 20
+    for name in ("depth", "moment", "duration"):
+        assert answer[f"{name}_range"][0] < answer[name] < answer[f"{name}_range"][1]
     assert answer["left_out"][0]["name"] == "broken.sac"
 
     record = next(folder.glob("001*.sac")).read_bytes()
@@ -57,11 +60,13 @@ def test_the_summary_says_what_was_chosen(cli, folder):
     ("flags", "words"),
     [
         (("--origin", "33,-116"), "an origin is latitude"),
-        (("--subevents", 0), "from 1 to 8"),
-        (("--band", "0.5"), "--band takes two numbers"),
+        (("--subevents", 0), "at least 1"),
+        (("--band", "0.5"), "must be two numbers"),
         (("--band", "0.01,5", "--window", "-5,300"), "more than the limit"),
         (("--exclude", "NOWHERE"), "no station or record"),
-        (("--unit", "furlong"), "unknown unit"),
+        (("--unit", "furlong"), "must be one of m, cm"),
+        (("--mechanism", "7,109,19"), "a dip from 0 to 90"),
+        (("--depth", 2, "--water", 3), "would lie in the water"),
     ],
 )
 def test_mistakes_are_explained(cli, folder, flags, words):

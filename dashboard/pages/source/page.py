@@ -1,175 +1,206 @@
-"""Wires teleseismic records and the settings to the source inversion."""
+"""The earthquake source: records and their fits, the mechanism, and the slip."""
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
-import pandas as pd
 import panel as pn
+import param
 
-from dashboard.components.downloads import Downloads
-from dashboard.components.job import Job
-from dashboard.components.layout import heading, plot_grid
-from dashboard.components.run_control import RunControl
-from dashboard.pages.base import Page
-from dashboard.pages.source import script
-from dashboard.pages.source.curves import DepthPlot
-from dashboard.pages.source.data import EXAMPLE, RecordingsSource
-from dashboard.pages.source.details import Details
-from dashboard.pages.source.fits import FitsPlot
-from dashboard.pages.source.settings import SourceControls
-from dashboard.pages.source.solve import EXAMPLE_SETTINGS, Solution, is_solved, solutions
-from dashboard.pages.source.sphere import FocalSphere
-from dashboard.workspace import Workspace
-from seiscore.errors import InputError
-from seiscore.methods.source import SourceResult, SourceSettings
-from seiscore.observations.teleseismic import Recordings
-from seiscore.reports import source as report
+from dashboard.components.layout import heading, plot_grid, row
+from dashboard.frame.controls import Offer
+from dashboard.frame.method_page import MethodPage
+from dashboard.pages.source.data import THESIS_CRUSTS, RecordingsSource, crusts
+from dashboard.pages.source.format1 import FORMAT1
+from seiscore import SeiscoreError
+from seiscore.methods.source import FindSourceSettings, SourceResult
+from seiscore.methods.source.find import FINITE_SETTINGS, with_finite_sources
+from seiscore.methods.source.prepare import spellings
+from seiscore.methods.source.settings import CRUSTS, MAX_SUBEVENTS
+from seiscore.plots import appraisal, slip
+from seiscore.plots import source as plots
+from seiscore.plots.figure import Figure
+from seiscore.registry.source import METHOD
+from seiscore.settings import Settings, same, setting
 
-_STALE = "The settings have changed: press Invert."
+_CRUST_SETTINGS = ("crust", "receiver_crust")
 
 
-class SourcePage(Page):
-    """The source that fits `recordings`. `result` is the one on show."""
+@dataclass(frozen=True, kw_only=True)
+class SourceView(Settings):
+    """What is drawn of the slip."""
 
-    route = "source"
+    slip_shown: Literal["slip", "resolution", "error"] = setting(
+        "slip", "Colour the fault by", "The resolution and the error say how far to trust the slip."
+    )
+    slip_fits: bool = setting(
+        False, "Draw the slip's fits", "Show its synthetics in place of those of the subevents."
+    )
 
-    def __init__(
-        self, *, recordings: Recordings | None = None, workspace: Workspace | None = None
-    ) -> None:
-        super().__init__(workspace=workspace)
-        self.recordings: Recordings | None = None
-        self.solution: Solution | None = None
-        self.selected: str | None = None
-        self.data = RecordingsSource(self.messages, self.workspace, self._on_recordings)
-        self.settings = SourceControls(self.workspace.model, self._on_settings, self._on_rupture)
-        self.run = RunControl(
-            self.messages,
-            self._solutions,
-            self._show,
-            lambda each: (each.result.progress, f"{each.result.stage}."),
-            label="Invert",
-            stepping=True,
-        )
-        self.fits = [FitsPlot(phase, self.select) for phase in ("P", "SH")]
-        self.sphere, self.depth = FocalSphere(self.select), DepthPlot()
-        self.details = Details(self.messages, self.settings.rupture, self.select)
-        self._lay_out()
-        self.data.start(recordings)
 
-    @property
-    def result(self) -> SourceResult | None:
-        return None if self.solution is None else self.solution.result
+class SourcePage(MethodPage):
+    """The source that fits `recordings`."""
 
-    def _lay_out(self) -> None:
-        self.controls = [
-            *(heading("Data"), self.data, self.settings.about_records()),
-            *(heading("Source"), self.settings.about_source()),
-            *(heading("Run"), self.run),
+    method, view_settings, format1 = METHOD, SourceView, FORMAT1
+    rivals = (("depth", "depths"),)
+    hint = "Click a record to leave it out, and again to bring it back."
+
+    unknowns = param.List(doc="The unknowns that are selected in the correlation matrix.")
+
+    def make_sources(self) -> list[RecordingsSource]:
+        return [RecordingsSource(self)]
+
+    def baseline(self) -> dict[str, Any]:
+        usual = super().baseline()
+        keys = (key for key, (_, model) in THESIS_CRUSTS.items() if model is usual["crust"])
+        return usual | {"crust": next(keys, usual["crust"])}
+
+    def arguments(self) -> dict[str, Any]:
+        given, known = super().arguments(), crusts(self.workspace)
+        for name in _CRUST_SETTINGS:
+            if isinstance(key := given.get(name), str) and key not in CRUSTS:
+                if key not in known:
+                    raise SeiscoreError("That crust is no longer in the workspace; choose another.")
+                given[name] = known[key][1]
+        return given
+
+    def steps(self, arguments: Mapping[str, Any]) -> Iterator[Any]:
+        def searched(given: Mapping[str, Any]) -> dict[str, Any]:
+            return {name: value for name, value in given.items() if name not in FINITE_SETTINGS}
+
+        finished = self.has_result() and self.result.status == "finished"
+        if finished and same(searched(arguments), searched(self.solved_with)):
+            return _finite_only(self.result, arguments)
+        return super().steps(arguments)
+
+    def remarks(self) -> list[str]:
+        remarks = list(super().remarks())
+        return remarks + [self.hint] * (len(remarks) == 1 and remarks != [self.hint])
+
+    def toggle(self, record: str) -> None:
+        """Leave a record out, or bring it back together with whatever else its name left out."""
+        kept = tuple(name for name in self.exclude if name.upper() not in spellings(record))
+        self.exclude = kept if len(kept) < len(self.exclude) else (*kept, record)
+
+    def click_record(self, phase: str, _: float, level: float) -> None:
+        names = plots.listed_records(self.result, phase, self.slip_fits) if self.result else []
+        if 0 <= round(level) < len(names):
+            self.toggle(names[round(level)])
+
+    def offers(self) -> dict[str, Offer]:
+        models = {title: key for key, (title, _) in crusts(self.workspace).items()}
+        with_slip = Offer(visible=self.slip)
+        offered = {
+            "origin": Offer(str(getattr(self.recordings, "origin", None) or "LAT,LON,DEPTH,TIME")),
+            "phases": Offer(options={"P": "P", "SH": "SH"}),
+            "subevents": Offer(
+                options={"Automatic": None} | {str(k): k for k in range(1, MAX_SUBEVENTS + 1)}
+            ),
+            "unit": Offer(options={"Automatic": None} | dict(self.declared["unit"].choices)),
+            "crust": Offer(options={title: key for key, title in CRUSTS.items()} | models),
+            "receiver_crust": Offer(options={"As at the source": None} | models),
+            "slip_shown": with_slip,
+            "slip_fits": with_slip,
+            "rupture": Offer(1.0),
+        }
+        if (result := self.result) is not None:
+            chosen = {name: getattr(result.waves.selection, name) for name in ("band", "window")}
+            chosen |= {
+                name: getattr(result.settings, name) for name in ("depths", "water", "max_lag")
+            }
+            if result.slip is not None:
+                chosen |= {"slip_speed": result.slip.speed, "slip_smoothing": result.slip.smoothing}
+            offered |= {name: Offer(value) for name, value in chosen.items()}
+        return offered
+
+    def controls(self) -> list[Any]:
+        def fold(title: str, *rows: str) -> Any:
+            return self.fold(title, lambda: list(map(self._row, rows)))
+
+        return [
+            *(heading("Data"), self.source.view(), self._row("origin"), self._row("band window")),
+            fold("Which records", "exclude", "phases", "distances min_snr", "unit"),
+            *(heading("Source"), self._row("subevents mechanisms")),
+            fold(
+                "Search and errors",
+                "mechanism",
+                "depth depths",
+                "time_function amplitude_weight",
+                "resamples",
+                "locate",
+            ),
+            fold("Crust and attenuation", *_CRUST_SETTINGS, "water t_star", "max_lag scs"),
+            *(heading("Finite fault"), *map(self.control, ("slip", "slip_shown", "slip_fits"))),
+            fold("Settings of the slip", "slip_plane", "slip_speed", "slip_windows slip_smoothing"),
+            self.fold(
+                "Stress drop",
+                lambda: [
+                    self.control("rupture", "Fit a crack", box=True),
+                    self._row("rupture_radius rupture_speed"),
+                ],
+            ),
+            self.run_buttons("Invert", stepping=True),
         ]
-        self.plots = plot_grid(
-            ["p sh sphere depth", "p sh tabs tabs"],
-            "minmax(190px, 5fr) minmax(190px, 5fr) minmax(260px, 6fr) minmax(260px, 6fr)",
-            "9fr 11fr",
-            p=self.fits[0].figure,
-            sh=self.fits[1].figure,
-            sphere=self.sphere.figure,
-            depth=self.depth.figure,
-            tabs=self.details.tabs,
+
+    def _row(self, names: str) -> pn.Row:
+        return row(*(self.control(name, box=True) for name in names.split()))
+
+    def plots(self) -> pn.Column:
+        def plot(drawing: Any) -> Any:
+            return self.plot(drawing.__name__, lambda: drawing.figure(self.result), ["result"])
+
+        def fits(phase: str) -> Any:
+            def describe() -> Figure:
+                marks = {"selected": self.selection, "struck_out": self.exclude}
+                return plots.fits.figure(self.result, phase, of_slip=self.slip_fits, **marks)
+
+            depends = ["selection", "exclude", "slip_fits"]
+            return self.plot(phase, describe, depends, on_tap=partial(self.click_record, phase))
+
+        def pulse() -> Figure:
+            return plots.pulse.figure(self.result, next(iter(self.selection), None))
+
+        sphere = plot(plots.focal_sphere)
+        tabs = self.tabs(
+            {
+                "Time": partial(plot, plots.moment_rate),
+                "Slip": lambda: self.plot("slip", self._slip, ["slip_shown"]),
+                "Subevents": partial(self.table, "Subevents"),
+                "Records": partial(self.table, "Records"),
+                "Moments": partial(plot, plots.record_moments),
+                "Pulse": lambda: self.plot("pulse", pulse, ["selection"]),
+                "Rivals": partial(self.table, "Alternatives"),
+                "Trade-offs": self._trade_offs,
+                "Details": self.details,
+            }
         )
-        writers = {
-            "Source": ("source.zip", lambda solution: report.result_files(solution.result)),
-            "Records": ("records.zip", script.data_files),
-            "Python": ("source.py", script.script),
-        }
-        files = {
-            label: (name, partial(self._write, write)) for label, (name, write) in writers.items()
-        }
-        self.downloads = Downloads(files, figure=self.plots, figure_name="source.png")
+        self.follow(lambda: self.slip and setattr(tabs, "active", 1), ["slip"])
+        return plot_grid(
+            ["p sh sphere depth", "p sh tabs tabs"],
+            "minmax(180px, 9fr) minmax(180px, 9fr) minmax(260px, 13fr) minmax(260px, 13fr)",
+            "9fr 11fr",
+            sphere=sphere,
+            depth=plot(plots.depths),
+            p=fits("P"),
+            sh=fits("SH"),
+            tabs=tabs,
+        )
 
-    def _write(self, writer: Callable[[Solution], Any]) -> Any:
-        return "" if self.solution is None else writer(self.solution)
+    def _slip(self) -> Figure:
+        if self.result.slip is not None:
+            return slip.slip_map.figure(self.result.slip, self.slip_shown)
+        hint = "The slip is found last." if self.slip else "Turn on “Slip on a fault” to find it."
+        return Figure("Slip", "", "", [], hint=hint)
 
-    def _on_recordings(self, recordings: Recordings) -> None:
-        self.recordings, self.selected = recordings, None
-        example = self.data.choice.shown == EXAMPLE
-        self.settings.start(recordings, EXAMPLE_SETTINGS if example else SourceSettings())
-        self.run.reset()
-        stale = " The plots still show the earlier records." * (self.solution is not None)
-        self.answer.object = f"Read {len(recordings.channels)} channels.{stale}"
-        self.messages.show_notes([])
-        if recordings.origin is None:
-            self.answer.object += " The files hold no origin: type it and press Invert."
-            # Not while the example solves: a button still being drawn can miss being enabled.
-            self.downloads.enable(self.solution is not None)
-        elif is_solved(self.settings.request(recordings)):
-            job = Job(self._solutions())
-            job.advance(math.inf)
-            self._show(job.history[-1])
-            self.run.resume(job)
-        else:
-            self.run.start()
+    def _trade_offs(self) -> pn.Row:
+        matrix = self.plot(
+            "correlation", lambda: appraisal.correlation.figure(self.result.appraisal), ["result"]
+        )
+        return pn.Row(self.table("Unknowns"), matrix, sizing_mode="stretch_both", margin=0)
 
-    def _on_settings(self) -> None:
-        self.run.reset()
-        self.messages.show_notes([_STALE])
 
-    def _on_rupture(self) -> None:
-        self.messages.clear_error()
-        self.details.open("Rupture")
-        self.details.refresh()
-
-    def _solutions(self) -> Iterator[Solution]:
-        if self.recordings is None:
-            raise InputError("choose or upload records first")
-        return solutions(self.settings.request(self.recordings))
-
-    def _show(self, solution: Solution) -> None:
-        if solution is self.solution:
-            self._describe(solution)
-            return
-        result, before = solution.result, self.result
-        self.solution = solution
-        if before is None or before.fit is not result.fit:
-            for plot in self.fits:
-                plot.show(result)
-        self.sphere.show(result)
-        self.depth.show(result)
-        self._light()
-        self._describe(solution)
-        self.downloads.enable(True)
-
-    def _describe(self, solution: Solution) -> None:
-        result, tensor = solution.result, solution.request.recordings.catalogue
-        self.settings.follow(result)
-        self.answer.object = report.sentence(result)
-        notes = [] if tensor is None else [report.against(result, tensor)]
-        if count := len(result.waves.left_out):
-            notes.append(f"{count} record{'s' * (count > 1)} left out.")
-        self.messages.show_notes([*notes, *report.warnings(result)[:2]])
-
-    def select(self, row: int) -> None:
-        """Light one record in every plot, or put it out if it is lit."""
-        if (result := self.result) is not None and row < len(result.waves):
-            name = str(result.waves.names[row])
-            self.selected = None if name == self.selected else name
-            with pn.io.hold():
-                self._light()
-
-    def _light(self) -> None:
-        assert self.solution is not None
-        names = self.solution.result.waves.names.tolist()
-        row = names.index(self.selected) if self.selected in names else None
-        for plot in self.fits:
-            plot.light(row)
-        self.sphere.light(row)
-        self.details.show(self.solution, row)
-
-    def assumptions(self) -> list[str]:
-        if (result := self.result) is None:
-            return []
-        return [*report.warnings(result), *report.choices(result), *report.ASSUMPTIONS]
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return {} if self.result is None else report.tables(self.result)
+def _finite_only(result: SourceResult, arguments: Mapping[str, Any]) -> Iterator[SourceResult]:
+    """The search need not be repeated for another slip or rupture."""
+    settings = {name: value for name, value in arguments.items() if name != "recordings"}
+    yield with_finite_sources(result, FindSourceSettings(**settings))

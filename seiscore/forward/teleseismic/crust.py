@@ -67,6 +67,22 @@ class Crust:
         return float(1e9 * self.density[layer] * self.vs[layer] ** 2)
 
 
+class Delays:
+    """Called with delays τ (s), it gives exp(−iωτ), with frequency as a new last axis."""
+
+    def __init__(self, omega: Floats) -> None:
+        self.omega = omega
+        self._even = len(omega) > 1 and np.allclose(omega, omega[1] * np.arange(len(omega)), 1e-12)
+
+    def __call__(self, delays: Floats) -> Complexes:
+        if not self._even:
+            return np.exp(-1j * delays[..., None] * self.omega)
+        # Powers of the first step cost a fraction of as many exponentials.
+        steps = np.empty((*delays.shape, len(self.omega)), complex)
+        steps[..., 0], steps[..., 1:] = 1, np.exp(-1j * self.omega[1] * delays)[..., None]
+        return np.cumprod(steps, axis=-1, out=steps)
+
+
 class PlaneWaves:
     """In each layer and for each ray, four waves: P down, S down, P up and S up.
 
@@ -78,6 +94,7 @@ class PlaneWaves:
 
     def __init__(self, crust: Crust, slowness: Floats, is_sh: Mask, omega: Floats) -> None:
         self.crust, self.is_sh, self.omega = crust, is_sh, omega
+        self.delayed = Delays(omega)
         speed = np.stack([crust.vp, crust.vs] * 2, axis=-1)[:, None]
         p = np.broadcast_to(slowness, (len(speed), len(is_sh)))[..., None] * np.ones(4)
         eta = np.sqrt(np.maximum(1 - (p * speed) ** 2, _LEAST_COSINE**2)) / speed * [1, 1, -1, -1]
@@ -94,7 +111,7 @@ class PlaneWaves:
         self.surface = np.zeros((len(is_sh), len(omega)), complex)
         self._solve_p_sv(~is_sh)
         self._solve_sh(is_sh)
-        advance = np.exp(1j * np.outer(self.descent(crust.top[-1]), omega))
+        advance = self.delayed(-self.descent(crust.top[-1]))
         self.amplitude *= advance[:, None]
         self.surface *= advance
 
@@ -103,20 +120,18 @@ class PlaneWaves:
         top = self.crust.top
         return np.maximum(np.minimum(np.append(top[1:], np.inf), depth) - top, 0) @ self.direct_eta
 
-    def at_depth(self, depth: float) -> Complexes:
-        """The amplitudes at `depth` km: rays × waves × frequencies."""
+    def at_depth(self, depth: float, delay: Floats | float = 0.0) -> Complexes:
+        """The amplitudes at `depth` km, each ray `delay` s late: rays × waves × frequencies."""
         layer = self.crust.layer_at(depth)
-        eta = self.slowness[layer, :, :2, 2, None]
-        down = np.exp(1j * (eta * (depth - self.crust.top[layer]) * self.omega))
-        return self.amplitude[layer] * np.concatenate([down, down.conj()], axis=1)
+        ahead = self.slowness[layer, :, :, 2] * (depth - self.crust.top[layer])
+        return self.amplitude[layer] * self.delayed(np.reshape(delay, (-1, 1)) - ahead)
 
     def _descend(self, matrix: Floats, state: Complexes, eta: Floats) -> Complexes:
         """Each layer's wave amplitudes, from the motion and traction `state` at the top."""
         amplitudes = []
         for layer, thickness in enumerate(np.diff(self.crust.top, append=self.crust.top[-1])):
             amplitudes.append(np.linalg.inv(matrix[layer]) @ state)
-            phase = np.exp(1j * thickness * eta[layer][..., None] * self.omega)
-            state = matrix[layer] @ (amplitudes[-1] * phase)
+            state = matrix[layer] @ (amplitudes[-1] * self.delayed(-thickness * eta[layer]))
         return np.array(amplitudes)
 
     def _solve_p_sv(self, rows: Mask) -> None:

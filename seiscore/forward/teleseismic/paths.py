@@ -25,7 +25,8 @@ class Paths:
     """One direct ray for each record, from a source `depth` km deep.
 
     `distance` and `azimuth` are in degrees, `time` in s, `ray_parameter` in s/degree and `slope`,
-    its derivative with distance, in s/degree². A ray is P, or SH where `is_sh`.
+    its derivative with distance, in s/degree². A ray is P, or SH where `is_sh`. `scs` has the
+    core reflection ScS to the same stations.
     """
 
     is_sh: Mask
@@ -35,6 +36,7 @@ class Paths:
     ray_parameter: Floats
     slope: Floats
     depth: float = 0.0
+    scs: "Paths | None" = None
 
     def slowness(self, depth: ArrayLike) -> Floats:
         """Horizontal slowness (s/km) at `depth` km; a row for each, if there are several."""
@@ -51,8 +53,9 @@ class Paths:
         return np.sqrt(density * v * sine * turning / arriving)
 
     def select(self, rows: ArrayLike) -> Self:
-        arrays = (each.name for each in fields(self) if each.name != "depth")
-        return replace(self, **{name: getattr(self, name)[np.asarray(rows)] for name in arrays})
+        arrays = (each.name for each in fields(self) if each.name not in ("depth", "scs"))
+        chosen = {name: getattr(self, name)[np.asarray(rows)] for name in arrays}
+        return replace(self, scs=None if self.scs is None else self.scs.select(rows), **chosen)
 
     def __len__(self) -> int:
         return len(self.distance)
@@ -96,3 +99,20 @@ def trace_paths(
             slope[row] = np.polyfit(grid[known], parameters[known], 1, w=np.sqrt(share))[0]
     azimuths = column(azimuth, "azimuth", len(distances))
     return Paths(shear, distances, azimuths, time, parameter, slope, depth)
+
+
+def with_scs(model: Model, paths: Paths) -> Paths:
+    """The same paths with their ScS, whose slope is zero, and so its size, where there is none."""
+    around = np.concatenate([paths.distance + step for step in (0, -1, 1)])
+    times, (parameter, nearer, farther) = _first(model, around, "ScS", paths.depth).reshape(
+        2, 3, -1
+    )
+    known = np.isfinite(nearer + farther)
+    scs = replace(
+        paths,
+        is_sh=np.ones(len(paths), bool),
+        time=np.where(known, times[0], paths.time),
+        ray_parameter=np.where(known, parameter, paths.ray_parameter),
+        slope=np.where(known, (farther - nearer) / 2, 0),
+    )
+    return replace(paths, scs=scs)

@@ -84,6 +84,14 @@ def total_tensor(subevents: Sequence[Subevent]) -> Floats:
     return np.sum([each.moment * each.mechanism.tensor() for each in subevents], axis=0)
 
 
+def release_time(subevents: Sequence[Subevent], share: float = 0.95) -> float:
+    """When this share of the subevents' moments has been released, in s after the origin."""
+    times = np.linspace(0, max(each.time + each.duration for each in subevents), 1001)
+    middles = (times[1:] + times[:-1]) / 2
+    released = np.cumsum(np.sum([np.interp(middles, *e.moment_rate()) for e in subevents], axis=0))
+    return float(np.interp(share * released[-1], released, times[1:]))
+
+
 def centroid(subevents: Sequence[Subevent], quantity: str) -> float:
     """The mean of a field such as "depth", weighted by moment."""
     values = [getattr(each, quantity) for each in subevents]

@@ -1,6 +1,5 @@
 """Windows of P and SH, ready to be fitted, and the choices that made them."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Self
@@ -8,13 +7,15 @@ from typing import Self
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy import fft
 
 from seiscore._arrays import Floats, Mask, Strings
 from seiscore.earth import Model
-from seiscore.errors import InputError
-from seiscore.forward.teleseismic.paths import FARTHEST, NEAREST, Paths
+from seiscore.forward.signals import angular_frequencies
+from seiscore.forward.teleseismic.paths import Paths
 from seiscore.methods.source.ground_motion import Band
-from seiscore.observations.teleseismic import LeftOut, Origin
+from seiscore.methods.source.settings import Selection
+from seiscore.observations.teleseismic import LeftOut, Origin, Recordings
 
 MAX_RECORDS = 120
 MAX_WINDOW_SAMPLES = 1_500
@@ -22,41 +23,10 @@ MAX_WINDOW_SAMPLES = 1_500
 _HALF_WEIGHT = 2.0
 # Degrees of azimuth within which records repeat one another.
 _NEIGHBOURHOOD = 10.0
-
-
-@dataclass(frozen=True, kw_only=True)
-class Selection:
-    """Which records to use, and how. The records choose what is left as None.
-
-    `band` is in Hz, `window` in s about the predicted onset, and `distances` in degrees.
-    `exclude` names stations or records. `unit`, such as "m" or "nm/s", says that the records are
-    ground motion already.
-    """
-
-    phases: tuple[str, ...] = ("P", "SH")
-    distances: tuple[float, float] = (30.0, 90.0)
-    min_snr: float = 2.0
-    band: tuple[float, float] | None = None
-    window: tuple[float, float] | None = None
-    exclude: tuple[str, ...] = ()
-    unit: str | None = None
-
-    def __post_init__(self) -> None:
-        if not self.phases or set(self.phases) - {"P", "SH"}:
-            raise InputError(f"the phases are P, SH or both, not {', '.join(self.phases)!r}")
-        if not NEAREST <= self.distances[0] < self.distances[1] <= FARTHEST:
-            raise InputError(
-                f"give two rising distances within {NEAREST:g}-{FARTHEST:g}°, where one ray arrives"
-            )
-        if not 0 <= self.min_snr < math.inf:
-            raise InputError(f"the least signal-to-noise ratio cannot be {self.min_snr:g}")
-        if self.band is not None and not 0.001 <= self.band[0] < self.band[1] <= 5:
-            raise InputError("the band is two rising frequencies within 0.001-5 Hz")
-        if self.window is not None and not -200 <= self.window[0] < 0 < self.window[1] <= 600:
-            raise InputError(
-                "the window starts up to 200 s before the onset (a negative time) "
-                "and ends up to 600 s after it"
-            )
+# A slightly bent ray changes the shape of a weak wave entirely. One this weak has half its weight.
+_NODAL = 0.45
+# The size of SH over that of P at long periods, each divided by its spreading at 1 km/s.
+_S_OVER_P = 3.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,8 +34,9 @@ class BodyWaves:
     """Filtered displacement (m): `samples[i, j]` lies `times[j]` s after record i's onset.
 
     `snr` is the ratio of RMS in the window to RMS before it. A record is zero after its time in
-    `ends`, which keeps out PP and SS. `later` names the unmodelled phases that remain in each
-    window. `duration` (s) is a first guess at the source's, from the records.
+    `ends`, where it stops or PP or SS arrives. `later` names the other phases in each window.
+    `duration` (s) is a first guess at the source's, from the records. `selection` has every choice
+    filled in; `recordings` and `asked` are what was given, from which to cut another window.
     """
 
     names: Strings
@@ -83,6 +54,8 @@ class BodyWaves:
     selection: Selection
     left_out: tuple[LeftOut, ...] = ()
     notes: tuple[str, ...] = ()
+    recordings: Recordings | None = None
+    asked: Selection | None = None
 
     @property
     def phases(self) -> Strings:
@@ -95,12 +68,21 @@ class BodyWaves:
 
     @property
     def weights(self) -> Floats:
-        """Each record's share of the misfit: less if noisy, or one of many in its direction."""
+        """Each record's share of the misfit: less if noisy, short, nodal or one of a crowd."""
         azimuth, is_sh = self.paths.azimuth, self.paths.is_sh
         apart = np.abs((azimuth[:, None] - azimuth + 180) % 360 - 180)
         crowd = np.sum(np.exp(-((apart / _NEIGHBOURHOOD) ** 2)) * (is_sh[:, None] == is_sh), axis=1)
         weights = 1 / (1 + (_HALF_WEIGHT / self.snr) ** 2) / np.sqrt(crowd)
+        weights *= np.minimum(2 * self.ends / self.ends.max(), 1)
+        weights /= 1 + (_NODAL / self._strengths()) ** 2
         return weights / weights.sum()
+
+    def _strengths(self) -> Floats:
+        """Each record's size as a share of that of a wave far from any node."""
+        is_sh = self.paths.is_sh
+        sizes = np.linalg.norm(self.samples, axis=1) / self.paths.spreading(1, 1, 1, 1)
+        p, sh = (np.quantile(sizes[k], 0.75) if k.any() else 0.0 for k in (~is_sh, is_sh))
+        return sizes / np.where(is_sh, sh, max(p, sh / _S_OVER_P))
 
     @property
     def azimuthal_gap(self) -> float:
@@ -112,6 +94,16 @@ class BodyWaves:
         arrays = ("names", "stations", "samples", "snr", "ends", "later")
         chosen = {name: getattr(self, name)[np.asarray(rows)] for name in arrays}
         return replace(self, paths=self.paths.select(rows), **chosen)
+
+    def narrowed(self, band: Band, end: float) -> Self:
+        """In a `band` inside this one, with a top lower by a whole factor, and up to `end` s."""
+        count, step = 8 * len(self.times), round(self.band.high / band.high)
+        omega = angular_frequencies(count, self.band.interval) + 1e-9
+        spectra = fft.rfft(self.samples, count) * band.spectrum(omega) / self.band.spectrum(omega)
+        kept = np.flatnonzero(self.times <= end)[::step]
+        times, ends = self.times[kept], np.minimum(self.ends, end)
+        samples = fft.irfft(spectra, count)[:, kept] * (times <= ends[:, None])
+        return replace(self, samples=samples, times=times, ends=ends, band=band)
 
     def without(self, reasons: Mapping[int, str]) -> Self:
         """Move these rows to `left_out`."""

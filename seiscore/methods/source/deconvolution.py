@@ -13,8 +13,8 @@ from seiscore.errors import InputError
 from seiscore.forward.signals import Complexes, angular_frequencies, attenuation
 from seiscore.forward.teleseismic.subevent import Subevent
 from seiscore.forward.teleseismic.synthetics import Radiator
+from seiscore.methods.source.estimate import SourceEstimate
 from seiscore.methods.source.ground_motion import Band, displacement, usable_start
-from seiscore.methods.source.result import SourceResult
 from seiscore.methods.source.stations import calibrated
 from seiscore.observations.teleseismic import Channel, Recordings
 
@@ -93,7 +93,7 @@ def _fade(omega: Floats, high_cut: float) -> Floats:
     return np.sin(np.pi * np.clip(1 - omega / (2 * np.pi * high_cut), 0, 0.5)) ** 2
 
 
-def deconvolve_station(recordings: Recordings, result: SourceResult, row: int) -> Deconvolution:
+def deconvolve_station(recordings: Recordings, result: SourceEstimate, row: int) -> Deconvolution:
     """The P pulse (m) of one record, with its depth phases and without attenuation.
 
     A station's short-period vertical is used if it has one; otherwise the record serves as both.
@@ -133,7 +133,7 @@ def deconvolve_station(recordings: Recordings, result: SourceResult, row: int) -
     return replace(found, channels=tuple(dict.fromkeys((long.code, short.code))))
 
 
-def clearest_pulse(recordings: Recordings, result: SourceResult) -> int:
+def clearest_pulse(recordings: Recordings, result: SourceEstimate) -> int:
     """The row of the P record best suited to deconvolution: the clearest with a short period."""
     waves = result.waves
     paired = [each.station for each in recordings.channels if _is_short_period(each)]
@@ -144,12 +144,12 @@ def _is_short_period(channel: Channel) -> bool:
     return channel.code.split(".")[3].startswith(_SHORT_PERIOD)
 
 
-def _wide_band(result: SourceResult) -> tuple[Band, Floats]:
+def _wide_band(result: SourceEstimate) -> tuple[Band, Floats]:
     band, times = Band(result.waves.band.low, 2 * _STATION_HIGH_CUT), result.waves.times
     return band, np.arange(times[0], times[-1], band.interval)
 
 
-def predicted_pulse(result: SourceResult, row: int, subevents: Sequence[Subevent]) -> Floats:
+def predicted_pulse(result: SourceEstimate, row: int, subevents: Sequence[Subevent]) -> Floats:
     """What `deconvolve_station` would give for these subevents, at the same times."""
     band, times = _wide_band(result)
     count = fft.next_fast_len(len(times) + int(1.2 / band.low / band.interval), True)

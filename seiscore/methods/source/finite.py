@@ -9,7 +9,7 @@ from seiscore.earth.mechanism import Mechanism
 from seiscore.errors import InputError
 from seiscore.forward.teleseismic.rupture import Rupture
 from seiscore.forward.teleseismic.subevent import Subevent
-from seiscore.methods.source.result import SourceResult
+from seiscore.methods.source.estimate import SourceEstimate
 
 SPEED_RATIO = 0.8
 
@@ -51,7 +51,7 @@ class RuptureFit:
 
 
 def fit_rupture(
-    result: SourceResult,
+    result: SourceEstimate,
     *,
     radius: float | None = None,
     elongation: float = 1.0,

@@ -15,6 +15,8 @@ from seiscore.observations.teleseismic import Channel, Response
 _BUTTERWORTH = (1, 2, 2, 1)
 # s. The least noise before an onset from which a record's zero can be told.
 _LEAST_LEAD = 5.0
+# The least share of a window that a record must hold.
+_LEAST_SHARE = 0.15
 _OVERSAMPLING = 8
 
 
@@ -38,23 +40,33 @@ def instrument_spectrum(response: Response, omega: Floats) -> Complexes:
     return PoleZero(*response).spectrum(omega)
 
 
-def usable_start(channel: Channel, onset: float, start: float, end: float) -> float:
-    """When the unbroken record around a window begins (s since 1970), or the reason it is unfit."""
-    if channel.start > min(start, onset - _LEAST_LEAD) or channel.end < end:
+def usable_span(channel: Channel, onset: float, start: float, end: float) -> tuple[float, float]:
+    """The unbroken record around an onset, up to `end`, or the reason that it is unfit.
+
+    All times are in s since 1970. A record that stops early is used as far as it goes.
+    """
+    least = min(end, onset + max(_LEAST_LEAD, _LEAST_SHARE * (end - onset)))
+    if channel.start > onset - _LEAST_LEAD or channel.end < least:
         raise InputError(
             f"{channel.code} runs from {channel.start - onset:.0f} to {channel.end - onset:.0f} s "
-            "after the predicted onset, which does not cover the window"
+            "after the predicted onset, which does not cover enough of the window"
         )
-    _, window = channel.between(min(start, onset - _LEAST_LEAD), end)
-    if not np.isfinite(window).all():
+    gaps = channel.start + channel.interval * np.flatnonzero(~np.isfinite(channel.samples))
+    first = gaps[gaps < onset].max(initial=channel.start - channel.interval) + channel.interval
+    last = gaps[gaps >= onset].min(initial=channel.end + channel.interval) - channel.interval
+    if first > onset - _LEAST_LEAD + 1e-3 or last < least - 1e-3:
         raise InputError(f"gap or overlap in {channel.code}")
+    _, window = channel.between(max(first, min(start, onset - _LEAST_LEAD)), min(last, end))
     if len(window) < 4 or np.ptp(window) == 0:
         raise InputError(f"{channel.code} is constant")
     if _is_clipped(window) or _is_clipped(-window):
         raise InputError(f"{channel.code} is clipped")
-    first, earlier = channel.between(channel.start, start)
-    gaps = np.flatnonzero(~np.isfinite(earlier))
-    return first + (gaps[-1] + 1) * channel.interval if len(gaps) else first
+    return float(first), float(last)
+
+
+def usable_start(channel: Channel, onset: float, start: float, end: float) -> float:
+    """The beginning of `usable_span`."""
+    return usable_span(channel, onset, start, end)[0]
 
 
 def _is_clipped(samples: Floats) -> bool:
@@ -75,9 +87,10 @@ def displacement(channel: Channel, onset: float, since: float, times: Floats, ba
     first, samples = channel.between(
         max(since, onset + times[0] - 1.5 / band.low), onset + times[-1] + margin
     )
+    samples = samples[np.logical_and.accumulate(np.isfinite(samples))]
+    # A record may end inside the window, so the taper falls on its mirror image.
+    samples = np.pad(samples, (0, math.ceil(margin / 2 / channel.interval)), "reflect")
     clock = first - onset + channel.interval * np.arange(len(samples))
-    sound = np.logical_and.accumulate(np.isfinite(samples))
-    clock, samples = clock[sound], samples[sound]
     # Any error in the zero is integrated, so the weights must hide the ends of the microseisms.
     quiet = samples[clock < clock[0] / 10]
     zero = np.average(quiet, weights=np.hanning(len(quiet) + 2)[1:-1])

@@ -1,33 +1,35 @@
-"""The search: scan depth, refine one source, then add subevents while other stations agree."""
+"""The inversion from end to end: search, lengthen the window if need be, polish and appraise."""
 
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from seiscore.errors import InputError
-from seiscore.forward.teleseismic.subevent import Subevent, centroid
+from seiscore.forward.teleseismic.subevent import Subevent, release_time
 from seiscore.methods.source import earths, uncertainty
 from seiscore.methods.source.body_waves import BodyWaves
-from seiscore.methods.source.misfit import Comparison
+from seiscore.methods.source.estimate import Variant
+from seiscore.methods.source.prepare import prepare_again
 from seiscore.methods.source.refine import Fit, refine
-from seiscore.methods.source.result import SourceResult, Variant
-from seiscore.methods.source.scan import next_subevents, scan_depths
+from seiscore.methods.source.result import SourceResult
+from seiscore.methods.source.search import Search
 from seiscore.methods.source.settings import SourceSettings
 from seiscore.methods.source.unknowns import Trial
 
-MOST_CHOSEN = 5
-# The factors by which a subevent, a mechanism of its own and another crust must cut the misfit.
-PRICE_OF_SUBEVENT, PRICE_OF_MECHANISM, PRICE_OF_EARTH = 1.15, 1.2, 1.3
-# No earth model is good enough for a smaller misfit than this to mean anything.
-_FLOOR = 0.01
-# A subevent that gains less than this ends the search; one that gains more may lead to a better.
-_PROMISING, _POOR = 1.04, 0.1
-_QUICK_STEPS, _ROUNDS = 8, 3
 _MOST_SAMPLES = 16
+# A longer window is for a source 2.5 times as long, or at most this many s longer.
+_MOST_ADDED, _MOST_WINDOWS = 70.0, 2
+# s. After a window that shows so long a calm, anything more is another earthquake or another phase.
+_LONGEST_LULL = 45.0
+# The share of the moment that must come late for a longer window to be taken.
+_LATE_SHARE = 0.15
+# The factor by which the misfit must rise in a longer window for anything new to be in it.
+_UNEXPLAINED = 1.3
+# Moment that comes with a worse misfit than this is fitted to noise.
+_POOR = 0.25
 
 
 def invert_source(
@@ -50,139 +52,101 @@ def source_iterates(
 ) -> Iterator[SourceResult]:
     """The source after each stage of minimising Σ wᵢ dᵢ, dᵢ being 1 − the best correlation.
 
-    No start is needed. Given one, its subevents are refined and none is added. The bootstrap
-    runs on `executor`.
+    No start is needed. Given one, its subevents are refined and none is added. The refits that
+    give the errors run on `executor`.
     """
     asked = settings or SourceSettings()
-    now = earths.with_defaults(waves, asked)
-    comparison, freedom = earths.set_up(waves, now)
-    scan = scan_depths(comparison, freedom)
-    trials = [_given(start, asked)] if start else scan.starts(3)
-    fit = _best([refine(comparison, trial, freedom) for trial in trials])
-    stages = [_in_best_earth(SourceResult(fit, now, scan), asked)]
-    while True:
-        last, count = stages[-1], len(stages[-1].subevents)
-        tried = tuple(Variant.of(_count_words(each), each.fit) for each in stages)
-        yield replace(last, tried=tried, stage=_count_words(last), progress=min(count / 8, 0.55))
-        if start or not _worth_another(stages, asked):
+    search = Search(waves, asked)
+    yield from _stages(search, _given(start, asked) if start else None)
+    for _ in range(0 if start else _MOST_WINDOWS):
+        if (longer := _longer_window(search)) is None:
             break
-        stages[-1:] = _grow(last, asked)
-    chosen = last if asked.subevents else min(stages, key=_priced)
-    result = replace(_finish(chosen), tried=tried, stage="Final fit", progress=0.6)
-    yield result
-    rivals = uncertainty.rivals(result, stages[0].fit)
-    yield (result := replace(result, rivals=rivals, stage="Other earths", progress=0.7))
-    for done in uncertainty.bootstrap(result.fit, now.resamples, executor):
-        stage, progress = f"{len(done)} resamples", 0.7 + 0.3 * len(done) / now.resamples
+        again = Search(longer, asked)
+        yield from _stages(again)
+        if not _gained_moment(again.best.fit, search.best.fit):
+            break
+        search = again
+    fit, now = search.best
+    result = SourceResult(_polished(fit, now), now, search.scan(now), _tried(search))
+    yield replace(result, stage="Final fit", progress=0.6)
+    result = replace(result, rivals=uncertainty.rivals(result, search.stages[0].fit))
+    yield replace(result, stage="Other earths", progress=0.7 if now.resamples else 1.0)
+    for done in uncertainty.resample(result, search, executor) if now.resamples else ():
+        stage, progress = f"{len(done)} refits", 1 - 0.3 * (1 - len(done) / now.resamples)
         yield replace(result, resamples=done, stage=stage, progress=progress)
 
 
+def _stages(search: Search, start: Trial | None = None) -> Iterator[SourceResult]:
+    for fit, settings in search.run(start):
+        scan, share = search.scan(search.stages[0].settings), min(len(fit.subevents) / 8, 0.55)
+        yield SourceResult(
+            fit, settings, scan, _tried(search), stage=_count_words(fit), progress=share
+        )
+
+
+def _tried(search: Search) -> tuple[Variant, ...]:
+    return tuple(Variant.of(_count_words(each.fit), each.fit) for each in search.stages)
+
+
 def _given(start: Sequence[Subevent], settings: SourceSettings) -> Trial:
-    first, *later = sorted(start, key=lambda each: each.time)
+    first = min(start, key=lambda each: each.time)
     if first.time or first.north or first.east or not first.moment:
         raise InputError("the first subevent must have a moment, and start at the origin")
     if any(each.rupture for each in start):
         raise InputError("start from point sources; a rupture is fitted afterwards")
-    relative = (replace(each, moment=each.moment / first.moment) for each in (first, *later))
-    return Trial(tuple(relative), (False, *[settings.mechanisms == "shared"] * len(later)))
+    return Trial.of(start, [settings.mechanisms == "shared"] * len(start))
 
 
-def _count_words(result: SourceResult) -> str:
-    count = len(result.subevents)
+def _count_words(fit: Fit) -> str:
+    count = len(fit.subevents)
     return f"{count} subevent{'s' * (count > 1)}"
 
 
-def _best(fits: Sequence[Fit]) -> Fit:
-    return min(fits, key=lambda fit: fit.cost)
+def _longer_window(search: Search) -> BodyWaves | None:
+    """Records cut for a longer source, if the source outlasts its window or gains moment there."""
+    waves, best = search.waves, search.best
+    if waves.recordings is None or waves.asked is None or waves.asked.window is not None:
+        return None
+    lasting = release_time(best.fit.subevents)
+    if best.fit.latest_seen - lasting > _LONGEST_LULL:
+        return None
+    duration = max(waves.duration, lasting, waves.times[-1] / 2.5)
+    duration += min(1.5 * duration, _MOST_ADDED)
+    try:
+        longer = prepare_again(waves, duration)
+    except InputError:
+        return None
+    if longer.times[-1] < 1.2 * waves.times[-1] or len(longer) < len(waves) / 2:
+        return None
+    note = "The window was lengthened, because the earthquake went on beyond the first one tried."
+    longer = replace(longer, notes=(*longer.notes, note))
+    if best.fit.runs_to_end:
+        return longer
+    cost, chain = Search(longer, search.asked).chain_from(best)
+    unexplained = cost > _UNEXPLAINED * best.fit.cost + 0.01
+    return longer if unexplained and chain.share_after(1.2 * lasting) > _LATE_SHARE else None
 
 
-def _priced(result: SourceResult) -> float:
-    return (result.fit.held_out + _FLOOR) * PRICE_OF_SUBEVENT ** len(result.subevents)
+def _gained_moment(longer: Fit, shorter: Fit) -> bool:
+    """Whether a longer window shows slip after the end that the shorter one gave."""
+    ended = min(1.2 * release_time(shorter.subevents), shorter.latest_seen)
+    late = release_time(longer.subevents, 1 - _LATE_SHARE) > ended
+    more, less = (sum(each.moment for each in fit.subevents) for fit in (longer, shorter))
+    return late and longer.misfit < _POOR and more > (1 + _LATE_SHARE) * less
 
 
-def _worth_another(stages: Sequence[SourceResult], asked: SourceSettings) -> bool:
-    if asked.subevents is not None:
-        return len(stages) < asked.subevents
-    scores = [each.fit.held_out + _FLOOR for each in stages]
-    since_best = len(stages) - 1 - int(np.argmin([_priced(each) for each in stages]))
-    gaining = len(stages) == 1 or scores[-2] > _PROMISING * scores[-1]
-    # While the fit is poor, a first-order test on other stations says little.
-    gaining = gaining or stages[-2].fit.cost > PRICE_OF_SUBEVENT * stages[-1].fit.cost > _POOR
-    room = scores[-1] > PRICE_OF_SUBEVENT * _FLOOR
-    return gaining and room and since_best < 2 and len(stages) < MOST_CHOSEN
-
-
-def _grow(last: SourceResult, asked: SourceSettings) -> list[SourceResult]:
-    """The stage `last` and the next. Dropping or merging subevents may better the first of them."""
-    more = _in_best_earth(replace(last, fit=_add(last.fit, asked)), asked)
-    for _ in range(_ROUNDS):
-        pruned = _prune(more.fit)
-        if pruned.cost * PRICE_OF_SUBEVENT > last.fit.cost:
-            break
-        last = replace(more, fit=refine(pruned.comparison, pruned.trial, pruned.freedom))
-        more = _in_best_earth(replace(more, fit=_best([more.fit, _add(last.fit, asked)])), asked)
-    return [last, more]
-
-
-def _prune(fit: Fit) -> Fit:
-    trial, count = fit.trial.in_order(), len(fit.subevents)
-    fewer = [*map(trial.without, range(count)), *map(trial.merging, range(count - 1))]
-    fewer.sort(key=partial(_cost, fit.comparison))
-    return _best(
-        [refine(fit.comparison, each, fit.freedom, _QUICK_STEPS, 0.01) for each in fewer[:2]]
-    )
-
-
-def _cost(comparison: Comparison, trial: Trial) -> float:
-    return comparison.cost(comparison.match(comparison.radiator.spectra(trial.subevents)))
-
-
-def _add(fit: Fit, asked: SourceSettings) -> Fit:
-    comparison, freedom = fit.comparison, fit.freedom
-    quick = {
-        shared: _best([refine(comparison, each, freedom, _QUICK_STEPS, 0.01) for each in trials])
-        for shared, trials in next_subevents(fit, 2).items()
-        if asked.mechanisms in ("auto", "shared" if shared else "free")
-    }
-    price = {True: 1.0, False: PRICE_OF_MECHANISM}
-    trial = quick[min(quick, key=lambda k: (quick[k].held_out + _FLOOR) * price[k])].trial
-    # A long source that had too few subevents has often made up for them in depth.
-    offset = comparison.waves.origin.depth - centroid(trial.subevents, "depth")
-    moved = [trial.deepened(offset)] if abs(offset) > 0.5 / comparison.waves.band.high else []
-    return _best([refine(comparison, each, freedom) for each in (trial, *moved)])
-
-
-def _in_best_earth(result: SourceResult, asked: SourceSettings) -> SourceResult:
-    """Change the crust or the water, where the user left them open and the records insist."""
-    for choices in (earths.other_crusts, earths.other_oceans):
-        fit, options = result.fit, []
-        for other in choices(result.waves, asked, result.settings):
-            comparison, freedom = earths.set_up(result.waves, other)
-            trial = fit.trial.deepened(freedom.depths[0] - fit.freedom.depths[0])
-            options.append((_cost(comparison, trial), other, trial))
-        if not options:
-            continue
-        _, other, trial = min(options, key=lambda option: option[0])
-        comparison, freedom = earths.set_up(result.waves, other)
-        rival = refine(comparison, trial, freedom, _QUICK_STEPS, 0.01)
-        if (rival.cost + _FLOOR / 4) * PRICE_OF_EARTH < fit.cost + _FLOOR / 4:
-            result = SourceResult(rival, other, scan_depths(comparison, freedom))
-    return result
-
-
-def _finish(result: SourceResult) -> SourceResult:
-    fit, trial = result.fit, result.fit.trial.in_order()
-    comparison = fit.comparison
+def _polished(fit: Fit, settings: SourceSettings) -> Fit:
+    comparison, trial = fit.comparison, fit.trial.in_order()
     if strays := _strays(fit):
-        comparison, _ = earths.set_up(result.waves.without(strays), result.settings)
-    if result.settings.time_function == "sampled":
-        sampled = (_sampled(each, result.waves) for each in trial.subevents)
-        trial = Trial(tuple(sampled), trial.shared)
+        comparison, _ = earths.set_up(comparison.waves.without(strays), settings)
+    if settings.time_function == "sampled":
+        sampled = (_sampled(each, comparison.waves) for each in trial.subevents)
+        trial = replace(trial, subevents=tuple(sampled))
     # The pull towards the hypocentre is weighed against the misfit at the start, so go twice.
     for _ in range(2):
-        fit = refine(comparison, trial, fit.freedom, tolerance=1e-4)
+        fit = refine(comparison, trial, fit.freedom, 20, 3e-4)
         trial = fit.trial
-    return replace(result, fit=fit)
+    return fit
 
 
 def _strays(fit: Fit) -> dict[int, str]:

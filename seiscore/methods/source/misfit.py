@@ -75,7 +75,7 @@ class Comparison:
     def traces(self, spectra: Complexes, lags: Floats | None = None) -> Floats:
         """Whole periodic traces, the window first, from spectra of … × records × frequencies."""
         if lags is not None:
-            spectra = spectra * np.exp(-1j * np.outer(lags, self.omega))
+            spectra = spectra * self.radiator.waves.delayed(lags)
         return fft.irfft(spectra, self.count)
 
     def windows(self, spectra: Complexes, lags: Floats | None = None) -> Floats:
@@ -87,8 +87,8 @@ class Comparison:
 
     def match(self, spectra: Complexes) -> Match:
         lags = self._best_lags(spectra)
-        pair = np.array([spectra, -1j * self.omega * spectra])
-        windows, rate = self.windows(pair, lags)
+        slid = spectra * self.radiator.waves.delayed(lags)
+        windows, rate = self.windows(np.array([slid, -1j * self.omega * slid]))
         norms = np.linalg.norm(windows, axis=1) + _TINY
         shapes = windows / norms[:, None]
         slide = rate - shapes * np.vecdot(shapes, rate)[:, None]

@@ -4,21 +4,23 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from seiscore._arrays import Floats, Strings
 from seiscore.earth import Model
 from seiscore.errors import InputError
-from seiscore.forward.teleseismic.paths import Paths, first_times, trace_paths
+from seiscore.forward.teleseismic.paths import Paths, first_times, trace_paths, with_scs
 from seiscore.limits import check_count
 from seiscore.methods.source import defaults
-from seiscore.methods.source.body_waves import MAX_RECORDS, MAX_WINDOW_SAMPLES, BodyWaves, Selection
+from seiscore.methods.source.body_waves import MAX_RECORDS, MAX_WINDOW_SAMPLES, BodyWaves
 from seiscore.methods.source.ground_motion import Band
+from seiscore.methods.source.settings import Selection
 from seiscore.methods.source.stations import Candidate, calibrated, find_candidates
-from seiscore.observations.teleseismic import LeftOut, Origin, Recordings
+from seiscore.observations.teleseismic import Channel, LeftOut, Origin, Recordings
 
+BY_HAND = "excluded by hand"
 _LATER_PHASES = {"P": ("PP", "PcP"), "SH": ("SS", "ScS")}
 # A narrower band is taken only if it makes the records this much clearer.
 _WORTH_NARROWING = 1.25
@@ -31,6 +33,7 @@ class _Cut(NamedTuple):
     times: Floats
     samples: Floats
     snr: Floats
+    recorded: Floats
     faults: dict[int, str]
 
 
@@ -39,10 +42,13 @@ def prepare_waves(
     model: Model,
     origin: Origin | str | None = None,
     selection: Selection | None = None,
+    *,
+    duration: float | None = None,
 ) -> BodyWaves:
     """Correct, rotate, filter and window the records, with onsets from a whole-earth `model`.
 
     `origin` is "LAT,LON,DEPTH,TIME" or an `Origin`; by default, the one that came with the files.
+    `duration` (s) is the source's, for the choice of window and band; by default the records' own.
     """
     origin = Origin.parse(origin) if isinstance(origin, str) else origin or recordings.origin
     if origin is None:
@@ -53,8 +59,8 @@ def prepare_waves(
     channels = calibrated(recordings, selection.unit, notes)
     found, unfit = find_candidates(channels, origin, selection.phases, selection.distances)
     left_out = [*recordings.left_out, *unfit]
-    unwanted = _named(found, unfit, selection.exclude)
-    left_out += [LeftOut(each.name, "excluded by hand") for each in unwanted]
+    unwanted = _named(found, unfit, channels, selection.exclude)
+    left_out += [LeftOut(each.name, BY_HAND) for each in unwanted]
     found = sorted((c for c in found if c not in unwanted), key=lambda c: (c.phase, c.azimuth))
     distance, azimuth = [c.distance for c in found], [c.azimuth for c in found]
     paths = trace_paths(model, origin.depth, distance, azimuth, [c.phase == "SH" for c in found])
@@ -64,12 +70,13 @@ def prepare_waves(
     _require_records(len(found), left_out)
 
     onsets = origin.time.timestamp() + paths.time
-    duration, window = defaults.suggest(found, onsets, model, origin.depth)
+    duration, window = defaults.suggest(found, onsets, model, origin.depth, duration)
     window = selection.window or window
     nyquist = float(np.median([0.5 / each.channels[0].interval for each in found]))
     bands = defaults.candidate_bands(duration, window, nyquist)
     cut = _clearest(found, onsets, window, [Band(*selection.band)] if selection.band else bands)
-    ends, later = _later_phases(model, paths, window[1])
+    ends = np.minimum(cut.recorded, float(window[1]))
+    ends, later = _later_phases(model, paths, ends, max(window[1] / 2, 1.1 * duration))
     waves = BodyWaves(
         names=np.array([each.name for each in found]),
         stations=np.array([each.station for each in found]),
@@ -77,7 +84,7 @@ def prepare_waves(
         snr=cut.snr,
         ends=ends,
         later=later,
-        paths=paths,
+        paths=with_scs(model, paths),
         times=cut.times,
         band=cut.band,
         origin=origin,
@@ -86,22 +93,37 @@ def prepare_waves(
         selection=replace(selection, band=(*cut.band,), window=window),
         left_out=tuple(left_out),
         notes=tuple(notes),
+        recordings=recordings,
+        asked=selection,
     )
     waves = waves.without(_rejections(waves, cut.faults))
     _require_records(len(waves), waves.left_out)
     return waves
 
 
-def _named(found: list[Candidate], unfit: list[LeftOut], names: Sequence[str]) -> list[Candidate]:
-    def spellings(record: str) -> set[str]:
-        sensor, _, phase = record.upper().rpartition(" ")
-        codes = sensor.split(".")
-        places = {sensor, ".".join(codes[:2]), *codes[:2]}
-        return places | {f"{place} {phase}" for place in places}
+def prepare_again(waves: BodyWaves, duration: float | None = None, **changes: Any) -> BodyWaves:
+    """From the same recordings, for a source of another `duration` or with a changed selection."""
+    assert waves.recordings is not None and waves.asked is not None
+    selection = replace(waves.asked, **changes)
+    return prepare_waves(waves.recordings, waves.model, waves.origin, selection, duration=duration)
 
+
+def spellings(record: str) -> set[str]:
+    """Every name, in capitals, by which a record can be left out."""
+    sensor, _, phase = record.upper().rpartition(" ")
+    codes = sensor.split(".")
+    places = {sensor, ".".join(codes[:2]), *codes[:2]}
+    return places | {f"{place} {phase}" for place in places}
+
+
+def _named(
+    found: list[Candidate], unfit: list[LeftOut], channels: list[Channel], names: Sequence[str]
+) -> list[Candidate]:
     known = set().union(*map(spellings, [c.name for c in found] + [name for name, _ in unfit]))
+    stations = {each.sensor.strip(".").upper() for each in channels}
     for name in names:
-        if name.upper() not in known:
+        # A record of a wave that is no longer asked for may stay on the list.
+        if name.upper() not in known and name.upper().rpartition(" ")[0] not in stations:
             raise InputError(f"there is no station or record {name!r} to exclude")
     return [each for each in found if spellings(each.name) & {name.upper() for name in names}]
 
@@ -148,11 +170,12 @@ def _cut(
     quiet = max(last - first, round(60 / band.interval))
     times: Floats = band.interval * np.arange(first - quiet, last, dtype=np.float64)
     samples, snr, faults = np.zeros((len(found), last - first)), np.zeros(len(found)), {}
+    recorded = np.full(len(found), np.inf)
     for row, each in enumerate(found):
         try:
             if 0.5 / max(channel.interval for channel in each.channels) < 1.25 * band.high:
                 raise InputError(f"it is sampled too coarsely for {band.high:g} Hz")
-            motion, since = each.motion(onsets[row], window, times, band)
+            motion, (since, recorded[row]) = each.motion(onsets[row], window, times, band)
             if not (np.isfinite(motion).all() and motion[quiet:].any()):
                 raise InputError("its response vanishes in this band")
         except InputError as error:
@@ -160,9 +183,9 @@ def _cut(
             continue
         noise = motion[(times > 0.8 * since) & (times < max(window[0], 0.3 * since))]
         samples[row] = motion[quiet:]
-        signal = np.sqrt(np.mean(samples[row] ** 2))
+        signal = np.sqrt(np.mean(samples[row, times[quiet:] <= recorded[row]] ** 2))
         snr[row] = signal / max(np.sqrt(np.sum(noise**2) / max(len(noise), 1)), signal / _BEST_SNR)
-    return _Cut(band, times[quiet:], samples, snr, faults)
+    return _Cut(band, times[quiet:], samples, snr, recorded, faults)
 
 
 def _rejections(waves: BodyWaves, faults: dict[int, str]) -> dict[int, str]:
@@ -186,16 +209,16 @@ def _rejections(waves: BodyWaves, faults: dict[int, str]) -> dict[int, str]:
     return dict(sorted(reasons.items()))
 
 
-def _later_phases(model: Model, paths: Paths, end: float) -> tuple[Floats, Strings]:
-    """End each window at PP or SS, though never before half way, and list what remains."""
-    ends = np.full(len(paths), float(end))
+def _later_phases(model: Model, paths: Paths, ends: Floats, least: float) -> tuple[Floats, Strings]:
+    """End each window at PP or SS, though never before `least` s, and list what remains."""
+    ends = ends.copy()
     words: list[list[str]] = [[] for _ in range(len(paths))]
     for phase, names in _LATER_PHASES.items():
         rows = np.flatnonzero(paths.is_sh == (phase == "SH"))
         for name in names if len(rows) else ():
             delays = first_times(model, paths.distance[rows], name, paths.depth) - paths.time[rows]
             if name == names[0]:
-                ends[rows] = np.fmin(end, np.maximum(delays, end / 2))
+                ends[rows] = np.fmin(ends[rows], np.maximum(delays, least))
             within = delays < ends[rows]
             for row, delay in zip(rows[within], delays[within], strict=True):
                 words[row].append(f"{name} at {delay:.0f} s")

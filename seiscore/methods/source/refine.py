@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from seiscore._arrays import Floats
-from seiscore.forward.teleseismic.subevent import Subevent
+from seiscore.forward.teleseismic.subevent import Subevent, centroid, release_time
+from seiscore.methods.source.defaults import echo_delay
 from seiscore.methods.source.misfit import Comparison, Match
 from seiscore.methods.source.unknowns import Freedom, Parameters, Trial, changed
 from seiscore.solvers.gauss_newton import fit
@@ -45,6 +46,18 @@ class Fit:
             changed(each, {"moment": size * each.moment, **each.mechanism.tidy()._asdict()})
             for each in self.trial.subevents
         )
+
+    @property
+    def latest_seen(self) -> float:
+        """The last time (s) at which slip still sends its depth phases into the window."""
+        waves = self.comparison.waves
+        end = float(np.quantile(waves.ends, 0.8))
+        return max(0.9 * end - echo_delay(waves.model, centroid(self.subevents, "depth")), end / 2)
+
+    @property
+    def runs_to_end(self) -> bool:
+        """Whether moment is still being released when the window closes."""
+        return release_time(self.subevents) > self.latest_seen
 
     @cached_property
     def held_out(self) -> float:

@@ -1,161 +1,33 @@
-"""A fitted source, with what the records leave open."""
+"""The result of the source inversion: the estimate, with its words, tables and files."""
 
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from seiscore._arrays import Floats
-from seiscore.earth.mechanism import Mechanism, kagan_angle, moment_magnitude, scalar_moment
-from seiscore.forward.teleseismic.subevent import Subevent, centroid, total_tensor
-from seiscore.methods.source.body_waves import BodyWaves
-from seiscore.methods.source.refine import Fit
-from seiscore.methods.source.scan import DepthScan
-from seiscore.methods.source.settings import SourceSettings
-from seiscore.solvers.appraisal import Appraisal
+from seiscore.earth.mechanism import to_catalogue
+from seiscore.io.export import format_table
+from seiscore.methods.source import words
+from seiscore.methods.source.catalogue_files import format_cmtsolution, format_quakeml
+from seiscore.methods.source.earths import describe_earth
+from seiscore.methods.source.estimate import SUBEVENT_UNITS, SourceEstimate
+from seiscore.methods.source.finite import RuptureFit
+from seiscore.methods.source.slip import SlipModel
+from seiscore.methods.source.slip.fsp import format_fsp
+from seiscore.result import Files, Result, Status
 
-SUBEVENT_UNITS = {
-    **dict.fromkeys(("strike", "dip", "rake"), "deg"),
-    **{"depth": "km", "time": "s", "moment": "N m", "rise": "s", "fall": "s"},
-    **dict.fromkeys(("north", "east"), "km"),
-}
-
-
-class _Totals:
-    """What a set of subevents amounts to."""
-
-    subevents: tuple[Subevent, ...]
-
-    @property
-    def tensor(self) -> Floats:
-        """The summed moment tensor in N m: north, east, down."""
-        return total_tensor(self.subevents)
-
-    @property
-    def moment(self) -> float:
-        """The scalar moment (N m) of `tensor`: less than the subevents' sum if they differ."""
-        return scalar_moment(self.tensor)
-
-    @property
-    def magnitude(self) -> float:
-        return moment_magnitude(self.moment)
-
-    @property
-    def mechanism(self) -> Mechanism:
-        """The double couple nearest to `tensor`."""
-        return Mechanism.from_tensor(self.tensor)
-
-    @property
-    def depth(self) -> float:
-        """The centroid's, in km."""
-        return centroid(self.subevents, "depth")
-
-
-@dataclass(frozen=True)
-class Variant(_Totals):
-    """The source under another choice. `held_out` is the misfit of stations left out in turn."""
-
-    label: str
-    subevents: tuple[Subevent, ...]
-    misfit: float
-    held_out: float = math.nan
-
-    @classmethod
-    def of(cls, label: str, fit: Fit) -> Self:
-        return cls(label, fit.subevents, fit.misfit, fit.held_out)
+_BRIEF_COLUMNS = ["record", "distance (deg)", "azimuth (deg)", "signal/noise", "correlation"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SourceResult(_Totals):
-    """`settings` has every automatic choice of earth filled in.
+class SourceResult(SourceEstimate, Result):
+    """An earthquake as subevents, with its `slip` and circular `rupture` if asked for."""
 
-    `scan` is the misfit of one source against depth. `tried` holds each number of subevents,
-    `rivals` other crusts and t*, and `resamples` the bootstrap.
-    """
+    method = "source"
 
-    fit: Fit
-    settings: SourceSettings
-    scan: DepthScan
-    tried: tuple[Variant, ...] = ()
-    rivals: tuple[Variant, ...] = ()
-    resamples: tuple[Variant, ...] = ()
-    stage: str = ""
-    progress: float = 0.0
-
-    @property
-    def subevents(self) -> tuple[Subevent, ...]:  # type: ignore[override]
-        return self.fit.subevents
-
-    @property
-    def waves(self) -> BodyWaves:
-        """The records that were fitted."""
-        return self.fit.comparison.waves
-
-    @property
-    def misfit(self) -> float:
-        """The weighted mean of 1 − correlation."""
-        return self.fit.misfit
-
-    @property
-    def appraisal(self) -> Appraisal:
-        return self.fit.iterate.appraisal
-
-    @property
-    def record_moments(self) -> Floats:
-        """The total moment (N m) that each record's size gives."""
-        return self.fit.match.ratios * scalar_moment(total_tensor(self.fit.trial.subevents))
-
-    @property
-    def synthetics(self) -> Floats:
-        """Displacement (m), slid onto `waves.samples` and at the one moment of the result."""
-        sizes = self.fit.comparison.sizes * self.moment / self.record_moments
-        return self.fit.match.shapes * sizes[:, None]
-
-    def takeoff_angles(self) -> Floats:
-        """Of each record's direct ray from the centroid, in degrees from straight down."""
-        direct = self.fit.comparison.radiator.slowness_at(self.depth)
-        ray = direct[np.arange(len(direct)), self.waves.paths.is_sh.astype(int)]
-        return np.degrees(np.arctan2(np.hypot(ray[:, 0], ray[:, 1]), ray[:, 2]))
-
-    def spread(self) -> dict[str, tuple[float, float]]:
-        """The range of 90% of the resamples' rotation (degrees), depth (km) and moment (N m)."""
-        if not self.resamples:
-            return {}
-        table = self.compare(self.resamples)
-        ranges = {
-            "rotation (deg)": (0, 0.9),
-            "depth (km)": (0.05, 0.95),
-            "moment (N m)": (0.05, 0.95),
-        }
-        found = {key.split()[0]: np.quantile(table[key], ends) for key, ends in ranges.items()}
-        found["rotation"][0] = 0
-        return {key: (float(low), float(high)) for key, (low, high) in found.items()}
-
-    def compare(self, variants: Sequence[Variant]) -> pd.DataFrame:
-        """One row for each variant; the rotation is the Kagan angle from this result."""
-        own = self.mechanism
-        columns = ("case", "misfit", "held out", "rotation (deg)", "depth (km)", "moment (N m)")
-        rows = [
-            (v.label, v.misfit, v.held_out, kagan_angle(own, v.mechanism), v.depth, v.moment)
-            for v in variants
-        ]
-        return pd.DataFrame(rows, columns=columns)
-
-    def records(self) -> pd.DataFrame:
-        """One row per record: its fit, and the moment that it gives (the thesis's Table 6.1)."""
-        strike = max(self.subevents, key=lambda each: each.moment).strike
-        moments, match = self.record_moments, self.fit.match
-        fitted = {
-            "correlation": 1 - match.misfits,
-            "lag (s)": match.lags,
-            "moment (N m)": moments,
-            "moment/mean - 1": moments / moments.mean() - 1,
-            "angle from strike (deg)": np.abs((self.waves.paths.azimuth - strike + 90) % 180 - 90),
-        }
-        return self.waves.to_dataframe().assign(**fitted)
+    slip: SlipModel | None = None
+    rupture: RuptureFit | None = None
 
     def to_dataframe(self) -> pd.DataFrame:
         """One row per subevent."""
@@ -166,8 +38,136 @@ class SourceResult(_Totals):
             }
         )
 
-    def __repr__(self) -> str:
-        return (
-            f"<SourceResult: {self.mechanism} at {self.depth:.1f} km, Mw {self.magnitude:.2f}, "
-            f"subevents: {len(self.subevents)}, misfit {self.misfit:.3f}>"
-        )
+    def own_status(self) -> Status:
+        return "finished" if self.progress >= 1 else "unfinished"
+
+    def step_report(self) -> tuple[float, str]:
+        return self.progress, f"{self.stage}: misfit {self.misfit:.3f}"
+
+    def sentence(self) -> str:
+        return words.sentence(self)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Reasons for doubt, the gravest first."""
+        return words.warnings(self) + (words.slip_warnings(self, self.slip) if self.slip else [])
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.warnings, *self.waves.notes]
+
+    @property
+    def assumptions(self) -> list[str]:
+        slip = self.slip.assumptions() if self.slip else []
+        return [*words.choices(self), *words.ASSUMPTIONS, *slip]
+
+    def headlines(self) -> list[str]:
+        lines = [
+            self.slip and self.slip.sentence(),
+            self.rupture and words.about_rupture(self.rupture),
+            self.catalogue and words.against(self.catalogue),
+        ]
+        return [*filter(None, lines), *self.warnings[:2]]
+
+    def details(self) -> dict[str, Any]:
+        return {
+            "Take care": self.warnings,
+            "Left out": [f"{name}: {reason}" for name, reason in self.waves.left_out],
+            "Chosen and assumed": [*self.assumptions, *self.waves.notes],
+        }
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        unknowns = self.fit.iterate.to_dataframe()[["parameter", "value", "error", "unit"]]
+        tables = {
+            "Subevents": self.to_dataframe(),
+            "Records": self.records(),
+            "Left out": pd.DataFrame(list(self.waves.left_out), columns=["left out", "reason"]),
+            "Alternatives": self.compare((*self.tried, *self.rivals)),
+            "Unknowns": unknowns.rename(columns={"error": "formal error"}),
+        }
+        return tables | ({"Slip": self.slip.to_dataframe()} if self.slip else {})
+
+    def brief_tables(self) -> dict[str, pd.DataFrame]:
+        tables = self.tables()
+        tables["Records"] = tables["Records"][[*_BRIEF_COLUMNS, "lag (s)", "moment (N m)"]]
+        return {title: tables[title].round(3) for title in ("Subevents", "Records", "Alternatives")}
+
+    def own_files(self) -> Files:
+        waves = self.waves
+        fits = {
+            "record": np.repeat(waves.names, len(waves.times)),
+            "time (s)": np.tile(waves.times, len(waves)),
+            "observed (m)": waves.samples.ravel(),
+            "synthetic (m)": self.synthetics.ravel(),
+        }
+        rates = [
+            (k, time, rate)
+            for k, each in enumerate(self.subevents, 1)
+            for time, rate in zip(*each.moment_rate(), strict=True)
+        ]
+        tables = self.tables() | {
+            "Fits": pd.DataFrame(fits)[waves.inside.ravel()],
+            "Moment rate": pd.DataFrame(
+                rates, columns=["subevent", "time (s)", "moment rate (N m/s)"]
+            ),
+            "Depth scan": pd.DataFrame({"depth (km)": self.scan.depth, "misfit": self.scan.misfit}),
+            "Bootstrap": self.compare(self.resamples).drop(columns=["case", "held out"]),
+        }
+        files: Files = {"source.xml": format_quakeml(self), "CMTSOLUTION": format_cmtsolution(self)}
+        if self.slip is not None:
+            files["slip.fsp"] = format_fsp(self.slip)
+            rate = np.transpose(self.slip.moment_rate)
+            tables["Slip moment rate"] = pd.DataFrame(
+                rate, columns=["time (s)", "moment rate (N m/s)"]
+            )
+        caveat = [self.caveat] if self.caveat else []
+        for title, table in tables.items():
+            files[f"{title.lower().replace(' ', '_')}.csv"] = format_table(table, comments=caveat)
+        return files
+
+    def json_fields(self) -> dict[str, Any]:
+        waves, settings, spread, fitted = self.waves, self.settings, self.spread(), self.rupture
+        subevents = [
+            {name: getattr(each, name) for name in SUBEVENT_UNITS}
+            | {"duration": each.duration, "other_plane": each.mechanism.other_plane()._asdict()}
+            for each in self.subevents
+        ]
+        totals = ("moment", "misfit", "magnitude", "depth", "duration", "mechanism_error")
+        sizes = ("mean_slip", "greatest_slip", "stress_drop", "top", "misfit")
+        return {
+            "subevents": subevents,
+            **{name: getattr(self, name) for name in totals},
+            **{f"{name}_range": spread.get(name) for name in ("depth", "moment", "duration")},
+            "mechanism": self.mechanism._asdict(),
+            "tensor": dict(
+                zip(("rr", "tt", "pp", "rt", "rp", "tp"), to_catalogue(self.tensor), strict=True)
+            ),
+            "catalogue": self.catalogue
+            and self.catalogue._asdict() | {"mechanism": self.catalogue.mechanism._asdict()},
+            "runs_to_end": self.fit.runs_to_end,
+            "bootstrap": spread,
+            "depth_scan": {"depth": self.scan.depth, "misfit": self.scan.misfit},
+            "alternatives": _rows(self.compare((*self.tried, *self.rivals))),
+            "records": _rows(self.records()),
+            "left_out": [each._asdict() for each in waves.left_out],
+            "settings": {
+                "origin": str(waves.origin),
+                "band": waves.selection.band,
+                "window": waves.selection.window,
+                "earth": describe_earth(waves, settings),
+                **{
+                    name: getattr(settings, name)
+                    for name in ("water", "t_star", "depths", "max_lag")
+                },
+            },
+            "warnings": self.warnings,
+            "slip": self.slip and self.slip.json_fields(),
+            "rupture": fitted
+            and vars(fitted.rupture) | {name: getattr(fitted, name) for name in sizes},
+        }
+
+
+def _rows(table: pd.DataFrame) -> list[dict[Any, Any]]:
+    """With keys that are names: no units, and underscores between the words."""
+    names = table.columns.str.replace(r" \(.*\)|'s", "", regex=True)
+    return table.set_axis(names.str.replace(r"\W+", "_", regex=True), axis=1).to_dict("records")

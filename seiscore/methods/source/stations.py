@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seiscore._arrays import Floats
+from seiscore.earth.model import EARTH_RADIUS
 from seiscore.errors import InputError
-from seiscore.methods.source.ground_motion import Band, displacement, usable_start
+from seiscore.methods.source.ground_motion import Band, displacement, usable_span
 from seiscore.observations.teleseismic import Channel, LeftOut, Origin, Recordings, Response
 
 # No ground moves this many metres at a teleseismic distance, and no count is this small.
@@ -35,12 +36,14 @@ class Candidate:
 
     def motion(
         self, onset: float, window: tuple[float, float], times: Floats, band: Band
-    ) -> tuple[Floats, float]:
-        """Metres at `times` s after `onset`, and the time from which they are recorded."""
+    ) -> tuple[Floats, tuple[float, float]]:
+        """Metres at `times` s after `onset`, and the times between which they are recorded."""
         start, end = (onset + edge for edge in window)
-        since = max(usable_start(each, onset, start, end) for each in self.channels)
-        parts = [displacement(each, onset, since, times, band) for each in self.channels]
-        return np.array(self.shares) @ parts, since - onset
+        firsts, lasts = zip(
+            *(usable_span(c, onset, start, end) for c in self.channels), strict=True
+        )
+        parts = [displacement(each, onset, max(firsts), times, band) for each in self.channels]
+        return np.array(self.shares) @ parts, (max(firsts) - onset, min(lasts) - onset)
 
 
 def bearing(start: Origin | Channel, end: Origin | Channel) -> tuple[float, float]:
@@ -63,6 +66,12 @@ def destination(start: Origin, distance: float, azimuth: float) -> tuple[float, 
     outward = math.cos(a) * math.cos(arc) - math.sin(a) * north
     latitude = math.degrees(math.atan2(polar, _GEOCENTRIC * math.hypot(outward, east)))
     return latitude, (start.longitude + math.degrees(math.atan2(east, outward)) + 180) % 360 - 180
+
+
+def offset_place(start: Origin, north: float, east: float) -> tuple[float, float]:
+    """The latitude and longitude of a point so many km from the epicentre."""
+    arc = math.degrees(math.hypot(north, east) / EARTH_RADIUS)
+    return destination(start, arc, math.degrees(math.atan2(east, north)))
 
 
 def calibrated(recordings: Recordings, unit: str | None, notes: list[str]) -> list[Channel]:

@@ -1,57 +1,50 @@
-import numpy as np
+from dataclasses import replace
+
 import pytest
-from bokeh.models import Label
 
 from dashboard.pages.source import SourcePage
-from dashboard.workspace import Workspace
 from seiscore.examples import source as example
 from seiscore.io.teleseismic import format_recordings
+
+QUICK = {"subevents": 1, "resamples": 0, "crust": "thesis"}
+RECORDINGS = example.synthetic_recordings(
+    example.BORREGO_SUBEVENTS[:1], stations=example.BORREGO_STATIONS[::3]
+)
+CMTSOLUTION = b""" PDE 1968  4  9  2 28 59.00  33.1900 -116.1300   9.0 0.0 0.0 TEST
+half duration: 2
+"""
 
 
 @pytest.fixture
 def page():
-    return SourcePage()
+    return SourcePage(recordings=RECORDINGS, **QUICK)
 
 
-def test_it_opens_solved_and_every_tab_follows_the_selection(page):
-    assert "in 3 subevents" in page.answer.object
-    assert len(page.result.resamples) == 30
-    assert not page.fits[0].figure.select_one(Label).text
-    page.select(3)
-    assert np.argmax(page.sphere.stations.data["size"]) == 3
-    for tab in range(1, len(page.details.tabs)):
-        page.details.tabs.active = tab
-    assert not page.messages.error.object
-    assert "SY.WES..SH P" in page.report().html()
+def test_a_click_leaves_a_record_out_and_another_brings_it_back(page):
+    first, count = page.result.waves.names[0], len(page.result.waves)
+    page.click_record("P", 0, 0.2)
+    assert page.exclude == (first,) and first not in page.result.waves.names
+    page.click_record("P", 0, (page.result.waves.phases == "P").sum())
+    assert page.exclude == () and len(page.result.waves) == count
 
 
-def test_settings_take_effect_and_a_mistake_keeps_the_result(page):
-    before = page.result
-    page.settings.band.value = "low"
-    assert "press Invert" in page.messages.notes.object
-    page.run.start()
-    assert "Band (Hz) takes two numbers" in page.messages.error.object
-    assert page.result is before
-    for control, value in {
-        "band": "0.02, 0.2",
-        "phases": "P",
-        "exclude": "KEV",
-        "subevents": "1",
-        "resamples": "0",
-    }.items():
-        getattr(page.settings, control).value = value
-    page.run.start()
-    assert (page.result.waves.band, len(page.result.waves)) == ((0.02, 0.2), 13)
+def test_a_rupture_is_added_without_searching_again(page):
+    fit = page.result.fit
+    page.rupture = 1.0
+    assert page.result.fit is fit
+    assert "stress drop" in page.remarks()[0] and "rupture=1.0" in page.script()
 
 
-def test_an_upload_without_an_origin_asks_for_it_and_is_kept():
-    recordings = example.synthetic_recordings(
-        example.BORREGO_SUBEVENTS[:1], stations=example.BORREGO_STATIONS[:6]
-    )
-    files = format_recordings(type(recordings)(recordings.channels))
-    SourcePage(workspace=(workspace := Workspace())).data.read(files)
-    page = SourcePage(workspace=workspace)
-    assert "type it and press Invert" in page.answer.object
-    page.settings.origin.value, page.settings.resamples.value = str(recordings.origin), "0"
-    page.run.start()
-    assert page.result.depth == pytest.approx(8, abs=1.5)
+def test_records_without_an_origin_clear_the_result_and_take_one_from_a_later_file(page):
+    page.source.read_files(format_recordings(replace(RECORDINGS, origin=None)))
+    assert page.result is None and "give its origin" in page.messages.error.object
+    page.param.update(QUICK)
+    page.source.read(CMTSOLUTION, "CMTSOLUTION")
+    assert page.result.waves.origin.depth == 9
+
+    own = page.key
+    page.param.update(origin=str(RECORDINGS.origin), exclude=("MAT",))
+    page.source.choose("Borrego stand-in (synthetic)")
+    assert (page.origin, page.exclude) == (None, ())
+    page.source.choose(own)
+    assert (page.origin, page.exclude) == (str(RECORDINGS.origin), ("MAT",))

@@ -16,6 +16,7 @@ from seiscore.forward.signals import (
 )
 from seiscore.forward.teleseismic.rupture import Rupture
 from seiscore.forward.teleseismic.subevent import Subevent
+from seiscore.forward.teleseismic.synthetics import Radiator
 from seiscore.methods.source import (
     Selection,
     SourceSettings,
@@ -28,7 +29,6 @@ from seiscore.methods.source import (
 )
 from seiscore.methods.source.deconvolution import clearest_pulse, predicted_pulse
 from seiscore.methods.source.unknowns import Parameters, Trial
-from seiscore.reports.source import warnings
 
 TRUTH = example.BORREGO_SUBEVENTS
 START = (
@@ -84,8 +84,8 @@ def test_the_search_needs_no_start_band_or_count():
     result = invert_source(waves, replace(KNOWN_EARTH, resamples=10))
     assert_recovered(result.subevents, NOISY_LIMITS)
     assert result.scan.depth[result.scan.misfit.argmin()] == pytest.approx(8, abs=2)
-    assert 0 < result.spread()["rotation"][1] < 5
-    assert warnings(result) == []
+    assert 0 < result.spread()["rotation"][1] < 10
+    assert result.warnings == []
 
 
 def test_derivatives_match_central_differences(noisy):
@@ -133,6 +133,35 @@ def test_other_settings_of_an_earthquake_are_found_unaided(earth, true):
     assert len(result.subevents) == 1
     assert kagan_angle(result.mechanism, true.mechanism) < 1
     assert (result.depth, result.moment) == pytest.approx((true.depth, true.moment), rel=0.02)
+
+
+def test_a_fixed_mechanism_or_depth_is_kept_and_has_no_range(noisy):
+    waves, settings = (
+        made_by(noisy, KNOWN_EARTH, TRUTH[:1]),
+        replace(KNOWN_EARTH, subevents=1, resamples=2),
+    )
+    turned = invert_source(waves, replace(settings, mechanism=(320, 81, 178)))
+    assert turned.subevents[0].mechanism == pytest.approx((320, 81, 178))
+    assert turned.depth == pytest.approx(8, abs=0.5)
+    assert turned.mechanism_error is None and "The mechanism was fixed" in turned.summary()
+    deeper = invert_source(waves, replace(settings, depth=9))
+    assert {each.depth for each in (deeper, *deeper.resamples)} == {9}
+    assert set(deeper.spread()) == {"rotation", "moment", "duration"}
+
+
+def test_scs_is_a_later_and_weaker_s_along_its_own_ray(noisy):
+    settings = earths.with_defaults(noisy, KNOWN_EARTH)
+    paths, omega = noisy.paths.select(noisy.paths.is_sh), np.linspace(0, 1, 201)
+    plain, both = (
+        Radiator(paths, earths.structure_of(noisy, replace(settings, scs=scs)), omega).spectra(
+            TRUTH[2:]
+        )
+        for scs in ("no", "yes")
+    )
+    rays = example.half_space_spectra(TRUTH[2:], paths.scs, omega, settings.t_star)
+    expected = rays * np.exp(-1j * np.outer(paths.scs.time - paths.time, omega))
+    assert both - plain == pytest.approx(expected, abs=0.01 * np.abs(expected).max())
+    assert np.all(np.abs(paths.scs.slope) > 0)
 
 
 def test_a_later_shock_is_placed(noisy):

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.interpolate import CubicSpline
 
 from seiscore import read_model
 from seiscore.earth.mechanism import Mechanism, kagan_angle
@@ -9,7 +10,14 @@ from seiscore.errors import InputError
 from seiscore.examples import source as example
 from seiscore.forward.teleseismic.subevent import Subevent
 from seiscore.io.teleseismic import read_recordings
-from seiscore.methods.source import Selection, SourceSettings, earths, invert_source, prepare_waves
+from seiscore.methods.source import (
+    Selection,
+    SourceSettings,
+    earths,
+    find_source,
+    invert_source,
+    prepare_waves,
+)
 
 SELECTION = Selection(band=(0.02, 0.3), window=(-8, 40))
 AK135 = read_model("ak135")
@@ -58,12 +66,12 @@ def test_every_record_left_out_has_its_reason(clean):
 
     index, noise = np.arange(2048), np.random.default_rng(1).normal(size=2048)
     faults = {
-        "MAT..LHZ": (with_samples(lambda x: np.where(index == 680, np.nan, x)), "gap"),
+        "MAT..LHZ": (with_samples(lambda x: np.where(index == 650, np.nan, x)), "gap"),
         "SEO..LHZ": (with_samples(lambda x: np.minimum(x, 0.6 * x.max())), "clipped"),
         "COL..LHZ": (lambda c: replace(c, response=None), "no response"),
         "NUR..LHZ": (lambda c: replace(c, latitude=np.nan), "no coordinates"),
         "NAT..LHZ": (with_samples(lambda x: x + 5 * x.max() * noise), "signal-to-noise"),
-        "BOG..LHZ": (with_samples(lambda x: x[:700]), "does not cover"),
+        "BOG..LHZ": (with_samples(lambda x: x[:655]), "does not cover"),
         "BHP..LHZ": (with_samples(np.zeros_like), "constant"),
         "UME..LHE": (lambda c: None, "only one horizontal"),
         "AKU..LHN": (lambda c: replace(c, azimuth=np.nan), "orientation"),
@@ -79,6 +87,27 @@ def test_every_record_left_out_has_its_reason(clean):
     assert len(reasons) == len(faults) == 27 - len(waves)
     for code, (_, words) in faults.items():
         assert words in reasons[code[:3]]
+
+
+@pytest.mark.parametrize(
+    "cut", [lambda x: x[:721], lambda x: np.r_[x[:721], np.nan, x[722:]]], ids=["end", "gap"]
+)
+def test_a_short_record_is_used_as_far_as_it_goes(clean, cut):
+    short = altered(clean, {"BOG..LHZ": lambda each: replace(each, samples=cut(each.samples))})
+    whole, part = (prepare_waves(each, AK135, selection=SELECTION) for each in (clean, short))
+    row = part.names.tolist().index("SY.BOG..LH P")
+    assert part.ends[row] == pytest.approx(20, abs=0.01)
+    expected = whole.samples[row] * part.inside[row]
+    assert part.samples[row] == pytest.approx(expected, abs=0.01 * np.abs(expected).max())
+
+
+def test_a_narrower_band_is_what_the_raw_records_give_in_it(clean):
+    wide = prepare_waves(clean, AK135, selection=SELECTION)
+    direct = prepare_waves(clean, AK135, selection=Selection(band=(0.04, 0.15), window=(-7.5, 30)))
+    narrowed = wide.narrowed(direct.band, 30)
+    for one, other in zip(narrowed.samples, direct.samples, strict=True):
+        spline = CubicSpline(narrowed.times, one)
+        assert spline(direct.times) == pytest.approx(other, abs=0.02 * np.abs(other).max())
 
 
 def test_counts_without_responses_and_a_wrong_day_are_refused(clean):
@@ -115,8 +144,8 @@ def test_band_and_window_follow_the_size_of_the_earthquake():
 
 def test_virginia_with_nothing_but_the_origin(field_data):
     waves = prepare_waves(read_recordings(field_data("virginia-2011-teleseismic")), AK135)
-    result = invert_source(waves, SourceSettings(resamples=0))
-    assert kagan_angle(result.mechanism, Mechanism(21, 41, 101)) <= 30
+    result = invert_source(waves)
+    assert kagan_angle(result.mechanism, Mechanism(21, 41, 101)) <= result.mechanism_error <= 30
     assert 3 <= result.depth <= 8
     assert 1 / 1.5 < result.moment / 5.0e17 < 1.5
     assert result.misfit <= 0.1
@@ -141,8 +170,13 @@ def test_illapel_p_waves_agree_with_the_catalogue_source(illapel):
 
 
 def test_illapel_from_raw_counts(illapel):
-    result = invert_source(prepare_waves(illapel, AK135), SourceSettings(resamples=0))
+    result = find_source(illapel, slip=True)
     assert len(result.subevents) > 1
     assert result.waves.paths.is_sh.sum() >= 8
-    assert kagan_angle(result.mechanism, Mechanism(7, 19, 109)) <= 25
+    assert kagan_angle(result.mechanism, Mechanism(7, 19, 109)) <= result.mechanism_error <= 30
     assert 1 / 1.5 < result.moment / 3.23e21 < 1.5
+    assert 1 / 1.3 < result.slip.moment / 3.23e21 < 1.3
+    assert result.slip.peak["north"] > 0 and result.slip.peak["depth"] < 22
+    assert result.catalogue.mechanism_agrees and result.catalogue.moment_agrees
+    other = result.against(3e22 * Mechanism(7, 60, 109).tensor())
+    assert (other.mechanism_agrees, other.moment_agrees) == (False, False)

@@ -1,29 +1,25 @@
 """A source as QuakeML and as CMTSOLUTION."""
 
 import io
-import math
 from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
 from seiscore.earth.mechanism import Mechanism, scalar_moment, to_catalogue
-from seiscore.earth.model import EARTH_RADIUS
 from seiscore.forward.teleseismic.subevent import Subevent, centroid, total_tensor
 from seiscore.io.teleseismic.catalogue import COMPONENTS, DYNE_CM
-from seiscore.methods.source import SourceResult
-from seiscore.methods.source.stations import destination
+from seiscore.methods.source.estimate import SourceEstimate
+from seiscore.methods.source.stations import offset_place
 from seiscore.observations.teleseismic import Origin
 
 
 def _centroid(origin: Origin, subevents: Sequence[Subevent]) -> Origin:
-    north, east = (centroid(subevents, way) for way in ("north", "east"))
-    arc = math.degrees(math.hypot(north, east) / EARTH_RADIUS)
-    place = destination(origin, arc, math.degrees(math.atan2(east, north)))
+    place = offset_place(origin, centroid(subevents, "north"), centroid(subevents, "east"))
     time = origin.time + timedelta(seconds=centroid(subevents, "centroid_time"))
     return Origin(*place, centroid(subevents, "depth"), time)
 
 
-def format_cmtsolution(result: SourceResult) -> str:
+def format_cmtsolution(result: SourceEstimate) -> str:
     """One block for each subevent, in dyne cm, as SPECFEM reads a multiple source."""
     origin, lines = result.waves.origin, []
     time = origin.time - timedelta(microseconds=origin.time.microsecond % 10_000)
@@ -49,7 +45,7 @@ def format_cmtsolution(result: SourceResult) -> str:
     return "\n".join([*lines, ""])
 
 
-def format_quakeml(result: SourceResult) -> str:
+def format_quakeml(result: SourceEstimate) -> str:
     """One event. Its preferred mechanism is the sum; each of several subevents follows it."""
     from obspy.core import event as quakeml
 
