@@ -123,6 +123,14 @@ class Workspace:
         if item.kind == "picks" and (shared := self.settings.get(f"data/{id}", {})).get("exclude"):
             rows = _same_picks(item.data, data, shared["exclude"])
             self.settings[f"data/{id}"] = shared | {"exclude": rows}
+        if assigned := self.settings.get(f"refractors/{id}", {}).get("branches"):
+            self.settings[f"refractors/{id}"]["branches"] = {
+                str(row): layer
+                for layer in set(assigned.values())
+                for row in _same_picks(
+                    item.data, data, [int(k) for k in assigned if assigned[k] == layer]
+                )
+            }
         self.items[id] = replace(item, data=data, version=item.version + 1)
         return self.items[id]
 

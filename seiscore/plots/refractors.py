@@ -59,10 +59,7 @@ def times(fit: LayerFit, reduced: bool = False) -> Figure:
     )
     names = ["1 (direct)", *map(str, range(2, len(fit.layers) + 1))]
     figure = _line_fit(fit).times("Picks and computed times, by layer", speed)
-    low, high = figure.plus(crosses).limits("y")
-    return figure.plus(
-        crosses, *map(key, names, colours.SERIES), ylim=(low, 1.15 * high - 0.15 * low)
-    )
+    return figure.plus(crosses, *map(key, names, colours.SERIES), xlim=_along(fit))
 
 
 @Drawing
@@ -125,9 +122,16 @@ def section(fit: LayerFit, truth: DippingLayers | None = None) -> Figure:
     ]
     top = ground.min() - 0.06 * (bottom - ground.min())
     axes = units.label("Distance", "km"), units.label("Elevation", "km")
-    xlim = (left - 0.02 * (right - left)) * scale, (right + 0.16 * (right - left)) * scale
     ylim = -scale * bottom, -scale * top
-    return Figure("Layers and rays", *axes, layers, xlim=xlim, ylim=ylim, legend="bottom_left")
+    return Figure(
+        "Layers and rays", *axes, layers, xlim=_along(fit), ylim=ylim, legend="bottom_left"
+    )
+
+
+def _along(fit: LayerFit) -> tuple[float, float]:
+    """The line, with room on the right for the legend and the layers' velocities."""
+    left, right = np.multiply(fit.search.breaks.spread.ends, fit.picks.units.per_km)
+    return left - 0.02 * (right - left), right + 0.18 * (right - left)
 
 
 def _bottom(fit: LayerFit, truth: DippingLayers | None) -> float:

@@ -25,6 +25,8 @@ from seiscore.plots.shot_line import LineFit, stations
 MOST_RAYS = 250
 _PIXELS = (420, 150)
 _MOST_SIGNS = 40
+# Times of a line with longer offsets (km) are drawn reduced by this velocity (km/s).
+_CRUSTAL_OFFSET, _CRUSTAL_REDUCTION = 50.0, 7.0
 
 
 def main(tomogram: Tomogram) -> list[Figure]:
@@ -156,7 +158,7 @@ def checkerboard(board: Checkerboard) -> Figure:
     ground, scale = tomogram.problem.mesh.line.ground, tomogram.picks.units.per_km
     bottom, most = tomogram.depth_reached, round(100 * float(np.abs(board.true).max()))
     edges, levels = np.arange(tomogram.x[0], tomogram.x[-1], width), np.arange(0, bottom, width / 2)
-    xs = [*([x, x] for x in edges[1:]), *(tomogram.x for _ in levels[1:])]
+    xs = [*(np.full(2, x) for x in edges[1:]), *(tomogram.x for _ in levels[1:])]
     zs = [
         *(np.add([0, bottom], ground(x)) for x in edges[1:]),
         *(ground(tomogram.x) + z for z in levels[1:]),
@@ -167,7 +169,7 @@ def checkerboard(board: Checkerboard) -> Figure:
     seen = np.isfinite(tomogram.velocity_at(x, height)) & (len(edges) <= _MOST_SIGNS)
     signs = np.where((column + row) % 2, "−", "+")[seen]
     title = "Checkerboard recovered: + should be faster, − slower"
-    style = {"palette": "RdBu", "clim": (-most, most), "colourbar": "%"}
+    style: dict[str, Any] = {"palette": "RdBu", "clim": (-most, most), "colourbar": "%"}
     return _section(tomogram, title, 100 * board.recovered, **style).plus(
         line(scale * joined(xs), -scale * joined(zs), colour=colours.PICKS, alpha=0.7, width=0.8),
         labels(scale * x[seen], scale * height[seen], signs, colour="#3c4650", size=13),
@@ -187,10 +189,12 @@ def _line_fit(tomogram: Tomogram) -> LineFit:
 @Drawing
 def times(tomogram: Tomogram) -> Figure:
     """Picks as dots, coloured by shot, and the section's times as lines. A cross is an outlier."""
-    fit, far = _line_fit(tomogram), tomogram.outliers
-    x, time = fit.receiver_x[far] * fit.units.per_km, fit.time[far] * fit.units.per_second
+    fit, far, picks = _line_fit(tomogram), tomogram.outliers, tomogram.picks
+    speed = _CRUSTAL_REDUCTION if picks.distance.max() > _CRUSTAL_OFFSET else None
+    time = (fit.time - picks.distance / (speed or np.inf))[far] * fit.units.per_second
+    x = fit.receiver_x[far] * fit.units.per_km
     crosses = points(x, time, colour=colours.REJECTED, marker="x", size=9)
-    return fit.times("Picks and computed times").plus(crosses)
+    return fit.times("Picks and computed times", speed).plus(crosses)
 
 
 @Drawing

@@ -5,7 +5,6 @@ import pytest
 from dashboard import view
 from dashboard.components.model_edits import with_node_added
 from dashboard.pages.rays import RaysPage
-from dashboard.pages.refractors import RefractorsPage
 from dashboard.pages.workspace import WorkspacePage
 from seiscore import Picks, SeiscoreError, Workspace, read_workspace
 from seiscore.io.workspace import format_workspace
@@ -69,15 +68,3 @@ def test_opening_and_clearing_a_workspace_can_be_undone():
     assert "<b>" not in page.report().html()
     page.undo.clicks += 1
     assert page.workspace.is_empty
-
-
-def test_a_reloaded_page_takes_over_the_run_that_was_under_way():
-    left = RefractorsPage()
-    finished = left.fit.rms
-    left.run.step()
-    job = left.run.job
-    assert not job.finished
-    reloaded = RefractorsPage()
-    list(view.restore(reloaded, view.capture(left, []), {left.run.label: job}))
-    assert reloaded.run.job is job
-    assert (job.finished, reloaded.fit.rms) == (True, finished)

@@ -1,22 +1,25 @@
 """The two models that the visitor may type over: the truth of an example, and the start."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import panel as pn
-import panel_material_ui as pmui
 
 from dashboard.components.number_table import NumberTable
-from dashboard.components.text import Messages, text
-from dashboard.theme import BUTTON
+from dashboard.components.text import text
 from seiscore import Picks
 from seiscore.earth.dipping import DippingLayers
-from seiscore.errors import InputError
 from seiscore.forward.head_waves import Spread
 from seiscore.limits import check_count
-from seiscore.methods.refractors.search import MAX_LAYERS
+from seiscore.methods.refractors.settings import MAX_LAYERS
+
+# Each layer's velocity, and its thickness at the two ends of the line; 0 for the half-space.
+Rows = tuple[tuple[float, ...], ...]
+# The x (km) of the line's two ends, and their elevations.
+Ends = tuple[tuple[float, float], tuple[float, float]]
 
 _COLUMNS = {
     "velocity": ("Velocity", "km/s"),
@@ -25,81 +28,62 @@ _COLUMNS = {
 }
 
 
+def ends_of(picks: Picks, topography: bool = True) -> Ends:
+    spread = Spread.of(picks, topography=topography)
+    left, right = -spread.ground[1][[0, -1]]
+    return spread.ends, (left, right)
+
+
+@lru_cache(maxsize=256)
+def typed_layers(rows: Rows, ends: Ends) -> DippingLayers:
+    """The same object for the same rows, so that a page does not take it for a change."""
+    check_count(len(rows), MAX_LAYERS, "layers")
+    velocity, left, right = np.transpose(rows)
+    return DippingLayers.from_thicknesses(velocity, left[:-1], right[:-1], *ends)
+
+
 class LayerEditor:
-    """`typed` is the visitor's model, or None while the one last `offer`ed stands."""
+    """Shows what `model` gives, and puts the visitor's edits in the page's parameter `name`."""
 
-    def __init__(self, messages: Messages, changed: Callable[[], object], hint: str) -> None:
-        self._messages, self._changed = messages, changed
-        self.typed: DippingLayers | None = None
-        self._offered: DippingLayers | None = None
-        self._frame = pd.DataFrame()
+    def __init__(
+        self,
+        page: Any,
+        name: str,
+        model: Callable[[], DippingLayers | None],
+        ends: Callable[[], Ends],
+    ) -> None:
+        self._page, self._name, self._model, self._ends = page, name, model, ends
         self.table = NumberTable(_COLUMNS, self._on_edit)
-        actions = {"Add layer": self._add, "Remove last": self._remove, "Reset": self._reset}
-        self.buttons = {
-            label: pmui.Button(label=label, on_click=lambda _, act=act: act(), **BUTTON)
-            for label, act in actions.items()
-        }
-        self.hint = text(hint)
-        row = pn.Row(*self.buttons.values(), margin=0)
-        self.layout = pn.Column(self.table, row, self.hint, sizing_mode="stretch_both", margin=0)
-
-    def begin(self, picks: Picks, *, topography: bool = True) -> None:
-        """Measure thicknesses at the ends of this line."""
-        spread, self._units = Spread.of(picks, topography=topography), picks.units
-        self._ends, self._elevation = spread.ends, tuple(-spread.ground[1][[0, -1]])
-
-    def offer(self, layers: DippingLayers | None) -> None:
-        self._offered = layers
-        self._draw()
+        self.add = page.button("Add layer", "A faster half-space.", self._add)
+        self.remove = page.button(
+            "Remove last", "The deepest layer.", lambda: self._on_edit(self._frame[:-1])
+        )
+        buttons = pn.Row(self.add, self.remove, page.reset_button("Reset", name), margin=0)
+        hint = text(page.declared[name].help)
+        self.view = pn.Column(self.table, buttons, hint, sizing_mode="stretch_both", margin=0)
+        page.follow(self._draw)
 
     def _draw(self) -> None:
-        layers = self.typed or self._offered
-        self.table.table.visible = layers is not None
-        frame = pd.DataFrame(columns=list(_COLUMNS))
-        if layers is not None:
-            z = np.vstack([np.negative(self._elevation), layers.depth_at(self._ends)])
+        self._frame = pd.DataFrame(columns=list(_COLUMNS))
+        if (layers := self._model()) is not None:
+            x, elevation = self._ends()
+            z = np.vstack([np.negative(elevation), layers.depth_at(x)])
             left, right = np.diff(z, axis=0, append=np.nan).T
-            frame = pd.DataFrame({"velocity": layers.velocity, "left": left, "right": right})
-        self._frame = frame
-        self.table.show(frame, self._units)
-        able = (0 < len(frame) < MAX_LAYERS, len(frame) > 1, self.typed is not None)
-        for button, enabled in zip(self.buttons.values(), able, strict=True):
-            button.disabled = not enabled
+            self._frame = pd.DataFrame({"velocity": layers.velocity, "left": left, "right": right})
+        self.table.show(self._frame, self._page.units())
+        self.add.disabled = not 0 < len(self._frame) < MAX_LAYERS
+        self.remove.disabled = len(self._frame) < 2
 
     def _on_edit(self, frame: pd.DataFrame) -> None:
-        before = self.typed
-        with self._messages.catching():
-            self._read(frame["velocity"], frame["left"][:-1], frame["right"][:-1])
+        numbers = frame.to_numpy(float, copy=True).round(12)
+        numbers[-1, 1:] = 0
+        rows = tuple(map(tuple, numbers.tolist()))
+        with self._page.messages.catching():
+            typed_layers(rows, self._ends())
+            setattr(self._page, self._name, rows)
         self._draw()
-        if self.typed is not before:
-            self._changed()
-
-    def _read(self, velocity: Any, left: Any, right: Any) -> None:
-        layers = DippingLayers.from_thicknesses(velocity, left, right, self._ends, self._elevation)
-        check_count(len(layers), MAX_LAYERS, "layers")
-        self.typed = layers
 
     def _add(self) -> None:
-        frame = self._frame.fillna((self._ends[1] - self._ends[0]) / 15)
+        frame = self._frame.fillna(np.ptp(self._ends()[0]) / 15)
         frame.loc[len(frame)] = [1.3 * frame["velocity"].max(), np.nan, np.nan]
         self._on_edit(frame)
-
-    def _remove(self) -> None:
-        self._on_edit(self._frame[:-1])
-
-    def _reset(self) -> None:
-        self.typed = None
-        self._draw()
-        self._changed()
-
-    def edits(self) -> list[list[float]]:
-        """Velocities, then thicknesses left and right."""
-        frame = self._frame
-        columns = (frame["velocity"], frame["left"][:-1], frame["right"][:-1])
-        return [] if self.typed is None else [values.round(12).tolist() for values in columns]
-
-    def restore(self, columns: object) -> None:
-        if not isinstance(columns, list) or len(columns) != len(_COLUMNS):
-            raise InputError("the edited layers could not be read")
-        self._read(*columns)
-        self._draw()

@@ -1,205 +1,216 @@
-"""Wires picks, settings and the visitor's overruling to a fit of dipping layers."""
+"""Dipping refractors: the picks above the layers, beside their values, depths and resolution."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import lru_cache, partial
 from typing import Any
 
-import numpy as np
-import pandas as pd
 import panel as pn
+from bokeh.models import BoxSelectTool
 
-from dashboard.components.downloads import Downloads, File
-from dashboard.components.layout import folded, heading, lazy_tabs, plot_grid
-from dashboard.components.parameter_table import ParameterTable
-from dashboard.components.picks_source import PicksSource
-from dashboard.components.resolution import ResolutionView
-from dashboard.components.run_control import RunControl
-from dashboard.components.text import text
-from dashboard.pages.base import Page
-from dashboard.pages.refractors.models import LayerEditor
-from dashboard.pages.refractors.plots import LinePlots
-from dashboard.pages.refractors.settings import BranchControls, LayerControls
-from dashboard.pages.refractors.solve import Request, Step, steps
-from dashboard.workspace import Workspace
+from dashboard.components.layout import heading, plot_grid, row
+from dashboard.frame.controls import Offer
+from dashboard.frame.fit_views import ResolutionView, damping_controls, parameter_table
+from dashboard.frame.live import LivePlot
+from dashboard.frame.method_page import MethodPage
+from dashboard.frame.picks_source import curve_offers
+from dashboard.pages.refractors.branches import Branches
+from dashboard.pages.refractors.format1 import FORMAT1
+from dashboard.pages.refractors.models import Ends, LayerEditor, Rows, ends_of, typed_layers
 from seiscore import Picks
-from seiscore._arrays import Ints
-from seiscore.examples.refractors import REFRACTION_EXAMPLES
-from seiscore.methods.refractors import LayerFit, advice
+from seiscore.earth.dipping import DippingLayers
+from seiscore.examples.refractors import REFRACTION_EXAMPLES, RefractionExample
+from seiscore.methods.refractors import LayerFit, RefractorSettings
+from seiscore.methods.refractors.result import DEPTHS
+from seiscore.methods.refractors.settings import MAX_LAYERS
+from seiscore.plots import refractors as plots
+from seiscore.registry.refractors import METHOD
+from seiscore.settings import Settings, same, setting
+from seiscore.workspace import EXAMPLE
 
-_MOST_HEADLINES = 3
-_TRUTH_HINT = "Type over a number for new synthetic picks. Only the examples have a true model."
-_START_HINT = "Read from slopes and intercepts. Type over a number to start from your own."
+_LAYER_COLUMNS = {"velocity": "km/s", "left": "km", "right": "km"}
+_COUNTS = {"As the picks suggest": None, **{str(n): n for n in range(1, MAX_LAYERS + 1)}}
+_synthetic_picks = lru_cache(maxsize=256)(RefractionExample.picks)
 
 
-class RefractorsPage(Page):
-    """Layers under a line of `picks`. `fit` is the iterate on show."""
+@dataclass(frozen=True, kw_only=True)
+class RefractorsView(Settings):
+    """What makes an example's picks, a typed start, and how the times are drawn."""
 
-    route = "refractors"
+    noise: float | None = setting(
+        None, "Noise", "Gaussian noise, added to the synthetic picks.", unit="s", least=0
+    )
+    seed: int = setting(1, "Noise draw", "Another number gives other noise.", least=0)
+    true_layers: Rows = setting(
+        (),
+        "True layers",
+        "Type over a number for new synthetic picks. Only the examples have a true model.",
+        columns=_LAYER_COLUMNS,
+    )
+    start_layers: Rows = setting(
+        (),
+        "Starting layers",
+        "The start is read from slopes and intercepts. Type over a number to start from your own.",
+        columns=_LAYER_COLUMNS,
+    )
+    reduced: bool = setting(
+        False, "Reduced times", "Draw each time less its offset over the fastest velocity."
+    )
 
-    def __init__(self, *, picks: Picks | None = None, workspace: Workspace | None = None) -> None:
-        super().__init__(workspace=workspace)
-        self.step: Step | None = None
-        loaders = {title: example.picks for title, example in REFRACTION_EXAMPLES.items()}
-        self.data = PicksSource(loaders, self.messages, self.workspace, picks=picks)
-        self.settings = LayerControls(self._solve, self._renew_picks)
-        self.branches = BranchControls(self._on_overruled)
-        self.truth = LayerEditor(self.messages, self._renew_picks, _TRUTH_HINT)
-        self.start = LayerEditor(self.messages, self._on_start, _START_HINT)
-        self.line = LinePlots(self.select)
-        self.resolution = ResolutionView(self.select)
-        self.parameters = ParameterTable(self.resolution.select)
-        self._details = text(styles={"overflow-y": "auto"}, sizing_mode="stretch_both")
-        self.run = RunControl(
-            self.messages, self._steps, self._show, _progress, stepping=True, on_finished=self._keep
-        )
-        self._lay_out()
-        self.data.param.watch(lambda _: self._load(), "picks")
-        self.settings.reduced.param.watch(self._redraw, "value")
-        self._load()
+
+class RefractorsPage(MethodPage):
+    """Layers under a line of `picks`."""
+
+    method, view_settings, format1 = METHOD, RefractorsView, FORMAT1
+    rivals = (("layers", "start_layers"),)
 
     @property
     def fit(self) -> LayerFit | None:
-        return None if self.step is None else self.step.fit
+        return self.result
 
-    def _lay_out(self) -> None:
-        settings = self.settings
-        self.controls = [
-            *(heading("Data"), self.data, settings.noise),
-            *(heading("Model"), settings.count),
-            pn.Row(settings.dipping, settings.topography, margin=0),
-            *(heading("Inversion"), settings.error, settings.damping, self.run),
-            *(heading("Branches"), self.branches.layout),
-            folded("More", settings.reduced, settings.keep_blunders, settings.seed),
+    @property
+    def _example(self) -> RefractionExample | None:
+        return REFRACTION_EXAMPLES.get(self.key.removeprefix(EXAMPLE)) if self.truth else None
+
+    @property
+    def truth(self) -> DippingLayers | None:
+        made_by = super().truth
+        typed = made_by and self.true_layers
+        return typed_layers(self.true_layers, ends_of(self.picks)) if typed else made_by
+
+    def baseline(self) -> dict[str, Any]:
+        return super().baseline() | {"dipping": True}
+
+    def _ends(self) -> Ends:
+        return ends_of(self.picks, self.topography)
+
+    def arguments(self) -> dict[str, Any]:
+        given = super().arguments()
+        if self._example and (self.true_layers or self.noise is not None or self.seed != 1):
+            given["picks"] = _synthetic_picks(self._example, self.truth, self.noise, self.seed)
+        if self.branches:  # A saved page has the rows as text.
+            given["branches"] = RefractorSettings(branches=self.branches).branches
+        if self.start_layers:
+            given["start"] = typed_layers(self.start_layers, self._ends())
+        return given
+
+    def steps(self, arguments: Mapping[str, Any]) -> Iterator[LayerFit]:
+        """The search for a start is kept if only the damping has changed."""
+        undamped = {"damping": None}
+        if self.has_result() and same({**arguments, **undamped}, {**self.solved_with, **undamped}):
+            start, damping = arguments.get("start"), arguments.get("damping", "adaptive")
+            steps = self.result.search.iterates(start=start, damping=damping, rough=True)
+        else:
+            steps = super().steps(arguments)
+        return map(_drawable, steps)
+
+    def light(self, unknown: str) -> None:
+        """Select the picks on which an unknown, such as "v2", mostly rests."""
+        if unknown in (appraisal := self.result.appraisal).names:
+            self.selection = self.result.search.breaks.rows[
+                appraisal.constraining(unknown)
+            ].tolist()
+
+    def for_other_pages(self) -> dict[str, Any]:
+        return {
+            "Dipping layers, mid-line": self.result.profile(),
+            "layers": self.result.to_dataframe(),
+        }
+
+    def offers(self) -> dict[str, Offer]:
+        picks: Picks = self.picks
+        example, heights = self._example, picks.receiver_elevation
+        noise = example.noise if example else 0.0
+        error = max(self.result.rms if self.has_result() else 0.0, picks.time.max() / 1000)
+        if self.has_result() and self.result.errors_stated:
+            error = float(self.result.search.breaks.sigma.mean())
+        return {
+            "noise": Offer(noise, (0, 10 * noise), visible=bool(example)),
+            "seed": Offer(visible=bool(example)),
+            "layers": Offer(options=_COUNTS),
+            "topography": Offer(enabled=heights is not None and bool(heights.any())),
+            "error": Offer(error, (error / 10, 5 * error)),
+            "phases": curve_offers(picks)["phases"],
+            "labels": Offer(visible=picks.layer is not None),
+        }
+
+    def controls(self) -> list[Any]:
+        control = self.control
+        self.assigning, dipping = Branches(self), control("dipping")
+        dipping.max_width = 112
+
+        def rare() -> list[Any]:
+            switches = map(control, ("reduced", "keep_blunders", "labels"))
+            return [
+                *switches,
+                control("seed", box=True),
+                self.reset_button("Estimate the error", "error"),
+            ]
+
+        return [
+            *(heading("Data"), self.source.view(), control("noise"), control("phases")),
+            *(heading("Model"), control("layers"), row(dipping, control("topography"))),
+            *(heading("Inversion"), control("error")),
+            damping_controls(self, lambda: self.result.appraisal.damping),
+            self.run_buttons(stepping=True),
+            *(heading("Branches"), self.assigning.view, self.fold("More", rare)),
         ]
-        tabs = {
-            "Values": lambda: self.parameters.table,
-            "Resolution": lambda: self.resolution.layout,
-            "Start": lambda: self.start.layout,
-            "Truth": lambda: self.truth.layout,
-            "Notes": lambda: self._details,
+
+    def plots(self) -> pn.Column:
+        self.editors: dict[str, LayerEditor] = {}
+
+        def editor(name: str, *given: Any) -> pn.Column:
+            self.editors[name] = LayerEditor(self, name, *given)
+            return self.editors[name].view
+
+        def start() -> DippingLayers | None:
+            return self.result and (self.result.settings.start or self.result.search.rough_start)
+
+        def resolution() -> ResolutionView:
+            self.resolution = ResolutionView(
+                self,
+                lambda: self.result.appraisal,
+                lambda used: self.result.search.breaks.rows[used],
+            )
+            return self.resolution
+
+        def values() -> pn.widgets.Tabulator:
+            return parameter_table(
+                self, lambda: self.result.parameter_table(self.truth), self.light
+            )
+
+        tabs: dict[str, Any] = {
+            "Values": values,
+            "Depths": partial(self.table, DEPTHS),
+            "Resolution": resolution,
+            "Start": partial(editor, "start_layers", start, self._ends),
+            "Truth": partial(
+                editor, "true_layers", lambda: self.truth, lambda: ends_of(self.picks)
+            ),
+            "Notes": self.details,
         }
-        self.plots = plot_grid(
+        section = lambda: plots.section.figure(self.result, self.truth)  # noqa: E731
+        times = lambda: plots.times.figure(self.result, self.reduced)  # noqa: E731
+        return plot_grid(
             ["time residual", "time side", "section side"],
-            "3fr minmax(370px, 1.6fr)",
+            "3fr minmax(420px, 1.7fr)",
             "11fr 6fr 15fr",
-            time=self.line.time,
-            residual=self.line.residual,
-            section=self.line.section.figure,
-            side=lazy_tabs(tabs),
-        )
-        files: dict[str, File] = {
-            "Results": ("layers.zip", lambda: self.fit.own_files() if self.fit else {}),
-            "Python": ("layers.py", lambda: self.step.script() if self.step else ""),
-        }
-        self.downloads = Downloads(files, figure=self.plots, figure_name="refractors.png")
-        self.downloads.enable(False)
-
-    def _load(self) -> None:
-        assert self.data.picks is not None, "this page always has an example to fall back on"
-        self.picks: Picks = self.data.picks
-        self._example = example = REFRACTION_EXAMPLES.get(self.data.choice.shown)
-        self.settings.start(self.picks, example)
-        self.branches.clear()
-        self.line.light([])
-        for editor in (self.truth, self.start):
-            editor.typed = None
-            editor.begin(self.picks)
-        self.truth.offer(example.truth if example else None)
-        self._renew_picks()
-
-    def _renew_picks(self) -> None:
-        with self.messages.catching():
-            if self._example is not None:
-                noise, seed = self.settings.noise.value, self.settings.seed.value or 0
-                self.picks = self._example.picks(self.truth.typed, noise, seed)
-            self._solve()
-
-    def _on_start(self) -> None:
-        if self.start.typed is not None:
-            with self.settings.mute():
-                self.settings.count.value = str(len(self.start.typed))
-        self._solve()
-
-    def _on_overruled(self) -> None:
-        self.select([])
-        self._solve()
-
-    def _solve(self) -> None:
-        self.start.begin(self.picks, topography=self.settings.topography.value)
-        if self.start.typed and len(self.start.typed) != self.settings.options["layers"]:
-            self.start.typed = None
-        self.run.start()
-
-    def _steps(self) -> Iterator[Step]:
-        overruled = {"branches": dict(self.branches.branches), "exclude": sorted(self.branches.off)}
-        truth = self.truth.typed or self._example.truth if self._example else None
-        damping = self.settings.damping.settings.damping
-        request = Request(
-            self.picks, self.settings.options | overruled, self.start.typed, damping, truth
-        )
-        return steps(request, self.step)
-
-    def _show(self, step: Step) -> None:
-        self.step, fit, truth = step, step.fit, step.request.truth
-        self.line.show(fit, truth, reduced=self.settings.reduced.value)
-        self.resolution.show(fit.appraisal)
-        self.parameters.show(fit.parameter_table(truth), fit.picks.units)
-        self.start.offer(fit.search.rough_start)
-        self.branches.offer(len(fit.layers))
-        self.settings.damping.follow(fit.appraisal.damping)
-        self.answer.object = fit.sentence()
-        hidden = advice.hidden_layer_notes(fit)
-        remark = [self._example.remark] if self._example and not self.truth.typed else []
-        headlines = [*filter(None, remark), *fit.warnings, advice.count_note(fit), *hidden[-1:]]
-        self.messages.show_notes(headlines[:_MOST_HEADLINES])
-        notes = [*headlines, *hidden, *self.assumptions(), *fit.picks.notes, *fit.search.notes]
-        self._details.object = "\n\n".join(dict.fromkeys(notes))
-        self.downloads.enable(True)
-
-    def _redraw(self, _: object) -> None:
-        if self.step is not None:
-            self._show(self.step)
-
-    def _keep(self, step: Step) -> None:
-        """For other pages; but an example must not replace a result from the visitor's data."""
-        if step.request.truth is None:
-            self.workspace.profiles["Dipping layers, mid-line"] = step.fit.profile()
-            self.workspace.tables["layers"] = step.fit.to_dataframe()
-
-    def select(self, used: Sequence[int] | Ints) -> None:
-        """Light these picks, numbered among those in use, and offer to overrule their branch."""
-        if self.fit is not None:
-            rows = self.fit.search.breaks.rows
-            chosen = np.array([index for index in used if index < len(rows)], dtype=np.intp)
-            self.line.light(chosen)
-            self.branches.select(rows[chosen].tolist())
-
-    def assumptions(self) -> list[str]:
-        return (
-            []
-            if self.fit is None
-            else advice.assumptions(self.fit) + advice.hidden_layer_notes(self.fit)
+            section=self.plot("section", section, ["result"], hook=_legend_in_a_row),
+            time=self.plot("time", times, ["reduced"], hook=_drag_selects),
+            residual=self.plot("residual", lambda: plots.residuals.figure(self.result), ["result"]),
+            side=self.tabs(tabs),
         )
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        if (fit := self.fit) is None:
-            return {}
-        return fit.tables()
 
-    def edits(self) -> dict[str, Any]:
-        models = {"truth": self.truth.edits(), "start": self.start.edits()}
-        return self.branches.edits() | {name: model for name, model in models.items() if model}
-
-    def restore_edits(self, edits: dict[str, Any]) -> None:
-        with self.messages.catching():
-            self.branches.restore(edits)
-            if "truth" in edits and self._example is not None:
-                self.truth.restore(edits["truth"])
-            if "start" in edits:
-                self.start.restore(edits["start"])
-                self._on_start()
-            self._renew_picks()
+def _legend_in_a_row(live: LivePlot) -> None:
+    live.plot.legend.orientation = "horizontal"
 
 
-def _progress(step: Step) -> tuple[None, str]:
-    fit = step.fit
-    return None, f"Step {fit.state.number}: RMS {advice.rms_text(fit, fit.rms)}."
+def _drag_selects(live: LivePlot) -> None:
+    live.plot.toolbar.active_drag = live.plot.select_one({"type": BoxSelectTool})
+
+
+def _drawable(fit: Any) -> LayerFit:
+    """The fit, with what the view needs found while still off the event loop."""
+    _ = fit.waves, fit.correlation, fit.search.rough_start
+    return fit

@@ -1,197 +1,191 @@
-"""Wires the picks and the settings to the inversion, and each iterate to the plots."""
+"""Tomography: the velocity section above its error or a test of it, beside the fit."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import pandas as pd
+import numpy as np
 import panel as pn
-from bokeh.models import Range1d
 
-from dashboard.components.bullets import bulleted
-from dashboard.components.downloads import Downloads, File
-from dashboard.components.layout import heading, lazy_tabs, plot_grid
-from dashboard.components.picks_source import PicksSource
-from dashboard.components.run_control import RunControl
-from dashboard.components.runner import Runner
-from dashboard.components.switch import switch
-from dashboard.components.text import text
-from dashboard.pages.base import Page
-from dashboard.pages.tomography import exports, layers
-from dashboard.pages.tomography.fit import FitPlots
-from dashboard.pages.tomography.section import MAX_RAYS_DRAWN, Section, frame
-from dashboard.pages.tomography.settings import TomographyControls
-from dashboard.pages.tomography.solve import invert
-from dashboard.pages.tomography.trust import TrustView
-from dashboard.plots.convergence import ConvergencePlot
-from dashboard.workspace import Workspace
-from seiscore import Picks
-from seiscore.examples.tomography import EXAMPLE_LINES
-from seiscore.io import format_picks
-from seiscore.methods.tomography import Tomogram
-from seiscore.methods.tomography.advice import ASSUMPTIONS, CONVERGED, FITTED
+from dashboard.components.layout import heading, plot_grid, row, shared_range
+from dashboard.components.upload import upload_button
+from dashboard.frame.controls import Offer
+from dashboard.frame.live import LivePlot
+from dashboard.frame.method_page import MethodPage
+from dashboard.frame.pick_table import PickTable
+from dashboard.frame.picks_source import curve_offers
+from dashboard.pages.tomography.controls import LOWER, STARTS, TomographyView, sliders
+from dashboard.pages.tomography.format1 import FORMAT1
+from seiscore.errors import InputError
+from seiscore.io.bathymetry import parse_bathymetry
+from seiscore.methods.tomography import Tomogram, TomographySettings
+from seiscore.methods.tomography.invert import iterate_tests
+from seiscore.plots import colours
+from seiscore.plots import tomography as plots
+from seiscore.plots.figure import Figure
+from seiscore.plots.fits import convergence
+from seiscore.registry.tomography import METHOD
+from seiscore.settings import same
 
-PROFILE = "Tomography: mean along the line"
-_HINT = "Click a pick to see its ray."
-_EXAMPLES = {
-    title: partial(lambda build: build().picks, build) for title, build in EXAMPLE_LINES.items()
-}
+MEMBERS = 8
+_TESTS = ("checkerboard", "squares", "starts", "bootstrap")
+# A typed number could otherwise ask a shared server for minutes of work in one step.
+_MOST_COLUMNS = 1_000
 
 
-class TomographyPage(Page):
-    """The velocity section under a line of `picks`. `tomogram` is the iterate on show."""
+class TomographyPage(MethodPage):
+    """The velocity section under a line of `picks`.
 
-    route = "tomography"
+    `start` may also be the id of a model in the workspace, or "model" for the one in use.
+    """
 
-    def __init__(self, *, picks: Picks | None = None, workspace: Workspace | None = None) -> None:
-        super().__init__(workspace=workspace)
-        self.tomogram: Tomogram | None = None
-        self._framed = False
-        self._ranges = Range1d(), Range1d()
-        self.data = PicksSource(_EXAMPLES, self.messages, self.workspace, picks=picks)
-        self.settings = TomographyControls(self.workspace, self._solve)
-        self.run = RunControl(
-            self.messages, self._iterates, self._show, _progress, label="Invert", stepping=True
-        )
-        self.section, self.fit = Section("velocity", self._ranges), FitPlots()
-        self.trust = TrustView(Section("trust", self._ranges), self.messages, self._say)
-        self.convergence = ConvergencePlot(quantity="χ² per pick")
-        self.rays = switch("Rays", f"Draw the rays of up to {MAX_RAYS_DRAWN} picks.")
-        self.unmasked = switch("Unmasked", "Also show where no ray passes: the start, smoothed.")
-        self._details = text(styles={"overflow-y": "auto"}, sizing_mode="stretch_both")
-        self._starting = Runner(self.messages, slow=True)
-        self._lay_out()
-        self.data.param.watch(lambda _: self._begin(), "picks")
-        self.run.param.watch(self._on_running, "running")
-        for control in (self.rays, self.unmasked):
-            control.param.watch(lambda _: self._draw_section(), "value")
-        self.fit.picks.selected.on_change("indices", lambda attr, old, new: self._light())
-        self._begin()
+    method, view_settings, format1 = METHOD, TomographyView, FORMAT1
+    hint = "Click a pick to see its ray."
 
     @property
-    def _loaded(self) -> Picks:
-        assert self.data.picks is not None, "this page always has an example to fall back on"
-        return self.data.picks
+    def tomogram(self) -> Tomogram | None:
+        return self.result
 
-    def _lay_out(self) -> None:
-        self.controls = [
-            *(heading("Data"), self.data),
-            *(heading("Inversion"), self.settings.layout(), self.run),
-            *(heading("How far to trust it"), self.trust.layout()),
-            pn.Row(self.rays, self.unmasked, margin=0),
+    def arguments(self) -> dict[str, Any]:
+        given = super().arguments()
+        if isinstance(self.start, str):
+            given["start"] = self._start_named(self.start)
+        if self.lower in ("starts", "bootstrap"):
+            given.setdefault(self.lower, MEMBERS)
+        elif self.lower == "checkerboard":
+            width = self.square_width
+            given |= {"squares": (width,)} if width else {"checkerboard": True}
+        length = np.ptp(self.picks.distance if self.picks.shot_x is None else self.picks.receiver_x)
+        if 0 < np.min(self.node_spacing or 0) < length / _MOST_COLUMNS:
+            least = self.units().format_length(length / _MOST_COLUMNS)
+            raise InputError(f"On this page the node spacing must be at least {least}.")
+        return given
+
+    def _start_named(self, name: str) -> object:
+        if name in STARTS.values():
+            return self.from_other_pages().get(name, name) if name == "layers" else name
+        key = self.workspace.in_use.get(name, name)
+        if (item := self.workspace.items.get(key)) is None or item.kind != "model":
+            raise InputError("The starting model is not in your workspace; choose another.")
+        return item.data
+
+    def steps(self, arguments: Mapping[str, Any]) -> Iterator[Tomogram]:
+        def inversion(given: Mapping[str, Any]) -> dict[str, Any]:
+            return {name: value for name, value in given.items() if name not in _TESTS}
+
+        # A solved tomogram is kept if only its tests have changed.
+        solved = self.has_result() and self.result.stopped and not same(arguments, self.solved_with)
+        if solved and same(inversion(arguments), inversion(self.solved_with)):
+            tests = {name: getattr(TomographySettings, name) for name in _TESTS}
+            tests |= {name: arguments[name] for name in _TESTS if name in arguments}
+            settings = replace(self.result.settings, **tests)
+            return map(_drawable, iterate_tests(self.result, settings))
+        return map(_drawable, super().steps(arguments))
+
+    def read_sea_floor(self, content: bytes, name: str) -> None:
+        with self.messages.catching():
+            self.sea_floor = tuple(map(tuple, parse_bathymetry(content, name).tolist()))
+
+    def for_other_pages(self) -> dict[str, Any]:
+        crossed = self.result.covered.any()
+        return {"Tomography: mean along the line": self.result.mean_profile()} if crossed else {}
+
+    def offers(self) -> dict[str, Offer]:
+        offered = sliders(self.result) if self.has_result() else {}
+        models = {f"Your model: {item.name}": item.id for item in self.workspace.of_kind("model")}
+        lower = {title: name for name, title in LOWER.items() if self.truth or name != "truth"}
+        width = offered.get("square_width", Offer())
+        return offered | {
+            "phases": curve_offers(self.picks)["phases"],
+            "start": Offer(options=STARTS | models),
+            "lower": Offer(options=lower),
+            "square_width": replace(width, visible=self.lower == "checkerboard"),
+        }
+
+    def controls(self) -> list[Any]:
+        control, rare = self.control, ("vertical_weight", "depth", "node_spacing", "trigger_error")
+        return [
+            *(heading("Data"), self.source.view(), control("phases")),
+            *(heading("Inversion"), control("start"), control("error"), control("smoothing")),
+            self.fold("Mesh and triggers", lambda: list(map(control, rare))),
+            self.fold("At sea", self._at_sea, opened=bool(self.sea_floor)),
+            self.reset_button("Choose for me", "error", "smoothing", *rare),
+            self.run_buttons("Invert", stepping=True),
+            *(heading("How far to trust it"), control("lower"), control("square_width")),
+            row(control("rays"), control("unmasked")),
         ]
-        fill = partial(pn.pane.Bokeh, sizing_mode="stretch_both", margin=0)
-        tabs = {
-            "Residuals": lambda: fill(self.fit.residual),
-            "Convergence": lambda: fill(self.convergence.figure),
-            "Details": lambda: self._details,
+
+    def _at_sea(self) -> list[Any]:
+        tip = "A table of position and water depth"
+        floor = upload_button(tip, self.read_sea_floor, "Sea floor")
+        remove = self.reset_button("Remove it", "sea_floor")
+        return [pn.Row(floor, remove, margin=0), self.control("water_velocity")]
+
+    def plots(self) -> pn.Column:
+        along = shared_range()
+
+        def section(name: str, describe: Any, *depends: str) -> Any:
+            def lit() -> Figure:
+                look = {"colour": colours.SELECTED, "name": "lit"}
+                return plots.with_rays(describe(), self.result, self.selection, **look)
+
+            return self.plot(name, lit, ["selection", *depends], x_range=along)
+
+        def beside(drawing: Any) -> Any:
+            describe = lambda: drawing.figure(self.result)  # noqa: E731
+            return self.plot(drawing.__name__, describe, ["result"], hook=_unaligned)
+
+        def velocity() -> Figure:
+            return plots.velocity.figure(self.result, self.rays, self.unmasked)
+
+        tabs: dict[str, Any] = {
+            "Residuals": partial(beside, plots.residuals),
+            "Shots": partial(beside, plots.shot_delays),
+            "Misfit": partial(self.plot, "convergence", self._convergence, ["result"]),
+            "Picks": partial(PickTable, self),
+            "Notes": self.details,
         }
-        self.plots = plot_grid(
-            ["section time", "trust side"],
-            "2fr minmax(330px, 1fr)",
+        return plot_grid(
+            ["section time", "lower side"],
+            "2fr minmax(350px, 1fr)",
             "1fr 1fr",
-            section=self.section.figure,
-            trust=self.trust.section.figure,
-            time=self.fit.time,
-            side=lazy_tabs(tabs),
+            section=section("velocity", velocity, "rays", "unmasked"),
+            lower=section("lower", self._lower, "lower"),
+            time=beside(plots.times),
+            side=self.tabs(tabs),
         )
-        files: dict[str, File] = {
-            "Picks": ("picks.csv", lambda: format_picks(self._loaded)),
-            "Section": ("tomography.zip", partial(self._write, exports.section_files)),
-            "Python": ("tomography.py", partial(self._write, exports.script)),
-        }
-        self.downloads = Downloads(files, figure=self.plots, figure_name="tomography.png")
-        self.downloads.enable(False)
 
-    def _write(self, writer: Callable[..., Any]) -> Any:
-        return "" if self.tomogram is None else writer(self.tomogram, self.trust.tests.values())
+    def _lower(self) -> Figure:
+        tomogram, lower = self.result, self.lower
+        spreads = [each for each in tomogram.spreads if each.bootstrap == (lower == "bootstrap")]
+        if lower == "error" and tomogram.stopped:
+            return plots.error.figure(tomogram)
+        if lower == "checkerboard" and tomogram.boards:
+            return plots.checkerboard.figure(tomogram.boards[len(tomogram.boards) // 2])
+        if lower in ("starts", "bootstrap") and spreads:
+            return plots.spread.figure(spreads[0])
+        if lower == "start":
+            return plots.other_model.figure(tomogram, np.exp(tomogram.problem.start), LOWER[lower])
+        if lower == "truth" and self.truth:
+            true = self.truth(tomogram.x, tomogram.depth)
+            return plots.other_model.figure(tomogram, true, LOWER[lower])
+        if lower in ("coverage", "truth"):
+            return plots.coverage.figure(tomogram)
+        return plots.pending.figure(tomogram, LOWER[lower])
 
-    def _begin(self) -> None:
-        build = EXAMPLE_LINES.get(self.data.choice.shown)
-        self.settings.begin(self._loaded)
-        self.trust.begin(build() if build else None)
-        self.tomogram, self._framed = None, False
-        self.answer.object = "No section yet for these picks."
-        self.messages.show_notes([])
-        self.section.clear("Velocity", "Drawn once these picks have been inverted.")
-        self.section.show_lines(self.section.rays, [])
-        self.fit.clear()
-        self.run.reset()
-        self.trust.forget()
-        self.downloads.enable(False)
-        # The start gives the sliders their scales, which a reload or a link must wait for.
-        iterates = invert(self.data.choice.shown, self._loaded, {})
-        self._starting.submit(partial(next, iterates), self._on_start)
-
-    def _on_start(self, start: Tomogram) -> None:
-        if self.run.job is None:
-            self._show(start)
-            self._solve()
-
-    def _on_running(self, _: object) -> None:
-        if not self.run.running:
-            self.downloads.enable(self.tomogram is not None)
-
-    def _solve(self) -> None:
-        self.run.start()
-
-    def _iterates(self) -> Iterator[Tomogram]:
-        self.trust.forget()
-        return invert(self.data.choice.shown, self._loaded, self.settings.options)
-
-    def _show(self, tomogram: Tomogram) -> None:
-        self.tomogram = tomogram
-        if not self._framed:
-            frame(self._ranges, tomogram)
-            self._framed = bool(tomogram.stopped)
-        self.settings.follow(tomogram)
-        self._draw_section()
-        self.fit.show(tomogram)
-        self._light()
-        so_far = [each.chi2 for each in self.run.history if each.iteration <= tomogram.iteration]
-        noise = tomogram.problem.noise
-        self.convergence.show(so_far, target=float(noise.aim[0] / noise.error[0]) ** 2)
-        self.downloads.enable(True)
-        if tomogram.stopped and self.data.choice.shown not in EXAMPLE_LINES:
-            self.workspace.profiles[PROFILE] = tomogram.mean_profile()
-        self._say()
-        self.trust.show(tomogram)
-
-    def _draw_section(self) -> None:
-        if (tomogram := self.tomogram) is not None:
-            self.section.show(tomogram, layers.velocity(tomogram, self.unmasked.value))
-            some = tomogram.ray_sketch[:: 1 + len(tomogram.picks) // MAX_RAYS_DRAWN]
-            self.section.show_lines(self.section.rays, some if self.rays.value else [])
-
-    def _light(self) -> None:
-        drawn = self.fit.rows
-        rows = [drawn[k] for k in self.fit.picks.selected.indices if k < len(drawn)]
-        sketches = None if self.tomogram is None else self.tomogram.ray_sketch
-        rays = [] if sketches is None else list(sketches[rows[:MAX_RAYS_DRAWN]])
-        for section in (self.section, self.trust.section):
-            section.show_lines(section.lit, rays)
-
-    def _say(self) -> None:
-        if (tomogram := self.tomogram) is None:
-            return
-        stage = f"Iteration {tomogram.iteration}. " if tomogram.iteration else "The start. "
-        test = self.trust.tests.get(self.trust.choice.value)
-        said = ("" if tomogram.stopped else stage) + tomogram.sentence()
-        self.answer.object = f"{said} {test.sentence()}" if test else said
-        settled = tomogram.stopped in ("", FITTED, CONVERGED)
-        doubts = [] if settled else [f"Stopped because {tomogram.stopped}."]
-        self.messages.show_notes([*doubts, *tomogram.notes] or [_HINT])
-        parts = {"Chosen": tomogram.choices(), "Assumed": ASSUMPTIONS, "Read": tomogram.picks.notes}
-        self._details.object = bulleted(parts)
-
-    def assumptions(self) -> list[str]:
-        return [*ASSUMPTIONS, *([] if self.tomogram is None else self.tomogram.choices())]
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        if (tomogram := self.tomogram) is None:
-            return {}
-        return tomogram.tables()
+    def _convergence(self) -> Figure:
+        noise = self.result.problem.noise
+        target = float(noise.aim[0] / noise.error[0]) ** 2
+        return convergence.figure({"Tomogram": self.result.chi2_history}, "χ² per pick", target)
 
 
-def _progress(tomogram: Tomogram) -> tuple[None, str]:
-    return None, f"Iteration {tomogram.iteration}: χ² = {tomogram.chi2:.2f}."
+def _unaligned(live: LivePlot) -> None:
+    """Else its right edge would keep room for the colour bar of the section beside it."""
+    live.plot.frame_align = {"right": False}
+
+
+def _drawable(tomogram: Any) -> Tomogram:
+    """The tomogram, with its errors found while still off the event loop."""
+    _ = tomogram.stopped and tomogram.deviation
+    return tomogram

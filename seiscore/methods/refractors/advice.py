@@ -152,7 +152,7 @@ def _about_layers(fit: Solution) -> list[str]:
             )
         elif layer > 1 and seen <= 2 + unknowns.dipping:
             found.append(f"Layer {layer} rests on only {count_picks(seen)}.")
-    for layer in np.flatnonzero(layers.velocity > fastest_rock(fit.search.breaks)):
+    for layer in np.flatnonzero(layers.velocity > fastest_rock(fit.search.breaks)).tolist():
         found.append(
             f"No rock at this depth is as fast as layer {layer + 1}. Its velocity is only "
             "apparent, as when an interface rises away from the shots."

@@ -19,7 +19,7 @@ from seiscore.methods.refractors.unknowns import Unknowns
 from seiscore.observations import Picks
 from seiscore.settings import takes
 from seiscore.solvers.gauss_newton import iterates
-from seiscore.solvers.problem import DampingRule, Settings
+from seiscore.solvers.problem import DampingRule
 
 _BLUNDER_PASSES = 3
 
@@ -46,7 +46,7 @@ class LayerSearch(search.Found):
             start = self.rough_start
         vector = self.best.vector if start is None else self._checked(start, held)
         problem = unknowns.problem(breaks, vector, held, self._sigma(held))
-        for state in iterates(problem, Settings(damping)):
+        for state in iterates(problem, settings.solver):
             variance = state.appraisal.variance * LayerFit(self, state).error_factor ** 2
             widened = replace(state, appraisal=replace(state.appraisal, variance=variance))
             yield LayerFit(self, widened, settings)
@@ -76,9 +76,9 @@ class LayerSearch(search.Found):
 
 
 @takes(SearchSettings)
-def search_layers(picks: Picks, layers: int | None = None, **settings: Any) -> LayerSearch:
+def search_layers(picks: Picks, layers: int | None = None, **options: Any) -> LayerSearch:
     """Assign each pick to a layer and find a start: the first half of `fit_layers`."""
-    return _search(picks, RefractorSettings(layers, **settings))
+    return _search(picks, RefractorSettings(layers, **options))
 
 
 def _search(picks: Picks, settings: RefractorSettings) -> LayerSearch:
@@ -112,20 +112,20 @@ def _search(picks: Picks, settings: RefractorSettings) -> LayerSearch:
 
 
 @takes(RefractorSettings)
-def fit_layers(picks: Picks, layers: int | None = None, **settings: Any) -> LayerFit:
+def fit_layers(picks: Picks, layers: int | None = None, **options: Any) -> LayerFit:
     """Uniform layers whose direct and head waves fit the first arrivals of all shots together.
 
     Minimises Σ ((time − T) / error)², where T is the earliest wave at each pick.
     """
-    chosen = RefractorSettings(layers, **settings)
+    chosen = RefractorSettings(layers, **options)
     steps = _search(picks, chosen).iterates(start=chosen.start, damping=chosen.damping)
     return deque(steps, maxlen=1)[0]
 
 
 @takes(RefractorSettings)
-def iterate_layers(picks: Picks, layers: int | None = None, **settings: Any) -> Iterator[LayerFit]:
+def iterate_layers(picks: Picks, layers: int | None = None, **options: Any) -> Iterator[LayerFit]:
     """As `fit_layers`, yielding a rough start and then each step."""
-    chosen = RefractorSettings(layers, **settings)
+    chosen = RefractorSettings(layers, **options)
     yield from _search(picks, chosen).iterates(
         start=chosen.start, damping=chosen.damping, rough=True
     )

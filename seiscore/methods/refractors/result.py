@@ -9,6 +9,7 @@ import pandas as pd
 
 from seiscore.earth.dipping import DippingLayers
 from seiscore.io import format_model, format_picks, format_table
+from seiscore.methods.fitting import fit_status
 from seiscore.methods.refractors import advice
 from seiscore.methods.refractors.solution import Solution
 from seiscore.precision import error_to_precision, to_precision
@@ -54,9 +55,7 @@ class LayerFit(Solution, Result):
         return {"Hidden layers": advice.hidden_layer_notes(self), **super().details()}
 
     def own_status(self) -> Status:
-        if not self.state.stop:
-            return "unfinished"
-        return "finished" if self.state.converged else "not converged"
+        return fit_status(self.state.stop, self.state.converged)
 
     def step_report(self) -> tuple[None, str]:
         return None, f"Step {self.state.number}: RMS {advice.rms_text(self, self.rms)}."

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from seiscore.earth.dipping import DippingLayers
 from seiscore.errors import InputError
 from seiscore.limits import check_count
+from seiscore.methods.fitting import DampingSettings
 from seiscore.settings import Settings, setting
-from seiscore.solvers.problem import DampingRule
 
 MAX_LAYERS = 8
 _LAYERS, _PICKS = "The layers", "The picks"
@@ -85,21 +85,13 @@ class SearchSettings(Settings):
 
 
 @dataclass(frozen=True, eq=False)
-class RefractorSettings(SearchSettings):
+class RefractorSettings(SearchSettings, DampingSettings):
     """The settings of `fit_layers`."""
 
     start: DippingLayers | None = setting(
         None,
         "Starting model",
         "The layers to start from. By default they are read from slopes and intercepts.",
-        group=_LAYERS,
-    )
-    damping: float | DampingRule = setting(
-        "adaptive",
-        "Damping",
-        "A number β adds β² times each unknown's squared relative change from the start to χ². "
-        "The rules adaptive and schedule only steady the steps; hoerl, l-curve and discrepancy "
-        "choose β.",
         group=_LAYERS,
     )
 

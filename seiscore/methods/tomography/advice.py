@@ -5,6 +5,7 @@ import numpy as np
 from seiscore.methods.bounds.selection import count_picks
 from seiscore.methods.tomography.solution import Solution
 from seiscore.methods.tomography.uncertainty import DEPTH_SHARE, PRIOR
+from seiscore.units import round_figures
 
 FITTED = "the picks are fitted to their errors"
 CONVERGED = "the fit no longer improves"
@@ -39,8 +40,8 @@ def sentence(tomogram: Solution) -> str:
     if tomogram.stopped:
         error = f", with a typical error of {np.median(tomogram.deviation[tomogram.covered]):.0%}"
     return (
-        f"Velocity runs from {units.format_velocity(velocity.min(), 2)} to "
-        f"{units.format_velocity(velocity.max(), 2)}{error}, and rays reach "
+        f"Velocity runs from {units.format_velocity(round_figures(velocity.min(), 3))} to "
+        f"{units.format_velocity(round_figures(velocity.max(), 3))}{error}, and rays reach "
         f"{units.format_length(tomogram.depth_reached, 2)} below the ground. {fit}"
     )
 
@@ -86,5 +87,8 @@ def _late_triggers(tomogram: Solution) -> list[str]:
         for shot in notable[np.argsort(-np.abs(delay[notable]))][:3]
     ]
     more = f", and {len(notable) - 3} more shots are off too" * (len(notable) > 3)
-    text = f"The times of {'; those of '.join(named)}{more}. This was taken for a trigger error."
+    text = (
+        f"The times of {'; those of '.join(named)}{more}. This was allowed for as a trigger error, "
+        "though unusual ground right at a shot looks the same."
+    )
     return [text] if named else []

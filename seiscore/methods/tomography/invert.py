@@ -43,19 +43,30 @@ def iterate_tomography(
     picks: Picks, *, executor: Executor | None = None, **settings: Any
 ) -> Iterator[Tomogram]:
     """As `refraction_tomography`, yielding the start, each iteration, and then each test."""
-    for tomogram in iterate(_problem(picks, TomographySettings(**settings)), executor):
-        yield tomogram
-    chosen = tomogram.settings
+    chosen = TomographySettings(**settings)
+    for tomogram in iterate(_problem(picks, chosen), executor):
+        if not tomogram.stopped:
+            yield tomogram
+    yield from iterate_tests(tomogram, chosen, executor)
+
+
+def iterate_tests(
+    solved: Tomogram, chosen: TomographySettings, executor: Executor | None = None
+) -> Iterator[Tomogram]:
+    """A `solved` tomogram with no tests, and then with each of those that are `chosen`."""
+    problem = replace(solved.problem, settings=chosen)
+    tomogram = replace(solved, problem=problem, boards=(), spreads=())
+    yield tomogram
     if chosen.checkerboard or chosen.squares:
         boards = checkerboards(tomogram, chosen.squares or None, executor=executor)
         tomogram = replace(tomogram, boards=tuple(boards))
         yield tomogram
-    solved = tomogram
+    tested = tomogram
     for count, bootstrap in ((chosen.starts, False), (chosen.bootstrap, True)):
         if count:
             earlier = tomogram.spreads
-            for found in iterate_spread(solved, count, bootstrap=bootstrap, executor=executor):
-                tomogram = replace(solved, spreads=(*earlier, found))
+            for found in iterate_spread(tested, count, bootstrap=bootstrap, executor=executor):
+                tomogram = replace(tested, spreads=(*earlier, found))
                 yield tomogram
 
 

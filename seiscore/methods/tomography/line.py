@@ -89,7 +89,7 @@ class Line:
         swap = (self.afloat[0] | fewer_receivers & ~self.afloat[1])[:, None]
         near = np.where(swap, self.receivers, self.shots)
         far = np.where(swap, self.shots, self.receivers)
-        stretch, afloat = _stretch(self.picks, near, far), self.afloat.any(axis=0)
+        stretch, afloat = _stretch(self.picks, near, far), self.afloat[0] | self.afloat[1]
         alike = np.column_stack([near, np.round(np.log(stretch) / _STRETCH_STEP)])
         sources, member = np.unique(alike, axis=0, return_inverse=True)
         members = np.split(np.argsort(member, kind="stable"), np.cumsum(np.bincount(member))[:-1])

@@ -39,7 +39,8 @@ def iterate(
     fixed, most = problem.settings.smoothing, problem.settings.max_iterations
     stepper = Stepper(problem, problem.start if first is None else first, executor)
     start = replace(stepper.state, delay=0 * stepper.state.delay)
-    yield _tomogram(problem, start, fixed or math.inf, 0, "" if most else OUT_OF_STEPS)
+    found = _tomogram(problem, start, fixed or math.inf, 0, "" if most else OUT_OF_STEPS)
+    yield found
     idle = 0
     for iteration in range(1, most + 1):
         before = stepper.state
@@ -55,7 +56,9 @@ def iterate(
         stopped = _reason(stepper, bool(fixed), stuck) or (
             OUT_OF_STEPS if iteration == most else ""
         )
-        yield _tomogram(problem, stepper.state, stepper.smoothing, iteration, stopped)
+        reached = _tomogram(problem, stepper.state, stepper.smoothing, iteration, stopped)
+        found = replace(reached, earlier_chi2=found.chi2_history)
+        yield found
         if stopped:
             return
 

@@ -50,7 +50,8 @@ class Tomogram(Solution, Result):
     def headlines(self) -> list[str]:
         settled = self.stopped in ("", advice.FITTED, advice.CONVERGED)
         found = [] if settled else [f"The inversion stopped because {self.stopped}."]
-        found += [test.sentence() for test in (*self.boards, *self.spreads)]
+        found += [board.sentence() for board in self.boards]
+        found += [spread.sentence() for spread in self.spreads]
         return [*found, *self.problem.mesh.line.warnings, *advice.doubts(self)]
 
     def details(self) -> dict[str, Sequence[str]]:
@@ -90,7 +91,7 @@ class Tomogram(Solution, Result):
         }
         for column in np.unique(np.linspace(0, len(self.x) - 1, 8)[1:-1].round().astype(int)):
             nodes = zip(self.velocity[column, rows], self.deviation[column, rows], strict=True)
-            table[f"x = {units.format_length(self.x[column])}"] = [
+            table[f"x = {units.format_length(float(self.x[column]))}"] = [
                 f"{format_number(speed * units.per_km)} ±{error:3.0%}" if speed > 0 else "no ray"
                 for speed, error in nodes
             ]

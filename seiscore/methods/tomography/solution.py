@@ -55,6 +55,7 @@ class Solution:
     iteration: int
     stopped: str = ""
     shot_delay: Floats = field(default_factory=lambda: np.empty(0))
+    earlier_chi2: tuple[float, ...] = ()
 
     @property
     def settings(self) -> TomographySettings:
@@ -123,6 +124,11 @@ class Solution:
         return float(np.mean((self.residual / self.error) ** 2))
 
     chi2_per_datum = chi2
+
+    @property
+    def chi2_history(self) -> tuple[float, ...]:
+        """From the start to this iteration."""
+        return *self.earlier_chi2, self.chi2
 
     @property
     def outliers(self) -> Mask:

@@ -33,6 +33,8 @@ class VelocitySection(Protocol):
 def starting_model(mesh: Mesh, start: object, gradient: Gradient) -> tuple[Floats, str]:
     """From the `start` of the settings. With none, a profile is fitted, from the `gradient`."""
     if isinstance(start, str):
+        if mesh.line.water_velocity:
+            raise InputError("at sea, start from a 1-D model or leave the start to be fitted")
         start = _fitted(start, mesh.line.picks)
     # A node takes the mean over three rows. An interface keeps its depth, but loses the sharp
     # edge that would stay behind as a false layer wherever the picks move it.

@@ -1,81 +1,109 @@
 import runpy
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
 
-from dashboard import view
-from dashboard.components.run_control import RunControl
-from dashboard.pages.tomography import TomographyPage, exports, settings, trust
-from dashboard.pages.tomography.page import PROFILE
-from dashboard.workspace import Workspace
-from seiscore import Model, Picks, write_picks
-from seiscore.cli.output import write_folder
+from dashboard.pages.refractors import RefractorsPage
+from dashboard.pages.tomography import TomographyPage
+from seiscore import Model, Picks, Workspace
 from seiscore.examples.tomography import slow_lens
+from seiscore.io.document import write_folder
+from tests.methods.tomography.test_geometry import at_sea
 
-LAYERS = pd.DataFrame({"velocity": [0.7, 1.8], "depth": [0, 0.012], "dip": [0.0, 1.0]})
+FEW = slow_lens().picks.select(np.arange(0, 528, 5))
+
+
+def opened(**given):
+    page = TomographyPage(**given)
+    _ = page.sidebar, page.main
+    return page
 
 
 @pytest.fixture
 def page():
-    workspace = Workspace(model=Model([0, 0.06], [0.6, 3.5]), tables={"layers": LAYERS})
-    workspace.picks = slow_lens().picks.select(np.arange(0, 528, 5))
-    return TomographyPage(workspace=workspace)
+    return opened(picks=FEW, node_spacing=0.004)
 
 
-def test_it_opens_solved_and_leaves_the_workspace_alone():
-    page = TomographyPage()
-    assert page.tomogram.chi2 == pytest.approx(1, abs=0.1)
+def pixels(page, plot):
+    return next(each for each in page.live[plot].figure.layers if each.name == "image").columns[
+        "value"
+    ]
+
+
+def test_an_example_is_drawn_beside_its_truth():
+    page = opened()
+    assert "Error" in page.live["lower"].figure.title
+    page.lower = "truth"
+    found = pixels(page, "velocity")
+    assert np.nanmedian(np.abs(found / pixels(page, "lower") - 1)) < 0.1
+    page.unmasked = True
+    assert np.isfinite(pixels(page, "velocity")).sum() > 1.1 * np.isfinite(found).sum()
     assert not page.workspace.profiles
-    page.trust.choice.value = trust.TRUTH
-    true, found = (each.image.data["value"][0] for each in (page.trust.section, page.section))
-    assert np.nanmedian(np.abs(found / true - 1)) < 0.1
-    page.unmasked.value = True
-    assert np.isfinite(page.section.image.data["value"][0]).sum() > 1.3 * np.isfinite(found).sum()
 
 
-def test_sliders_rerun_the_inversion_and_its_test(page):
-    page.trust.choice.value = trust.SQUARES
-    first, board = page.tomogram, page.trust.tests[trust.SQUARES]
-    assert page.workspace.profiles[PROFILE].vp[0] == pytest.approx(0.5, rel=0.2)
-    page.settings.sliders["error"].value = 0.001
-    assert page.tomogram.smoothing > 1.5 * first.smoothing
-    assert page.settings.sliders["smoothing"].value == pytest.approx(page.tomogram.smoothing, 0.01)
-    assert page.trust.tests[trust.SQUARES].correlation() < board.correlation()
-    page.settings.automatic.clicks += 1
-    assert page.tomogram.smoothing == first.smoothing
-    page.run.replay.value = 0
-    assert page.answer.object.startswith("The start.")
+def test_a_test_reuses_the_tomogram_and_follows_a_new_one(page):
+    first = page.result
+    page.param.update(lower="checkerboard", square_width=0.02)
+    (board,) = page.result.boards
+    assert page.result.log_velocity is first.log_velocity
+    assert "Squares of 20 m" in page.remarks()[0]
+    page.error = 0.001
+    assert page.result.smoothing > 1.5 * first.smoothing
+    assert page.result.boards[0].correlation() < board.correlation()
+    page.lower = "coverage"
+    assert (page.result.boards, page.result.status) == ((), "finished")
 
 
-@pytest.mark.parametrize("start", [settings.MODEL, settings.LAYERS])
-def test_the_script_reproduces_a_run_from_the_workspace(page, start, tmp_path, monkeypatch, capsys):
-    page.settings.start.value = start
-    page.trust.choice.value = trust.SQUARES
-    assert "gradient" not in page.tomogram.choices()[0]
-    result = page.tomogram, page.trust.tests.values()
-    write_folder({**exports.section_files(*result), "run.py": exports.script(*result)}, tmp_path)
-    write_picks(page.data.picks, tmp_path / "picks.csv")
+def test_a_paused_run_is_marked_and_a_test_finishes_it(page):
+    page.step()
+    assert "intermediate step" in page.files()["section.csv"]
+    page.param.update(lower="checkerboard", square_width=0.02)
+    assert page.result.status == "finished"
+    assert page.result.boards
+
+
+def test_a_refused_setting_leaves_the_result_with_its_own(page):
+    page.smoothing = -5
+    assert "must be positive" in page.messages.error.object
+    assert page.result.status == "out of date"
+    assert "smoothing" not in page.script()
+    page.param.update(smoothing=None, node_spacing=1e-5)
+    assert "at least" in page.messages.error.object
+
+
+def test_the_script_repeats_a_run_from_a_model_in_the_workspace(page, tmp_path, monkeypatch):
+    page.start = page.workspace.add("model", Model([0, 0.06], [0.6, 3.5], name="mine")).id
+    assert "mine" in page.result.choices()[0]
+    write_folder(page.files(), tmp_path)
     monkeypatch.chdir(tmp_path)
-    runpy.run_path("run.py")
-    assert capsys.readouterr().out.split() == page.answer.object.split()
+    assert runpy.run_path("tomography.py")["result"].sentence() == page.result.sentence()
+
+
+def test_only_layers_of_the_same_line_are_a_start():
+    workspace = Workspace(picks=FEW)
+    RefractorsPage(workspace=workspace, layers=4, dipping=False)
+    page = TomographyPage(workspace=workspace, start="layers", max_iterations=1)
+    assert "4 fitted layers" in page.result.choices()[0]
+    page.picks = replace(FEW, time=1.2 * FEW.time, name="another line")
+    page.param.update(start="layers", max_iterations=1)
+    assert page.solved_with["start"] == "layers"
+
+
+def test_settings_and_picks_left_out_outlast_a_corrected_pick(page):
+    page.param.update(error=0.0007, exclude=(3, 4))
+    page.source.edit(replace(FEW, time=FEW.time + 0.0002 * (np.arange(len(FEW)) == 9)))
+    again = TomographyPage(workspace=page.workspace)
+    assert (again.error, len(again.result.picks)) == (0.0007, len(FEW) - 2)
+
+
+def test_a_table_of_the_sea_floor_adds_water():
+    page = opened(picks=replace(at_sea(0.06), shot_elevation=None, receiver_elevation=None))
+    page.read_sea_floor(b"x_km,depth_m\n-5,800\n35,3200\n", "floor.csv")
+    assert np.nanmedian(page.result.velocity) == pytest.approx(5, rel=0.02)
 
 
 def test_picks_that_cannot_be_inverted_give_a_message_and_no_stale_section(page):
-    page.data.picks = Picks([0.01, 0.02], [0.01, 0.02])
+    page.picks = Picks([0.01, 0.02], [0.01, 0.02])
     assert "4 or more" in page.messages.error.object
-    assert not page.section.image.data["value"]
-    assert not page.trust.section.image.data["value"]
-    assert not page.fit.picks.data["x"]
-    assert not page.section._marks.data["x"]
-    assert all(hint.text for hint in page.fit.hints)
-    assert page.downloads.buttons["Section"].disabled
-
-
-def test_saved_sliders_apply_before_the_inversion_has_taken_a_step(monkeypatch):
-    monkeypatch.setattr(RunControl, "start", lambda self: None)
-    page = TomographyPage()
-    saved = {"Pick error (ms)": 0.8, "Width of a square (m)": 30}
-    list(view.restore(page, {"settings": saved, "edits": {}, "runs": []}))
-    assert not page.messages.notice.object
-    assert (page.settings.options, page.trust.width.value) == ({"error": 0.0008}, 0.03)
+    assert page.result is None

@@ -29,7 +29,7 @@ def test_a_late_shot_is_named_and_leaves_no_slow_ground(late):
 
 def test_the_sentence_gives_the_whole_range_and_a_bootstrap_moves(late):
     result = refraction_tomography(late, trigger_error=0)
-    assert f"from {np.nanmin(result.velocity):.2g} km/s" in result.sentence()
+    assert f"from {np.nanmin(result.velocity):.3g} km/s" in result.sentence()
     found = spread(result, 4, bootstrap=True)
     assert not any(np.array_equal(each, result.log_velocity) for each in found.members[1:])
     assert len(found.members) == 5 or "did not move" in found.sentence()
