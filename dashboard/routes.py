@@ -26,6 +26,19 @@ class Route:
     papers: tuple[str, ...] = ()
     reads: tuple[str, ...] = ("picks",)
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether the method has no page of its own, and so gets the plain one."""
+        return not (APPS / f"{self.name}.py").exists()
+
+    @property
+    def address(self) -> str:
+        return f"method?name={self.name}" if self.is_plain else self.name
+
+    @property
+    def manual(self) -> str:
+        return f"{self.name}.html" if not self.is_plain else "reference.html"
+
 
 _PROFILE = "Velocity with depth"
 _LINE = record.LINE
@@ -193,7 +206,11 @@ ROUTES = tuple(_KNOWN[name] for name in _SERVED)
 
 
 def route_named(name: str) -> Route:
-    return _KNOWN[name]
+    return _KNOWN.get(name) or Route(name, *_about(registry.method_named(name)))
+
+
+def _about(method: record.Method) -> tuple[str, str, str, str]:
+    return method.title, method.group, method.question, method.summary
 
 
 def route_groups() -> dict[str, list[Route]]:

@@ -3,7 +3,6 @@
 import atexit
 from collections.abc import Sequence
 from functools import cache, partial
-from html import escape
 from typing import Any
 
 import panel as pn
@@ -14,11 +13,14 @@ from tornado.ioloop import PeriodicCallback
 
 from dashboard import theme
 from dashboard.components.text import Messages, script
+from dashboard.frame.method_page import MethodPage, plain_page
 from dashboard.keeper import Keeper
 from dashboard.memory import release_free_memory
 from dashboard.pages.base import Page
+from dashboard.pages.home import home_page
 from dashboard.routes import Route, route_groups, route_named
 from dashboard.workspace import EXPIRY_SECONDS, Visitor, WorkspaceStore, default_folder, visitor_key
+from seiscore import registry
 
 KEY_COOKIE = "seiscore-workspace"
 THEME_COOKIE = "seiscore-theme"
@@ -64,11 +66,36 @@ def served_page(page_class: Any) -> pmui.Page:
         else:
             page = page_class(workspace=visitor.workspace, link=link)
             page.keep_now = _store().sweep
+        if dropped := visitor.dropped.pop(page.route, None):
+            page.receive(dropped[0])
+            page.messages.show_notice(dropped[1])
         _tell_of_trouble(page.messages, visitor, document)
     parts = (page.main(), page.sidebar()) if isinstance(page, Page) else (page.main, page.sidebar)
     site = site_around(parts[0], [parts[1]], route_named(page.route))
     scripts = (f"<script>{theme.asset(name)}</script>" for name in _SCRIPTS)
     site.header = [*site.header, script(_set_cookie(KEY_COOKIE, key) + "".join(scripts))]
+    return site
+
+
+def served_plain_page() -> pmui.Page:
+    """The plain page of the method that `?name=` gives, or else the home page."""
+    name = pn.state.session_args.get("name", [b""])[0].decode(errors="replace")
+    return served_page(_plain_class(name)) if name in registry.NAMES else served_home()
+
+
+@cache
+def _plain_class(name: str) -> type[MethodPage]:
+    return plain_page(registry.method_named(name))
+
+
+def served_home() -> pmui.Page:
+    key = visitor_key(pn.state.cookies.get(KEY_COOKIE))
+
+    def hand_over(route: str, files: dict[str, bytes], sentence: str) -> None:
+        _store().open(key).dropped = {route: (files, sentence)}
+
+    site = site_around(home_page(hand_over))
+    site.header = [*site.header, script(_set_cookie(KEY_COOKIE, key))]
     return site
 
 
@@ -126,28 +153,15 @@ def _navigation(current: Route | None) -> pn.pane.HTML:
     """Links to the pages of this group, and a menu of all: the header never outgrows its line."""
     groups = route_groups()
     nearby = groups.get(current.group, []) if current else next(iter(groups.values()), [])
-    own = route_named("workspace")
-    tabs = "".join(_link(route, current, escape(route.title)) for route in nearby if route != own)
-    workspace = _link(own, current, own.title)
-    menu = "".join(
-        f"<section><h2>{escape(group)}</h2>"
-        + "".join(
-            _link(route, current, f"{escape(route.title)}<small>{escape(route.question)}</small>")
-            for route in routes
-        )
-        + "</section>"
-        for group, routes in groups.items()
-    )
     return pn.pane.HTML(
-        f'<nav><div class="tabs">{tabs}</div><div class="tabs last">{workspace}'
-        '<button popovertarget="pages">All pages</button></div>'
-        f'<div id="pages" popover>{menu}</div></nav>',
+        theme.html(
+            "navigation",
+            groups=groups,
+            nearby=nearby,
+            current=current,
+            workspace=route_named("workspace"),
+        ),
         stylesheets=[theme.asset("navigation.css")],
         sizing_mode="stretch_width",
         margin=(0, 8, 0, 24),
     )
-
-
-def _link(route: Route, current: Route | None, content: str) -> str:
-    marked = ' aria-current="page"' if route == current else ""
-    return f'<a href="{route.name}"{marked}>{content}</a>'

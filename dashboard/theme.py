@@ -3,6 +3,8 @@
 from functools import cache
 from pathlib import Path
 
+import jinja2
+
 from seiscore.plots.colours import *  # noqa: F403
 
 ASSETS = Path(__file__).parent / "assets"
@@ -54,3 +56,11 @@ BUTTON = {"variant": "outlined", "size": "small", "height": 28, "margin": (2, 6,
 def asset(name: str) -> str:
     """The text of a stylesheet, script or drawing in `assets/`."""
     return (ASSETS / name).read_text(encoding="utf-8")
+
+
+_TEMPLATES = jinja2.Environment(loader=jinja2.PackageLoader("dashboard"), autoescape=True)
+
+
+def html(name: str, **values: object) -> str:
+    """A template in `templates/`, filled in."""
+    return _TEMPLATES.get_template(f"{name}.html").render(values)

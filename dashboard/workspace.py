@@ -41,6 +41,7 @@ class Visitor:
     changed: bool = False
     trouble: str = ""
     kept: Workspace = field(default_factory=Workspace)
+    dropped: dict[str, tuple[dict[str, bytes], str]] = field(default_factory=dict)
     pages: dict[int, Callable[[str], None]] = field(default_factory=dict)
 
 

@@ -62,6 +62,11 @@ class Workspace:
         views: settings saved in format 1, until their page is next opened.
     """
 
+    files: dict[str, dict[str, bytes]]
+    profiles: dict[str, Model]
+    tables: dict[str, pd.DataFrame]
+    views: dict[str, dict[str, Any]]
+
     def __init__(
         self,
         surveys: Mapping[str, Picks] | None = None,

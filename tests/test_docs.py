@@ -5,8 +5,10 @@ from pathlib import Path
 
 import pytest
 
+from dashboard import manual
+
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def examples(page):
@@ -21,11 +23,15 @@ def test_examples_run(page, tmp_path, monkeypatch):
         exec(compile(example, page.name, "exec"), names)
 
 
-def test_links_lead_to_files_and_the_readme_lists_every_page():
-    links = {
-        page: re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
-        for page in PAGES
-    }
-    pairs = [(page, link) for page in PAGES for link in links[page]]
-    assert [(page.name, link) for page, link in pairs if not (page.parent / link).exists()] == []
-    assert {f"docs/{page.name}" for page in PAGES[1:]} <= set(links[PAGES[0]])
+def test_the_site_builds_with_no_broken_link_and_asks_no_other_host(tmp_path):
+    manual.build(tmp_path)
+    assert "--surface-velocity" in (tmp_path / "reference.html").read_text(encoding="utf-8")
+    assert "depth_bounds" in (tmp_path / "api.html").read_text(encoding="utf-8")
+    for page in tmp_path.rglob("*.html"):
+        loaded = r"""<(?:script|img|link)[^>]+(?:src|href)=["'](?:https?:)?//"""
+        assert not re.search(loaded, page.read_text(encoding="utf-8")), page.name
+
+
+def test_the_readmes_links_lead_to_files():
+    links = re.findall(r"\]\((?!https?:|#)([^)#]+)", PAGES[0].read_text(encoding="utf-8"))
+    assert links and [link for link in links if not (ROOT / link).exists()] == []

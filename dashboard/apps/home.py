@@ -1,4 +1,3 @@
-from dashboard.pages.home import home_page
-from dashboard.shell import site_around
+from dashboard.shell import served_home
 
-site_around(home_page()).servable(title="seiscore")
+served_home().servable(title="seiscore")

@@ -28,7 +28,9 @@ export function render({ model, el }) {
       const image = `<img alt="The page's plots" src="${asPng(model.figure)}">`
       saveText(report.replace("<!--figures-->", image), "text/html", `${model.stem}-report.html`)
     } else if (link) {
-      field.value = `${location.origin}${location.pathname}?view=${link}`
+      const address = new URL(location)
+      address.searchParams.set("view", link)
+      field.value = address
       field.hidden = false
       field.select()
       // Browsers lend the clipboard only to loopback and HTTPS pages.

@@ -2,7 +2,9 @@
 (() => {
   // A link has done its work, and a reload must not undo what the visitor did since.
   if (new URLSearchParams(location.search).has("view")) {
-    history.replaceState(null, "", location.pathname)
+    const address = new URL(location)
+    address.searchParams.delete("view")
+    history.replaceState(null, "", address)
   }
   let leaving = false
   addEventListener("beforeunload", () => (leaving = true))

@@ -359,3 +359,8 @@ class MethodPage(Page):
 
         about = {"label": given.name.capitalize(), "formats": given.help.rstrip(".")}
         return FilesSource(self, [given.name], examples, parse, kind=f"{given.name} files", **about)
+
+
+def plain_page(method: Method) -> type[MethodPage]:
+    """The page that a method has until one is written for it."""
+    return type(f"{method.name.capitalize()}Page", (MethodPage,), {"method": method})

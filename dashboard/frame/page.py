@@ -16,6 +16,7 @@ from dashboard.components.text import script, set_text, text
 from dashboard.frame.controls import Control, Offer
 from dashboard.frame.downloads import Buttons, File, as_message
 from dashboard.frame.live import LivePlot
+from dashboard.frame.sources import FilesSource
 from dashboard.frame.state import State
 from dashboard.routes import route_named
 from seiscore.errors import InputError, SeiscoreError
@@ -209,6 +210,13 @@ class Page(State, Viewer):
                     self._visible = before
 
         return show
+
+    def receive(self, files: Mapping[str, bytes]) -> None:
+        """Load files that were dropped on the home page."""
+        if isinstance(self.source, FilesSource):
+            self.source.read_files(dict(files))
+        else:
+            self.source.read_each(files)
 
     def in_background(self, work: Callable[[], Any], show: Callable[[Any], object]) -> None:
         """Do a side calculation off the event loop. A newer one, or a new solve, drops it."""

@@ -126,6 +126,16 @@ class Source:
         self.page.messages.clear_error()
         self.runner.submit(partial(self.parse, content, name), partial(self.use, origin=name))
 
+    def read_each(self, files: Mapping[str, bytes]) -> None:
+        """Add every file to the workspace as an item of its own, and show the last."""
+
+        def show(parsed: Mapping[str, Any]) -> None:
+            for name, data in parsed.items():
+                self.hold(data, name)
+            self._announce(carry=False)
+
+        self.runner.submit(lambda: {k: self.parse(each, k) for k, each in files.items()}, show)
+
     def use(self, data: Any, origin: str = "") -> None:
         """Add new data to the workspace, and show them."""
         self.hold(data, origin)

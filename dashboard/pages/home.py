@@ -1,40 +1,101 @@
-"""The home page: which page answers which question."""
+"""The home page: drop files on it, or choose a page by the job in hand."""
 
-from html import escape
+from collections import Counter
+from collections.abc import Callable, Mapping
+from functools import partial
 
 import panel as pn
 
-from dashboard.routes import Route, route_groups
-from dashboard.theme import ASSETS, asset
+from dashboard.components.runner import Runner
+from dashboard.components.text import Messages, script
+from dashboard.components.upload import upload_files_button
+from dashboard.routes import route_groups
+from dashboard.theme import ASSETS, asset, html
+from seiscore import SeiscoreError
+from seiscore.errors import InputError
+from seiscore.io import identify as kinds
+from seiscore.io.teleseismic import parse_recordings
 
-_INTRODUCTION = """
-<h1>What do your seismic data require of the earth, and what do they leave open?</h1>
-<p class="lead">Many different earths fit the same arrival times. Here every answer comes with the
-range that the data allow. Choose a question: each page opens on a worked example.</p>
-"""
-_FOOTER = """
-<footer>What you load on one page is offered on the others. It stays on the computer that serves
-these pages, and no other visitor can see it.</footer>
-"""
+Files = dict[str, bytes]
+
+# The first kind that is among the files decides the page.
+_PAGES = {
+    kinds.WORKSPACE: "workspace",
+    kinds.GATHERS: "pick",
+    kinds.SEISMOGRAMS: "waveforms",
+    kinds.EARTHQUAKE_PICKS: "earthquakes",
+    kinds.STATIONS: "earthquakes",
+    kinds.LINE: "section",
+    kinds.CURVE: "bounds",
+    kinds.DELAYS: "envelope",
+    kinds.MODEL: "rays",
+}
+# These take a data set of several files. Any other page takes the files of its own kind.
+_WHOLE_SETS = ("pick", "waveforms", "source", "earthquakes")
+_DROP_ZONE = {"borderStyle": "dashed", "borderWidth": "2px", "fontSize": "16px", "height": "100%"}
 
 
-def home_page() -> pn.pane.HTML:
-    sections = "".join(
-        f'<h2>{escape(group)}</h2><div class="cards">{"".join(map(_card, routes))}</div>'
-        for group, routes in route_groups().items()
-    )
-    return pn.pane.HTML(
-        f"<article>{_INTRODUCTION}{sections}{_FOOTER}</article>",
-        stylesheets=[asset("home.css")],
-        sizing_mode="stretch_width",
-        margin=0,
-    )
-
-
-def _card(route: Route) -> str:
-    drawing = f"{route.name}.svg"
-    sketch = asset(drawing) if (ASSETS / drawing).exists() else ""
+def destination(files: Files) -> tuple[str, Files, str]:
+    """The page for these files, those that it takes, and a sentence on what they are."""
+    found = {name: kinds.identify(content, name) for name, content in files.items()}
+    if (main := next((kind for kind in _PAGES if kind in found.values()), None)) is None:
+        raise InputError(
+            f"{', '.join(list(files)[:3])}: not recognised as picks, stations, a model, "
+            "seismograms or a workspace. Upload a table on the page that it is for, which will ask "
+            "about its columns or name the line at fault."
+        )
+    route = "source" if main == kinds.SEISMOGRAMS and _has_stations(files) else _PAGES[main]
+    taken = {name: files[name] for name in files if route in _WHOLE_SETS or found[name] == main}
+    counts = Counter(found[name] or "other data" for name in taken)
+    said = "; ".join(f"{kind} in {count} file{'s' * (count > 1)}" for kind, count in counts.items())
+    left = [name for name in files if name not in taken]
     return (
-        f'<a class="card" href="{route.name}">{sketch}<h3>{escape(route.question)}</h3>'
-        f"<p>{escape(route.summary)}</p><span>{escape(route.title)} →</span></a>"
+        route,
+        taken,
+        f"You dropped {said}." + f" Not loaded: {', '.join(left[:5])}." * bool(left),
+    )
+
+
+def _has_stations(files: Files) -> bool:
+    """Records of a distant earthquake come with their stations' latitudes and longitudes."""
+    try:
+        return bool(parse_recordings(files).channels)
+    except SeiscoreError:
+        return False
+
+
+def home_page(hand_over: Callable[[str, Files, str], object] = lambda *_: None) -> pn.Column:
+    """`hand_over(route, files, sentence)` keeps dropped files for the page that then opens."""
+    messages, leave = Messages(), script("")
+    runner = Runner(messages, slow=True)
+
+    def go(found: tuple[str, Files, str]) -> None:
+        hand_over(*found)
+        leave.object = f'<script>location.assign("{found[0]}")</script>'
+
+    def receive(files: Mapping[str, bytes]) -> None:
+        messages.clear_error()
+        runner.submit(partial(destination, dict(files)), go)
+
+    label = "Drop your files here, or click to choose them"
+    drop = upload_files_button(
+        "Gathers, picks, stations, models or seismograms", receive, label=label, messages=messages
+    )
+    drop.param.update(
+        sx=_DROP_ZONE, height=76, sizing_mode="stretch_width", max_width=720, margin=(4, 24)
+    )
+    sketch = lambda name: asset(f"{name}.svg") if (ASSETS / f"{name}.svg").exists() else ""  # noqa: E731
+    top, cards = (
+        pn.pane.HTML(
+            html(name, groups=route_groups(), sketch=sketch),
+            stylesheets=[asset("home.css")],
+            sizing_mode="stretch_width",
+            margin=0,
+        )
+        for name in ("home_top", "home_cards")
+    )
+    messages.error.margin = (4, 24)
+    look = {"margin": "0 auto", "max-width": "1308px"}
+    return pn.Column(
+        top, drop, messages.error, cards, leave, sizing_mode="stretch_width", styles=look
     )

@@ -1,6 +1,6 @@
 """The Workspace page: all that the visitor holds, their results on one plot, and the saved file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -51,6 +51,9 @@ class WorkspacePage(Page):
             self._change(f"Opened {name}.", partial(Workspace.take_over, other=other))
 
         self.in_background(partial(parse_workspace, content, name), opened)
+
+    def receive(self, files: Mapping[str, bytes]) -> None:
+        self.read(files[name := next(iter(files))], name)
 
     def clear(self) -> None:
         if not self.workspace.is_empty:

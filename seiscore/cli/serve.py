@@ -33,6 +33,7 @@ def panel_command(port: int, address: str, origins: Sequence[str], prefix: str =
     return [
         *(sys.executable, "-P", "-m", "panel", "serve", str(scripts), "--glob"),
         *("--index", "home", "--setup", str(DASHBOARD / "startup.py")),
+        *("--plugins", "dashboard.manual"),
         *("--address", address, "--port", str(port)),
         *(f"--allow-websocket-origin={origin}" for origin in origins),
         *("--basic-login-template", str(DASHBOARD / "assets" / "login.html")),

@@ -59,7 +59,7 @@ def _imported(thing: Any, imports: set[str]) -> str:
     """Its name, after noting an import from the shortest path that offers it."""
     name, parts = thing.__name__, thing.__module__.split(".")
     packages = (".".join(parts[:count]) for count in range(1, len(parts) + 1))
-    home = next(each for each in packages if getattr(sys.modules[each], name, None) is thing)
+    home = next(each for each in packages if getattr(sys.modules.get(each), name, None) is thing)
     imports.add(f"from {home} import {name}")
     return name
 

@@ -81,6 +81,9 @@ class EnvelopePage(MethodPage):
             self.delays = table.data["delays"]
         super().take(self.source, carry=carry and source is self.source)
 
+    def receive(self, files: Mapping[str, bytes]) -> None:
+        self.sources["delays"].read(files[name := next(iter(files))], name)
+
     @property
     def data(self) -> Any:
         return self.picks if self.delays is None else self.delays

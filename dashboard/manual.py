@@ -1,0 +1,35 @@
+"""The manual under /help, for `panel serve --plugins`. It is built when first asked for."""
+
+import asyncio
+import subprocess
+import sys
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from tornado.web import StaticFileHandler
+
+_ROOT = Path(__file__).parents[1]
+# A wheel carries the manual's source in a folder of its own.
+_SOURCE = _ROOT / "seiscore_manual" if (_ROOT / "seiscore_manual").is_dir() else _ROOT
+_SITE = TemporaryDirectory(prefix="seiscore-manual-")
+
+
+def build(folder: str | Path) -> None:
+    """Write the site into `folder`. Any warning, such as of a broken link, is an error."""
+    options = ["--strict", "--config-file", _SOURCE / "mkdocs.yml", "--site-dir", folder]
+    subprocess.run([sys.executable, "-m", "mkdocs", "build", *options], check=True)
+
+
+@cache
+def _built() -> Future[None]:
+    return ThreadPoolExecutor(1, "manual").submit(build, _SITE.name)
+
+
+class Manual(StaticFileHandler):
+    async def prepare(self) -> None:
+        await asyncio.wrap_future(_built())
+
+
+ROUTES = [("/help/(.*)", Manual, {"path": _SITE.name, "default_filename": "index.html"})]
