@@ -30,6 +30,7 @@ nav:
       - mystery.md
   - Methods:
       - pick.md
+      - section.md
       - refractors.md
       - tomography.md
       - rays.md
@@ -49,6 +50,7 @@ nav:
       - reference.md
       - api.md
       - files.md
+      - gathers.md
       - validation.md
       - benchmarks.md
       - architecture.md

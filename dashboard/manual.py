@@ -16,15 +16,15 @@ _SOURCE = _ROOT / "seiscore_manual" if (_ROOT / "seiscore_manual").is_dir() else
 _SITE = TemporaryDirectory(prefix="seiscore-manual-")
 
 
-def build(folder: str | Path) -> None:
-    """Write the site into `folder`. Any warning, such as of a broken link, is an error."""
-    options = ["--strict", "--config-file", _SOURCE / "mkdocs.yml", "--site-dir", folder]
+def build(folder: str | Path, *flags: str) -> None:
+    """Write the site into `folder`. With "--strict", a broken link is an error."""
+    options = [*flags, "--config-file", _SOURCE / "mkdocs.yml", "--site-dir", folder]
     subprocess.run([sys.executable, "-m", "mkdocs", "build", *options], check=True)
 
 
 @cache
 def _built() -> Future[None]:
-    return ThreadPoolExecutor(1, "manual").submit(build, _SITE.name)
+    return ThreadPoolExecutor(1, "manual").submit(build, _SITE.name, "--quiet")
 
 
 class Manual(StaticFileHandler):

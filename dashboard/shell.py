@@ -139,6 +139,9 @@ def site_around(
 
     def remember_theme(_: object) -> None:
         remember.object = _set_cookie(THEME_COOKIE, "dark" if site.dark_theme else "light")
+        # Tabs and folds give their content a theme of their own, which does not follow the page's.
+        for part in site.select(lambda each: isinstance(each, pmui.Tabs | pmui.Accordion)):
+            part.dark_theme = site.dark_theme
 
     site.param.watch(remember_theme, "dark_theme")
     return site

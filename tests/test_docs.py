@@ -24,7 +24,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
 
 
 def test_the_site_builds_with_no_broken_link_and_asks_no_other_host(tmp_path):
-    manual.build(tmp_path)
+    manual.build(tmp_path, "--strict")
     assert "--surface-velocity" in (tmp_path / "reference.html").read_text(encoding="utf-8")
     assert "depth_bounds" in (tmp_path / "api.html").read_text(encoding="utf-8")
     for page in tmp_path.rglob("*.html"):

@@ -91,7 +91,9 @@ class LivePlot(pn.viewable.Viewer):
         self.figure: Figure | None = None
         self._frame: object = None
         self._marks: dict[Hashable, Marks] = {}
+        # The limits that hold still, which new data release, and those that are on show.
         self._limits: dict[str, Limits] = {}
+        self._view: dict[str, Limits] = {}
 
     @property
     def plot(self) -> models.Plot:
@@ -196,7 +198,7 @@ class LivePlot(pn.viewable.Viewer):
                     # Only a change reaches the browser, where the visitor may have zoomed.
                     start, end = start - 1e-9 * (end - start), end + 1e-9 * (end - start)
                 span.update(start=start, end=end, reset_start=start, reset_end=end)
-            self._limits[axis] = low, high
+            self._limits[axis] = self._view[axis] = low, high
 
     def _draw(self, figure: Figure, layers: list[Layer]) -> None:
         self.figure, plot = figure, self._plot
@@ -210,7 +212,7 @@ class LivePlot(pn.viewable.Viewer):
         if figure.xticks:
             plot.below[0].major_label_orientation = "vertical" if figure.upright else "horizontal"
         if figure.hint:
-            x, y = (self._limits.get(axis, (0, 1)) for axis in "xy")
+            x, y = (self._view.get(axis, (0, 1)) for axis in "xy")
             top = y[0] + (0.05 if figure.y_down else 0.95) * (y[1] - y[0])
             layers = [*layers, labels([x[0]], [top], [f"  {figure.hint}"], align="left", size=12)]
         shown = _keyed(layers)

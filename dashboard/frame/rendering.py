@@ -12,6 +12,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 from bokeh.core.property.vectorization import Field
+from bokeh.document import Document
 from bokeh.model import Model
 from bokeh.models import BasicTickFormatter, ColorBar, GlyphRenderer, Plot
 
@@ -75,9 +76,7 @@ def _rendered_layer(look: Look) -> Recipe:
     if kind == "area":
         columns = {"x": np.array([1.0, 2, 2]), "y": np.array([1.0, 1, 2])}
     layer = Layer(kind, columns, style, clim=(1, 2), colourbar="-" * has_bar, link="-" * linked)
-    with elements.LOCK:
-        elements.load("bokeh")
-        plot = hv.render(elements.element(layer), backend="bokeh")
+    plot = _render(lambda: elements.element(layer))
     [renderer] = plot.renderers
     unused = [
         "hover_glyph",
@@ -97,9 +96,7 @@ def _rendered_layer(look: Look) -> Recipe:
 @lru_cache(maxsize=200)
 def _rendered_frame(frame: tuple[tuple[str, Any], ...]) -> Recipe:
     options = {k: list(v) if isinstance(v, tuple) else v for k, v in frame}
-    with elements.LOCK:
-        elements.load("bokeh")
-        plot: Plot = hv.render(hv.Curve([(1, 1), (2, 2)]).opts(backend="bokeh", **options), "bokeh")
+    plot = _render(lambda: hv.Curve([(1, 1), (2, 2)]).opts(backend="bokeh", **options))
     for name, axis in (("x", plot.below[0]), ("y", plot.left[0])):
         axis.update(major_label_standoff=1, major_tick_out=3, minor_tick_out=0)
         axis.ticker.desired_num_ticks = 5
@@ -109,6 +106,13 @@ def _rendered_frame(frame: tuple[tuple[str, Any], ...]) -> Recipe:
     for part in (*plot.axis, *plot.grid):
         part.syncable = False
     return _recipe({name: getattr(plot, name) for name in _PARTS}, {})
+
+
+def _render(element: Callable[[], Any]) -> Plot:
+    with elements.LOCK:
+        elements.load("bokeh")
+        # Given no document, HoloViews would put its own theme on the visitor's.
+        return hv.renderer("bokeh").get_plot(element(), doc=Document()).state
 
 
 def _recipe(value: Any, recipes: dict[int, Recipe]) -> Recipe:

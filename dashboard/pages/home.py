@@ -95,7 +95,7 @@ def home_page(hand_over: Callable[[str, Files, str], object] = lambda *_: None) 
         for name in ("home_top", "home_cards")
     )
     messages.error.margin = (4, 24)
-    look = {"margin": "0 auto", "max-width": "1308px"}
+    look = {"margin": "0 auto", "width": "100%", "max-width": "1308px"}
     return pn.Column(
         top, drop, messages.error, cards, leave, sizing_mode="stretch_width", styles=look
     )
