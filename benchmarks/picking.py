@@ -1,6 +1,6 @@
 """`seiscore pick --json` on a roll-along SEG-Y survey of 100 channels and 1,000 samples a trace.
 
-Each figure is for the whole command in a process of its own, with Python's start, once compiled.
+The command runs in a process of its own, once compiled, and its time includes Python's imports.
 """
 
 import json
@@ -10,10 +10,13 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from time import process_time
 
 import numpy as np
 
 from benchmarks.timing import report
+from seiscore.io.records import open_survey
+from seiscore.methods.picking import pick_first_breaks
 
 _CHANNELS, _SAMPLES, _INTERVAL = 100, 1000, 0.00025
 _TRACE = np.dtype(
@@ -73,14 +76,19 @@ def main() -> None:
         path = Path(folder) / "survey.sgy"
         write_survey(path, 1)
         run(path)
+        pick_first_breaks(open_survey(path))
         write_survey(path, 20)
+        began = process_time()
+        pick_first_breaks(open_survey(path))
+        seconds = process_time() - began
+        report("2,000 traces, read and picked", f"{seconds:.1f} s of CPU", "under 5 s", seconds < 5)
         seconds, _, close = run(path)
         measured = f"{seconds:.1f} s of CPU; {close:.1%} within 1 ms"
-        report("2,000 traces", measured, "under 5 s", seconds < 5)
+        report("2,000 traces, the whole command", measured, "under 5 s", seconds < 5)
         write_survey(path, 500)
         seconds, memory, close = run(path)
         measured = f"{memory:.0f} MB, in {seconds:.0f} s of CPU; {close:.1%} within 1 ms"
-        report("50,000 traces", measured, "under 1 GB", memory < 1000)
+        report("50,000 traces, the whole command", measured, "under 1 GB", memory < 1000)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ which is help that our picker does not get.
 """
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from seiscore import Picks, read_picks
 from seiscore.examples.rough_gathers import ocean_bottom_gather, rough_line
 from seiscore.io.records import read_records
 from seiscore.methods.picking import FirstBreaks, pick_first_breaks
+from seiscore.methods.section import layered_section
 from seiscore.observations import Seismograms
 
 DATA = Path(os.environ.get("SEISCORE_DATA", "data"))
@@ -71,6 +73,36 @@ def real_line(name: str) -> FirstBreaks:
     return breaks
 
 
+def depths(breaks: FirstBreaks) -> None:
+    """Whether our picks, untouched, put the rock inside the band that the published ones give."""
+    theirs = published("refrapy-field2", breaks.survey.read())
+    noise = np.random.default_rng(0).normal(0, 0.0005, len(theirs))
+    others = {
+        "our picks": breaks.picks,
+        "the published picks plus 0.5 ms of noise": replace(theirs, time=theirs.time + noise),
+    }
+    for asked, settings in {"with no settings": {}, "with 3 layers": {"layers": 3}}.items():
+        band = _depths(theirs, settings)
+        for whose, picks in others.items():
+            found = _depths(picks, settings)
+            depth = np.interp(band["x"], found["x"], found["depth"])
+            share = np.mean(
+                ~(depth < band["depth_low"]) & ~(depth > band["depth_high"]) & (depth >= 0)
+            )
+            case = f"refrapy-field2, depth {asked} from {whose}"
+            report(
+                case,
+                f"in the published picks' band at {share:.0%} of geophones",
+                "85%",
+                share >= 0.85,
+            )
+
+
+def _depths(picks: Picks, settings: dict) -> dict[str, np.ndarray]:
+    found = layered_section(picks, **settings).to_dict()
+    return {key: np.array(found[key], float) for key in ("x", "depth", "depth_low", "depth_high")}
+
+
 def synthetic(name: str, cases: list, close: float) -> None:
     found = [pick_first_breaks(case.records) for case in cases]
     columns = [(each.time, each.error, case.time) for each, case in zip(found, cases, strict=True)]
@@ -78,8 +110,9 @@ def synthetic(name: str, cases: list, close: float) -> None:
 
 
 def main() -> None:
-    for name in ("refrapy-field1", "refrapy-field2", "graphseg2-line"):
-        real_line(name)
+    real_line("refrapy-field1")
+    depths(real_line("refrapy-field2"))
+    real_line("graphseg2-line")
     # The last 0.75 s of these records holds only the site's noise.
     noise = read_records(DATA / "refrapy-field1").samples[:, 10_000::2]
     lines = [rough_line(seed, noise=noise) for seed in range(100, 112)]

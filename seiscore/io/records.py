@@ -4,18 +4,16 @@ import io
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.signal import resample_poly
 
 from seiscore import limits
-from seiscore._arrays import Floats, Ints, require_finite
-from seiscore.errors import FileError, InputError, LimitError
+from seiscore._arrays import require_finite
+from seiscore.errors import FileError, InputError
 from seiscore.io.document import Document, PathLike, open_document, read_bytes
 from seiscore.io.export import format_table, scaled
 from seiscore.io.options import declare_units
@@ -23,12 +21,12 @@ from seiscore.io.station_geometry import CORRECTIONS_FILE, GEO_FILES
 from seiscore.io.trace import Content, FileBytes, Trace
 from seiscore.io.trace_geometry import apply_tables, places_traces
 from seiscore.io.trace_places import trace_places
+from seiscore.io.trace_timing import common_grid, load_samples, start_times
 from seiscore.io.traces import FORMATS, parse_traces, trace_format, unwrapped
 from seiscore.observations.seismograms import Seismograms
 from seiscore.observations.survey import Survey
 from seiscore.units import Units
 
-_SECONDS_PER_DAY = 86_400
 _TRACE_SUFFIXES = (".sac", ".mseed", ".miniseed", ".sgy", ".segy", ".sg2", ".seg2", ".su")
 _HORIZONTAL = ("X", "Y", "R", "T")
 
@@ -43,10 +41,23 @@ def read_records(
 ) -> Seismograms:
     """Read the traces in a file, or in a folder and its subfolders, in km and s.
 
-    Positions and delays come from the headers, unless a `geometry` table (or folder of tables),
-    or one beside the records, overrules them. `length_unit` ("km", "m" or "ft") replaces that of
-    SEG headers and applies to a table that states none. `shot_time` (ISO 8601) is for miniSEED
-    and SAC. `reduced_by` (km/s) is for files whose times are reduced.
+    Parameters
+    ----------
+    source : path
+        A SAC, miniSEED, SEG-Y, SEG-2 or Seismic Unix file, or a folder of them.
+    geometry : path, optional
+        A table, or a folder of tables, that overrules the headers. By default, those in `source`.
+    length_unit : {"km", "m", "ft"}, optional
+        Replaces the unit of SEG headers, and applies to a table that states none.
+    shot_time : str, optional
+        The time of the shot in ISO 8601, for miniSEED and SAC.
+    reduced_by : float, optional
+        The reduction velocity (km/s) of files whose times are reduced.
+
+    Returns
+    -------
+    Seismograms
+        Their `notes` tell what was assumed or left out.
     """
     survey = open_survey(source, geometry=geometry, length_unit=length_unit, shot_time=shot_time)
     return (survey if reduced_by is None else survey.unreduced(reduced_by)).read()
@@ -59,7 +70,18 @@ def open_survey(
     length_unit: str | None = None,
     shot_time: str | None = None,
 ) -> Survey:
-    """As `read_records`, but the samples of SEG and SU files stay on disk until needed."""
+    """As `read_records`, but the samples of SEG and SU files stay on disk until needed.
+
+    Parameters
+    ----------
+    source, geometry, length_unit, shot_time
+        As for `read_records`.
+
+    Returns
+    -------
+    Survey
+        Up to 100,000 traces, in km and s. `select(rows)` reads some of them.
+    """
     path = Path(source)
     tables = None
     if geometry is not None:
@@ -111,12 +133,12 @@ def parse_survey(
     traces = _vertical(traces, notes)
     limits.check_count(len(traces), limits.MAX_SURVEY_TRACES, "traces")
     ground = apply_tables(_tables(others, geometry, notes), traces, length_unit, notes)
-    count, interval = _common_grid(traces, notes)
+    count, interval = common_grid(traces, notes)
     length = traces[0].length_unit
     units = Units(length, "ms" if length != "km" and count * interval <= 4 else "s")
     with np.errstate(all="ignore"):
         columns = trace_places(traces, Document(name, [], notes), units)
-    columns["start"] = np.array(_starts(traces, shot_time, notes), dtype=float)
+    columns["start"] = np.array(start_times(traces, shot_time, notes), dtype=float)
     try:
         for column, values in columns.items():
             if isinstance(values, np.ndarray):
@@ -126,7 +148,7 @@ def parse_survey(
     records: dict[tuple[str, int], int] = {}
     record = np.array([records.setdefault((t.file, t.record), len(records)) for t in traces])
     survey = Survey(
-        partial(_load, traces, count, interval),
+        partial(load_samples, traces, count, interval),
         count,
         interval,
         **columns,
@@ -197,63 +219,6 @@ def _vertical(traces: list[Trace], notes: list[str]) -> list[Trace]:
     return upright
 
 
-def _ratio(longer: float, interval: float) -> Fraction:
-    return Fraction(longer / interval).limit_denominator(1000)
-
-
-def _common_grid(traces: list[Trace], notes: list[str]) -> tuple[int, float]:
-    """The number of samples and the interval that all the traces are given."""
-    interval, counts = min(trace.interval for trace in traces), []
-    for trace in {(trace.count, trace.interval): trace for trace in traces}.values():
-        if not trace.count * trace.interval / interval <= limits.MAX_SAMPLES:
-            raise LimitError(f"{trace.name} would have more than {limits.MAX_SAMPLES:,} samples")
-        ratio = _ratio(trace.interval, interval)
-        if abs(ratio * interval - trace.interval) * trace.count > interval / 2:
-            raise FileError("its sampling rate does not suit the others'; resample it", trace.file)
-        if ratio != 1:
-            notes.append("The traces were resampled to the shortest of their intervals.")
-        counts.append(-(-trace.count * ratio.numerator // ratio.denominator))
-    if min(counts) < max(counts) - 1:
-        notes.append("Shorter traces were padded with zeros.")
-    return max(counts), interval
-
-
-def _load(traces: list[Trace], count: int, interval: float, rows: Ints) -> Floats:
-    samples = np.zeros((len(rows), count))
-    with np.errstate(all="ignore"):
-        for padded, trace in zip(samples, (traces[row] for row in rows), strict=True):
-            values = trace.samples
-            if not np.isfinite(values).all():
-                raise FileError("this trace has samples that are not numbers", trace.name)
-            if trace.interval != interval:
-                values = resample_poly(values, *_ratio(trace.interval, interval).as_integer_ratio())
-            padded[: len(values)] = values
-    return samples
-
-
-def _starts(traces: list[Trace], shot_time: str | None, notes: list[str]) -> list[float]:
-    if shot_time is not None:
-        try:
-            shot = pd.to_datetime(shot_time, format="ISO8601", utc=True).timestamp()
-        except ValueError:
-            raise FileError(
-                f"write the shot time as 2024-05-31T12:00:00, not {shot_time!r}"
-            ) from None
-        if any(trace.clock is None for trace in traces):
-            raise InputError("a shot time applies only to miniSEED and SAC with a clock time")
-        return [round((trace.clock or 0.0) - shot, 6) for trace in traces]
-    clocks = [trace.clock or 0.0 for trace in traces if trace.start is None]
-    from_epoch = any(clocks) and max(map(abs, clocks)) < _SECONDS_PER_DAY
-    if from_epoch:
-        notes.append("The traces are dated 1 January 1970, so the shot was put at that midnight.")
-    elif clocks:
-        notes.append(
-            "The shot's time is not stated, so each trace was taken to begin at it; if not, give "
-            "the shot time or a table with a column start_s."
-        )
-    return [from_epoch * (t.clock or 0.0) if t.start is None else t.start for t in traces]
-
-
 def format_records(records: Seismograms | Survey) -> dict[str, bytes]:
     """{name: content} of a SAC file per trace, in single precision, and of `geometry.csv`."""
     from obspy.io.sac import SACTrace
@@ -277,7 +242,15 @@ def format_records(records: Seismograms | Survey) -> dict[str, bytes]:
 
 
 def write_records(records: Seismograms, folder: PathLike) -> None:
-    """Save `records` in a new or empty folder, which `read_records` reads back."""
+    """Save `records` in a new or empty folder, which `read_records` reads back.
+
+    Parameters
+    ----------
+    records : Seismograms
+        Written as a SAC file for each trace, with a table of their geometry.
+    folder : path
+        It is made if need be.
+    """
     path = Path(folder)
     try:
         path.mkdir(parents=True, exist_ok=True)

@@ -163,16 +163,9 @@ class PickPage(MethodPage):
         if not final or not (self.source.item or shared.item) or self._written is self.result:
             return
         written, self._written = self._written or self.result, self.result
-        if len(written.time) == len(self.result.time):
-            # A trace that was just corrected here keeps that correction.
-            here = self.result.by_hand & ~np.isclose(written.time, self.result.time, equal_nan=True)
-            edits = {row: time for row, time in shared.edits(written).items() if not here[row]}
-            if edits:
-                self.correct(edits)
-                return
-        elif shared.edits(written):
-            shared.release()
-        if np.isfinite(self.result.time).any():
+        if edits := shared.edits(written, self.result):
+            self.correct(edits)
+        elif np.isfinite(self.result.time).any():
             shared.write(self.result.picks)
 
     def use(self) -> None:

@@ -85,11 +85,11 @@ class SharedPicks:
         self._workspace.settings[self._entry] = {"id": item.id, "version": item.version}
         return item
 
-    def release(self) -> None:
+    def _release(self) -> None:
         """Leave the item as it is from now on. The next picks start another."""
         self._workspace.settings.pop(self._entry, None)
 
-    def edits(self, written: FirstBreaks) -> dict[int, float | None]:
+    def edits(self, written: FirstBreaks, now: FirstBreaks) -> dict[int, float | None]:
         """The times that another page has changed or deleted since `written` was, by trace.
 
         An item with edits of any other kind is released, so that it is never overwritten.
@@ -102,9 +102,14 @@ class SharedPicks:
         time = theirs["time"].reindex(ours.index).to_numpy()
         kept = ours.reindex(theirs.index).drop(columns="time")
         if not kept.round(8).equals(theirs.drop(columns="time").round(8)):
-            self.release()
+            self._release()
+        if len(now.time) != len(written.time):
+            self._release()
+            return {}
         traces = np.flatnonzero(np.isfinite(written.time))
-        moved = ~(np.abs(time - written.time[traces]) < 1e-8)
+        # A trace that has just been corrected here keeps that correction.
+        here = now.by_hand & ~np.isclose(written.time, now.time, equal_nan=True)
+        moved = ~(np.abs(time - written.time[traces]) < 1e-8) & ~here[traces]
         pairs = zip(traces[moved].tolist(), time[moved].tolist(), strict=True)
         return {trace: value if value >= 0 else None for trace, value in pairs}
 

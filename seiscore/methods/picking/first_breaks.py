@@ -23,13 +23,34 @@ def pick_first_breaks(records: Seismograms | Survey, **settings: Any) -> FirstBr
     Each gather is picked, a delay-time section is fitted to the whole line, and the gathers are
     picked again near its prediction. No setting is needed: every window is scaled to the period
     of the arrivals. A `Survey` is read one gather at a time.
+
+    Parameters
+    ----------
+    records : Seismograms or Survey
+        Shot gathers, or ocean-bottom gathers, with positions in km and times in s.
+
+    Returns
+    -------
+    FirstBreaks
+        A time and an error (s) for each trace, or the reason why it has none.
     """
     return deque(iterate_first_breaks(records, **settings), 1)[0]
 
 
 @takes(PickSettings)
 def iterate_first_breaks(records: Seismograms | Survey, **settings: Any) -> Iterator[FirstBreaks]:
-    """The picks after each pass over the line; the last are those of `pick_first_breaks`."""
+    """The picks after each pass over the line; the last are those of `pick_first_breaks`.
+
+    Parameters
+    ----------
+    records : Seismograms or Survey
+        Shot gathers, or ocean-bottom gathers, with positions in km and times in s.
+
+    Yields
+    ------
+    FirstBreaks
+        Marked as a preview until the last pass.
+    """
     chosen = PickSettings(**settings)
     survey = chosen.applied(records)
     moved = chosen.changed().keys() - {"low_cut", "high_cut", "corrections"}

@@ -18,6 +18,16 @@ def reciprocal_times(picks: Picks | None) -> pd.DataFrame:
     A time at a shot point is interpolated between its geophones, or extended by up to one spacing
     past the last. `agrees` says that `difference` is within twice its standard `error`. A pair that
     does not has a mispicked trace, a late trigger or a wrong position.
+
+    Parameters
+    ----------
+    picks : Picks or None
+        First arrivals with the positions of their shots and receivers.
+
+    Returns
+    -------
+    DataFrame
+        `shot_a` and `shot_b` (km); `time_ab`, `time_ba`, `difference` and `error` (s); `agrees`.
     """
     shots = np.empty(0) if picks is None else picks.shots
     steps = np.arange(-_MOST_APART, _MOST_APART + 1)
