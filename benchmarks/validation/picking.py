@@ -86,16 +86,9 @@ def depths(breaks: FirstBreaks) -> None:
         for whose, picks in others.items():
             found = _depths(picks, settings)
             depth = np.interp(band["x"], found["x"], found["depth"])
-            share = np.mean(
-                ~(depth < band["depth_low"]) & ~(depth > band["depth_high"]) & (depth >= 0)
-            )
-            case = f"refrapy-field2, depth {asked} from {whose}"
-            report(
-                case,
-                f"in the published picks' band at {share:.0%} of geophones",
-                "85%",
-                share >= 0.85,
-            )
+            share = np.mean((depth >= band["depth_low"]) & ~(depth > band["depth_high"]))
+            measured = f"in the published picks' band at {share:.0%} of geophones"
+            report(f"refrapy-field2, depth {asked} from {whose}", measured, "85%", share >= 0.85)
 
 
 def _depths(picks: Picks, settings: dict) -> dict[str, np.ndarray]:

@@ -71,6 +71,7 @@ def conditioned(gather: Seismograms, period: float, until: Floats | None = None)
     samples = sliding_window_view(gather.samples, kept, axis=1)[np.arange(len(gather)), skip]
     start, count = gather.start + skip * gather.interval, max(int((kept - 1) / ratio), 2)
     samples = samples / max(np.abs(samples).max(), np.finfo(float).tiny)
+    samples = _without_padding(samples, round(2 * PERIOD * ratio))
     samples, humming = _without_hum(samples - samples.mean(axis=1, keepdims=True), gather.interval)
     peak = np.abs(samples).max(axis=1)
     if until is not None:
@@ -80,6 +81,24 @@ def conditioned(gather: Seismograms, period: float, until: Floats | None = None)
         _without_trigger_pulse(_resampled(samples, ratio, count), start / step)
     )
     return Conditioned(samples, start, step, humming, peak)
+
+
+def _without_padding(samples: Floats, width: int) -> Floats:
+    """Fill leading zeros with the noise after them, or that noise would pass for an arrival.
+
+    Padding is told from a noise-free record by what follows it, which starts at full size and
+    stays level for twice `width` samples.
+    """
+    first = (samples != 0).argmax(axis=1)
+    rows = np.flatnonzero((first > width // 8) & (first + 2 * width < samples.shape[1]))
+    if not len(rows):
+        return samples
+    after = samples[rows[:, None], first[rows, None] + np.arange(2 * width)]
+    early, late = np.sqrt((after.reshape(len(rows), 2, width) ** 2).mean(axis=2)).T + 1e-300
+    if np.median(np.abs(after[:, 0]) / early) > 0.3 and 0.6 < np.median(late / early) < 1.7:
+        for row, noise in zip(rows, after, strict=True):
+            samples[row, : first[row]] = np.pad(noise[:width], (first[row], 0), "reflect")[:-width]
+    return samples
 
 
 def _without_trigger_pulse(samples: Floats, start: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -23,6 +24,12 @@ from seiscore.observations.survey import Survey
 from seiscore.result import Files, Result, Status
 
 _GEOMETRY = ("shot_x", "receiver_x", "shot_elevation", "receiver_elevation")
+_WRITERS = {
+    "picks.csv": format_picks,
+    "picks.sgt": format_sgt,
+    "picks.vs": format_vs,
+    "tx.in": format_tx,
+}
 _TIMES = ("start", "time", "error", "predicted", "time_ab", "time_ba", "difference", "shift")
 _UNITS = dict.fromkeys((*_GEOMETRY, "offset", "shot_a", "shot_b"), "km")
 _UNITS |= dict.fromkeys((*_TIMES, "scatter"), "s")
@@ -275,11 +282,12 @@ class FirstBreaks(Result):
         }
 
     def own_files(self) -> Files:
-        if not np.isfinite(self.time).any():
-            return super().own_files()
-        formats = {"picks.sgt": format_sgt, "picks.vs": format_vs, "tx.in": format_tx}
-        writers = {"picks.csv": format_picks} | ({} if self.records.in_degrees else formats)
-        return {name: write(self.picks) for name, write in writers.items()} | super().own_files()
+        files: Files = {}
+        for name, write in _WRITERS.items():
+            # A format that cannot hold these picks, as in degrees, must not cost the others.
+            with suppress(InputError):
+                files[name] = write(self.picks)
+        return files | super().own_files()
 
     def __repr__(self) -> str:
         return f"<FirstBreaks: {self.sentence()}>"

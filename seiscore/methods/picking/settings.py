@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seiscore.errors import InputError
+from seiscore.limits import MIN_VELOCITY
 from seiscore.observations import Seismograms
 from seiscore.observations.survey import Survey
 from seiscore.settings import Settings, setting
 
 _FILTER, _GEOMETRY, _TIMING = "Filter", "Geometry", "Timing"
+_FARTHEST, _LONGEST = 20_000, 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,8 @@ class PickSettings(Settings):
         "Geophone spacing",
         "Places the channels evenly, in place of the headers. Negative if they run backward.",
         unit="km",
+        least=-_FARTHEST,
+        most=_FARTHEST,
         group=_GEOMETRY,
     )
     first_receiver: float = setting(
@@ -42,6 +46,8 @@ class PickSettings(Settings):
         "First geophone",
         "The position of channel 1 in the first record, when a spacing is given.",
         unit="km",
+        least=-_FARTHEST,
+        most=_FARTHEST,
         group=_GEOMETRY,
     )
     roll: float = setting(
@@ -49,6 +55,8 @@ class PickSettings(Settings):
         "Roll-along step",
         "How far the spread moves from one record to the next, when a spacing is given.",
         unit="km",
+        least=-_FARTHEST,
+        most=_FARTHEST,
         group=_GEOMETRY,
     )
     shots: tuple[float, ...] = setting(
@@ -56,6 +64,8 @@ class PickSettings(Settings):
         "Shot positions",
         "One for each record, in the order of the files, in place of the headers'.",
         unit="km",
+        least=-_FARTHEST,
+        most=_FARTHEST,
         group=_GEOMETRY,
     )
     stack: bool = setting(
@@ -70,6 +80,8 @@ class PickSettings(Settings):
         "The time of the first sample after the shot, in place of the headers'. It is negative if "
         "recording began before the shot.",
         unit="s",
+        least=-_LONGEST,
+        most=_LONGEST,
         group=_TIMING,
     )
     triggers: tuple[tuple[float, ...], ...] = setting(
@@ -85,7 +97,7 @@ class PickSettings(Settings):
         "Stored in reduced time",
         "The reduction velocity, if the traces are stored as time minus offset over a velocity.",
         unit="km/s",
-        above=0,
+        least=MIN_VELOCITY,
         group=_TIMING,
     )
     corrections: tuple[tuple[float, ...], ...] = setting(

@@ -101,6 +101,13 @@ def test_a_spike_from_the_trigger_is_not_an_arrival():
     )
 
 
+def test_the_end_of_zero_padding_is_not_an_arrival():
+    clean = gather(TRUE + 0.08, delay=0.0)
+    padded = np.where(clean.times < 0.02 + OFFSET[:, None] / 8, 0, clean.samples - 3)
+    breaks = pick_first_breaks(replace(clean, samples=padded))
+    assert breaks.time == pytest.approx(TRUE + 0.08, abs=0.001)
+
+
 def test_noise_alone_is_not_picked_and_the_result_says_so():
     noise = np.random.default_rng(3).normal(size=(24, 900)).cumsum(axis=1)
     breaks = pick_first_breaks(Seismograms(noise, 0.00025, 0, OFFSET))
