@@ -53,18 +53,13 @@ def ignore_departures() -> None:
 
 def lock_for_clicks() -> None:
     """A click that follows an edit closely is handled without the lock that drawing needs."""
-    if handler := getattr(Syncable, "_event_coroutine", None):
-        handler.lock = True
+    Syncable._event_coroutine.lock = True  # type: ignore[attr-defined]
 
 
 def tune_for_latency() -> None:
     """Keep the event loop's pauses short, since every visitor shares it."""
-    # Building a page makes many small objects, which need not be searched for cycles so often.
-    gc.set_threshold(20_000, 20, 20)
     # Else the loop waits 5 ms for an inversion's thread each time that it lets go of the GIL.
     sys.setswitchinterval(0.001)
-    # ms. Panel would sit on each move of a slider for 50; the runners drop stale ones anyway.
-    Syncable._debounce = 20
     settings.perform_document_validation.set_value(False)
 
 
@@ -74,7 +69,8 @@ def start_warm_up() -> None:
     if when == "never":
         return
     # Imported here: two threads importing the same packages can deadlock.
-    steps = [pkgutil.resolve_name(f"dashboard.pages.{route.name}:warm_up") for route in ROUTES]
+    names = [route.name for route in ROUTES if not route.is_plain]
+    steps = [pkgutil.resolve_name(f"dashboard.pages.{name}:warm_up") for name in names]
     if when == "first":
         print("Compiling; the first time this takes a few minutes.", flush=True)
         _run_all(steps)

@@ -15,7 +15,6 @@ from dashboard import theme
 from dashboard.components.text import Messages, script
 from dashboard.frame.method_page import MethodPage, plain_page
 from dashboard.keeper import Keeper
-from dashboard.memory import release_free_memory
 from dashboard.pages.base import Page
 from dashboard.pages.home import home_page
 from dashboard.routes import Route, route_groups, route_named
@@ -40,11 +39,7 @@ _STYLE = {
 @cache
 def _store() -> WorkspaceStore:
     store = WorkspaceStore(default_folder())
-
-    def sweep() -> None:
-        store.sweep().add_done_callback(lambda _: release_free_memory())
-
-    PeriodicCallback(sweep, SWEEP_SECONDS * 1000).start()
+    PeriodicCallback(store.sweep, SWEEP_SECONDS * 1000).start()
     atexit.register(store.close)
     return store
 

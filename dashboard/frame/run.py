@@ -72,7 +72,7 @@ class Run(param.Parameterized):
         quick: bool,
     ) -> None:
         super().__init__()
-        self._show, self._failed = show, failed
+        self._messages, self._show, self._failed = messages, show, failed
         self._later = Runner(messages, slow=True)
         self._first = Runner(messages) if quick else self._later
         self.job: Job | None = None
@@ -121,6 +121,8 @@ class Run(param.Parameterized):
         if job is self.job:
             self.param.update(running=False, words="Stopped by an error.")
             self._failed()
+        else:  # Its settings have since been changed.
+            self._messages.clear_error()
 
     def _advanced(self, job: Job) -> None:
         finished, step = job.finished, job.history[-1]

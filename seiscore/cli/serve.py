@@ -73,6 +73,8 @@ def serve(
     if platform.libc_ver()[0] == "glibc":
         # Python's own allocator is a tenth quicker, but keeps a class's memory after it has left.
         os.environ.setdefault("PYTHONMALLOC", "malloc")
+        # Else each thread that ever ran an inversion keeps a heap of its own.
+        os.environ.setdefault("MALLOC_ARENA_MAX", "1")
     if password := os.environ.get("SEISCORE_PASSWORD"):
         # In the environment, where other users of the computer cannot list it.
         os.environ["PANEL_BASIC_AUTH"] = password

@@ -1,12 +1,35 @@
 import socket
+from functools import partial
+from types import SimpleNamespace
+
+import panel as pn
+from bokeh.document import Document
+from panel.io.server import async_execute
+from panel.io.state import set_curdoc
+from panel.reactive import Syncable
 
 from dashboard.routes import APPS, ROUTES
-from dashboard.server import own_origins
+from dashboard.server import lock_for_clicks, own_origins
 
 
 def test_every_script_has_a_route():
-    scripts = {path.stem for path in APPS.glob("[a-z]*.py")} - {"home"}
-    assert scripts == {route.name for route in ROUTES}
+    scripts = {path.stem for path in APPS.glob("[a-z]*.py")} - {"home", "method", "layers"}
+    assert scripts == {route.name for route in ROUTES if not route.is_plain}
+
+
+def test_panel_still_takes_the_lock_that_is_asked_for_on_clicks(monkeypatch):
+    """The server sets this on a private handler, so a change in Panel must be noticed."""
+    monkeypatch.setattr(Syncable._event_coroutine, "lock", False, raising=False)
+    scheduled = []
+    monkeypatch.setattr(
+        Document, "session_context", SimpleNamespace(request=SimpleNamespace(arguments={}))
+    )
+    monkeypatch.setattr(Document, "add_next_tick_callback", lambda _, call: scheduled.append(call))
+    for change in (list, lock_for_clicks):
+        change()
+        with set_curdoc(document := Document()):
+            async_execute(partial(pn.widgets.Button()._event_coroutine, document, None))
+    assert [getattr(call, "nolock", False) for call in scheduled] == [True, False]
 
 
 def test_only_loopback_names_are_allowed_unless_others_are_given():
