@@ -36,12 +36,17 @@ class Row(NamedTuple):
 
 
 class Truth(NamedTuple):
-    """`duration` is the time by which 95% of the moment has been released."""
+    """`duration` is the time by which 95% of the moment has been released.
+
+    `place` is the centroid (km north and east), and `normal` that of the first segment.
+    """
 
     tensor: np.ndarray
     depth: float
     duration: float
     long: bool
+    place: np.ndarray
+    normal: np.ndarray
 
 
 def _crust(random, offshore, sediment):
@@ -128,7 +133,13 @@ def _truth(rows, long):
     released = np.cumsum(np.fft.irfft(rate))
     depth = np.average([row.depth for row in rows], weights=[size.sum() for size in sizes])
     tensor = sum(row.tensors.sum(axis=0) for row in rows)
-    return Truth(tensor, depth, 0.05 * np.argmax(released > 0.95 * released[-1]), long)
+    place = np.average(
+        np.vstack([row.place for row in rows]), axis=0, weights=np.concatenate(sizes)
+    )
+    top, below = (np.column_stack([row.place, np.full(24, row.depth)]) for row in rows[:2])
+    normal = np.cross(top[1] - top[0], below[0] - top[0])
+    duration = 0.05 * np.argmax(released > 0.95 * released[-1])
+    return Truth(tensor, depth, duration, long, place, normal / np.linalg.norm(normal))
 
 
 def _leaving(rows, layers, hypocentre, slowness, shear, omega):

@@ -11,12 +11,12 @@ from seiscore.errors import InputError
 from seiscore.examples import is_available
 from seiscore.examples.source import field_recordings
 from seiscore.methods.source import find_source
+from seiscore.methods.source.words import grave_warnings
 
 # The search and the ranges were developed on the seeds below 54.
 FIRST_SEED, TRIALS = 1000, 100
 VIRGINIA, ILLAPEL = "virginia-2011-teleseismic", "illapel-2015-teleseismic"
-# The warnings that tell a reader not to trust the mechanism.
-DOUBTS = ("The fit is poor", "The earthquake may go on", "The mechanism", "P alone")
+SLIP_SEED, SLIP_TRIALS, LARGE = 2000, 10, 10 ** (1.5 * 7.5 + 9.1)
 
 
 def field_events():
@@ -61,7 +61,7 @@ def trial(seed):
         "moment": np.log([scalar_moment(truth.tensor), result.moment, *spread["moment"]]),
         "duration": np.log([truth.duration, result.duration, *spread["duration"]]),
         "long": truth.long,
-        "warned": any(each.startswith(DOUBTS) for each in result.warnings),
+        "warned": bool(grave_warnings(result)),
     }
 
 
@@ -96,9 +96,33 @@ def score(trials):
     )
 
 
+def slip_on_one_plane():
+    made = (random_earthquake(seed) for seed in count(SLIP_SEED) if seed % 3)
+    large = (each for each in made if scalar_moment(each[1].tensor) > LARGE)
+    rows = []
+    for recordings, truth in islice(large, SLIP_TRIALS):
+        slip = find_source(recordings, slip=True, resamples=0).slip
+        table = slip.to_dataframe()
+        place = np.average(table[["north (km)", "east (km)"]], 0, table["moment (N m)"])
+        normal, other = (abs(each @ truth.normal) for each in slip.fault.plane.vectors())
+        ratio, error = slip.moment / scalar_moment(truth.tensor), np.hypot(*place - truth.place)
+        rows.append((slip.chosen, normal > other, ratio, error, np.hypot(*truth.place)))
+    chosen, right, ratios, errors, distances = np.array(rows).T
+    report(
+        f"Slip, {SLIP_TRIALS} synthetic earthquakes above Mw 7.5",
+        f"the records choose a plane for {chosen.sum():.0f}, and rightly for {chosen @ right:.0f}; "
+        f"{ratios.min():.2f}-{ratios.max():.2f} times the moment; centroids a median "
+        f"{np.median(distances):.0f} km from the epicentre are found within a median "
+        f"{np.median(errors):.0f} km",
+        "no wrong plane chosen",
+        chosen.sum() == chosen @ right,
+    )
+
+
 def main() -> None:
     field_events()
     score(list(islice(filter(None, map(trial, count(FIRST_SEED))), TRIALS)))
+    slip_on_one_plane()
 
 
 if __name__ == "__main__":

@@ -68,7 +68,7 @@ def axes(mechanism: Mechanism, error: float | None, **options: Any) -> list[Laye
         # What rises above the horizon comes back on the opposite side.
         outlines += [project(np.where(side[:, 2:] >= 0, side, np.nan)) for side in (cone, -cone)]
     places = project(np.array([axis * np.copysign(1, axis[2]) for axis in (pressure, tension)]))
-    return [_curves(outlines, **options), labels(*places, "PT", size=12)]
+    return [_curves(outlines, **options), labels(places[0], places[1], "PT", size=12)]
 
 
 def _curves(curves: Sequence[Floats], **options: Any) -> Layer:

@@ -50,6 +50,7 @@ def focal_sphere(result: SourceResult) -> Figure:
     catalogue = [(result.catalogue.mechanism, 0, 0, 1)] if result.catalogue else []
     dip, azimuth = np.radians(result.takeoff_angles()), np.radians(result.waves.paths.azimuth)
     rays = [np.sin(dip) * np.cos(azimuth), np.sin(dip) * np.sin(azimuth), np.cos(dip)]
+    east, north = beach_ball.project(np.transpose(rays))
     spread: dict[str, Any] = {"colour": colours.BOUNDS, "width": 1}
     layers = [
         beach_ball.shading(balls),
@@ -65,9 +66,9 @@ def focal_sphere(result: SourceResult) -> Figure:
             [1.1, *heights],
             ["N", *map(str, range(1, len(small) + 1))],
         ),
-        *_by_phase(result, *beach_ball.project(np.transpose(rays)), size=6),
+        *_by_phase(result, east, north, size=6),
     ]
-    title = "Mechanism" + ", refits" * bool(refits) + ", catalogue (dashed)" * bool(catalogue)
+    title = "Mechanism" + "; catalogue dashed" * bool(catalogue)
     view: dict[str, Any] = {"xlim": (-1.05, 1.75 if small else 1.05), "ylim": (-1.05, 1.2)}
     return Figure(title, "", "", layers, equal=True, legend="", **view)
 
@@ -113,7 +114,7 @@ def fits(
     scaled = np.where(waves.inside[rows], pair / np.abs(pair).max(axis=(0, 2))[:, None], np.nan)
     observed, synthetic = level[: len(rows), None] - _HALF_HEIGHT * scaled
     times, span = joined([waves.times] * len(rows)), np.ptp(waves.times)
-    left, right = waves.times[0] - 0.3 * span, waves.times[-1] + 0.14 * span
+    left, right = waves.times[0] - 0.38 * span, waves.times[-1] + 0.18 * span
     azimuths = [f" {each:.0f}°" for each in waves.paths.azimuth[rows]] + [""] * (
         len(names) - len(rows)
     )
@@ -138,7 +139,7 @@ def fits(
     ]
     hidden = len(names) - _MOST_IN_VIEW
     return Figure(
-        f"{phase} (grey), fit, correlation",
+        f"{phase} (grey), fit and correlation",
         f"Time after {phase[0]} (s)",
         "",
         layers,

@@ -10,6 +10,7 @@ import param
 
 from dashboard.components.layout import heading, plot_grid, row
 from dashboard.frame.controls import Offer
+from dashboard.frame.live import LivePlot
 from dashboard.frame.method_page import MethodPage
 from dashboard.pages.source.data import THESIS_CRUSTS, RecordingsSource, crusts
 from dashboard.pages.source.format1 import FORMAT1
@@ -80,8 +81,9 @@ class SourcePage(MethodPage):
 
     def toggle(self, record: str) -> None:
         """Leave a record out, or bring it back together with whatever else its name left out."""
-        kept = tuple(name for name in self.exclude if name.upper() not in spellings(record))
-        self.exclude = kept if len(kept) < len(self.exclude) else (*kept, record)
+        listed: tuple[str, ...] = self.exclude
+        kept = tuple(name for name in listed if name.upper() not in spellings(record))
+        self.param.update(exclude=kept if len(kept) < len(listed) else (*kept, record))
 
     def click_record(self, phase: str, _: float, level: float) -> None:
         names = plots.listed_records(self.result, phase, self.slip_fits) if self.result else []
@@ -120,6 +122,7 @@ class SourcePage(MethodPage):
 
         return [
             *(heading("Data"), self.source.view(), self._row("origin"), self._row("band window")),
+            self.words(self._used),
             fold("Which records", "exclude", "phases", "distances min_snr", "unit"),
             *(heading("Source"), self._row("subevents mechanisms")),
             fold(
@@ -143,12 +146,19 @@ class SourcePage(MethodPage):
             self.run_buttons("Invert", stepping=True),
         ]
 
+    def _used(self) -> str:
+        waves = self.result.waves
+        cut = "{:g}-{:g} Hz, from {:g} to {:g} s".format(*waves.band, *waves.selection.window)
+        return f"Used {cut}, for the origin {str(waves.origin).replace(',', ', ')}."
+
     def _row(self, names: str) -> pn.Row:
         return row(*(self.control(name, box=True) for name in names.split()))
 
     def plots(self) -> pn.Column:
-        def plot(drawing: Any) -> Any:
-            return self.plot(drawing.__name__, lambda: drawing.figure(self.result), ["result"])
+        def plot(drawing: Any, **options: Any) -> Any:
+            return self.plot(
+                drawing.__name__, lambda: drawing.figure(self.result), ["result"], **options
+            )
 
         def fits(phase: str) -> Any:
             def describe() -> Figure:
@@ -156,12 +166,13 @@ class SourcePage(MethodPage):
                 return plots.fits.figure(self.result, phase, of_slip=self.slip_fits, **marks)
 
             depends = ["selection", "exclude", "slip_fits"]
-            return self.plot(phase, describe, depends, on_tap=partial(self.click_record, phase))
+            click = partial(self.click_record, phase)
+            return self.plot(phase, describe, depends, on_tap=click, hook=_fill_the_width)
 
         def pulse() -> Figure:
             return plots.pulse.figure(self.result, next(iter(self.selection), None))
 
-        sphere = plot(plots.focal_sphere)
+        sphere = plot(plots.focal_sphere, hook=_fill_the_width)
         tabs = self.tabs(
             {
                 "Time": partial(plot, plots.moment_rate),
@@ -175,10 +186,10 @@ class SourcePage(MethodPage):
                 "Details": self.details,
             }
         )
-        self.follow(lambda: self.slip and setattr(tabs, "active", 1), ["slip"])
+        self.follow(lambda: self.slip and tabs.param.update(active=1), ["slip"])
         return plot_grid(
             ["p sh sphere depth", "p sh tabs tabs"],
-            "minmax(180px, 9fr) minmax(180px, 9fr) minmax(260px, 13fr) minmax(260px, 13fr)",
+            "minmax(180px, 5fr) minmax(180px, 5fr) minmax(240px, 6fr) minmax(260px, 6fr)",
             "9fr 11fr",
             sphere=sphere,
             depth=plot(plots.depths),
@@ -198,6 +209,11 @@ class SourcePage(MethodPage):
             "correlation", lambda: appraisal.correlation.figure(self.result.appraisal), ["result"]
         )
         return pn.Row(self.table("Unknowns"), matrix, sizing_mode="stretch_both", margin=0)
+
+
+def _fill_the_width(live: LivePlot) -> None:
+    """For a plot with no axis on its left."""
+    live.plot.update(min_border_left=4, min_border_right=4, frame_align=False)
 
 
 def _finite_only(result: SourceResult, arguments: Mapping[str, Any]) -> Iterator[SourceResult]:

@@ -78,7 +78,7 @@ class Chain(NamedTuple):
 def _triangles(count: int) -> Floats:
     """Rows of unit norm: a triangle over `count` links, peaking at each in turn."""
     links = np.arange(count)
-    shapes = np.array([np.interp(links, (-1, peak, count), (0, 1, 0)) for peak in links])
+    shapes = np.array([np.interp(links, (-1, peak, count), (0, 1, 0)) for peak in range(count)])
     return shapes / np.linalg.norm(shapes, axis=1, keepdims=True)
 
 

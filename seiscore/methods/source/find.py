@@ -64,9 +64,9 @@ def with_finite_sources(result: SourceResult, asked: FindSourceSettings) -> Sour
         )
     settings = replace(result.settings, **{name: getattr(asked, name) for name in FINITE_SETTINGS})
     return replace(
-        result, settings=settings, slip=slip, rupture=rupture, stage="Done", progress=1.0
+        result, settings=settings, slip=slip, rupture=rupture, stage="Final fit", progress=1.0
     )
 
 
-def _part(settings: Settings, kind: type[Settings]) -> dict[str, Any]:
+def _part(settings: Settings, kind: type) -> dict[str, Any]:
     return {name: getattr(settings, name) for name in settings_of(kind)}

@@ -50,7 +50,8 @@ class SourceResult(SourceEstimate, Result):
     @property
     def warnings(self) -> list[str]:
         """Reasons for doubt, the gravest first."""
-        return words.warnings(self) + (words.slip_warnings(self, self.slip) if self.slip else [])
+        of_slip = words.slip_warnings(self, self.slip) if self.slip else []
+        return [*words.grave_warnings(self), *of_slip, *words.cautions(self)]
 
     @property
     def notes(self) -> list[str]:
@@ -63,11 +64,12 @@ class SourceResult(SourceEstimate, Result):
 
     def headlines(self) -> list[str]:
         lines = [
-            self.slip and self.slip.sentence(),
-            self.rupture and words.about_rupture(self.rupture),
-            self.catalogue and words.against(self.catalogue),
+            self.slip.sentence() if self.slip else "",
+            words.about_rupture(self.rupture) if self.rupture else "",
+            words.against(self.catalogue) if self.catalogue else "",
         ]
-        return [*filter(None, lines), *self.warnings[:2]]
+        grave = words.grave_warnings(self)
+        return [*grave, *filter(None, lines), *self.warnings[len(grave) : 2]]
 
     def details(self) -> dict[str, Any]:
         return {

@@ -11,10 +11,17 @@ from seiscore.methods.source.finite import RuptureFit
 from seiscore.methods.source.ranges import CATALOGUE_FACTOR, CATALOGUE_ROTATION
 from seiscore.methods.source.slip import SlipModel
 from seiscore.methods.source.unknowns import DEPTH_SPREAD
+from seiscore.units import round_figures
 
 _POOR_MISFIT, _WIDE_GAP, _FEW_STATIONS, _FEW_REFITS = 0.3, 180, 6, 10
 # Degrees. A mechanism that is less certain than this, or has a rival so far away, is in doubt.
 _LOOSE, _UNLIKE = 30.0, 45.0
+# The factor by which a subevent should cut the misfit of stations left out.
+_HELPFUL = 1.1
+_CATALOGUE_ERRORS = (
+    f"The catalogue's 90% errors are taken to be {CATALOGUE_ROTATION:g}° and a factor of "
+    f"{CATALOGUE_FACTOR:g} in moment."
+)
 
 
 def sentence(result: SourceEstimate) -> str:
@@ -22,17 +29,20 @@ def sentence(result: SourceEstimate) -> str:
     words = (
         f"Strike/dip/rake {mechanism} (or {mechanism.other_plane()}) at {result.depth:.1f} km, "
         f"Mw {result.magnitude:.2f} ({format_moment(result.moment)}), lasting "
-        f"{result.duration:.3g} s, in {count} subevent{'s' * (count > 1)}; mean correlation "
+        f"{round_figures(result.duration, 2):g} s, in {count} "
+        f"subevent{'s' * (count > 1)}; mean correlation "
         f"{1 - result.misfit:.3f}."
     )
     if not spread:
         return words
     spread["moment"] = moment_magnitude(spread["moment"][0]), moment_magnitude(spread["moment"][1])
+    shortest, longest = spread["duration"]
+    spread["duration"] = round_figures(shortest, 2), round_figures(longest, 2)
     forms = {
         "rotation": "{1:.0f}° of rotation",
         "depth": "{:.1f}-{:.1f} km",
         "moment": "Mw {:.2f}-{:.2f}",
-        "duration": "{:.3g}-{:.3g} s",
+        "duration": "{:g}-{:g} s",
     }
     *others, last = (forms[name].format(*ends) for name, ends in spread.items())
     return f"{words} The 90% ranges are {', '.join(others)} and {last}."
@@ -48,10 +58,7 @@ def against(other: Agreement) -> str:
     verdicts = {"mechanisms": other.mechanism_agrees, "moments": other.moment_agrees}
     apart = " and the ".join(name for name, agrees in verdicts.items() if not agrees)
     verdict = f"The {apart} differ by more than" if apart else "The two agree within"
-    return (
-        f"{words} {verdict} their errors, taking the catalogue's as {CATALOGUE_ROTATION:g}° and a "
-        f"factor of {CATALOGUE_FACTOR:g}."
-    )
+    return f"{words} {verdict} their errors."
 
 
 def about_rupture(fitted: RuptureFit) -> str:
@@ -71,50 +78,54 @@ def about_rupture(fitted: RuptureFit) -> str:
     )
 
 
-def warnings(result: SourceEstimate) -> list[str]:
-    """Reasons for doubt, the gravest first."""
-    waves, fit, error = result.waves, result.fit, result.mechanism_error
-    least, greatest = fit.freedom.depths
-    stations, stuck = (
-        len(set(waves.stations)),
-        waves.names[np.abs(fit.match.lags) >= fit.comparison.max_lag],
-    )
-    unlike = sum(
-        kagan_angle(each.mechanism, result.mechanism) > _UNLIKE for each in result.resamples
-    )
-    *fewer, own = [each.held_out for each in result.tried[: len(result.subevents)]] or [0]
+def grave_warnings(result: SourceEstimate) -> list[str]:
+    """Reasons not to trust the answer."""
+    is_sh, error = result.waves.paths.is_sh, result.mechanism_error or 0
+    turns = [kagan_angle(each.mechanism, result.mechanism) for each in result.resamples]
+    unlike = sum(turn > _UNLIKE for turn in turns)
     doubts = [
         (
             result.misfit > _POOR_MISFIT,
             "The fit is poor: check the origin, the responses and the band.",
         ),
         (
-            fit.runs_to_end,
+            result.fit.runs_to_end,
             "The earthquake may go on after the window ends, so its moment and duration may be too "
             "small. Use longer records or a longer window.",
         ),
         (
-            (error or 0) > _LOOSE or unlike > 1,
-            f"The mechanism is poorly determined: {unlike} of {len(result.resamples)} refits lie "
-            f"more than {_UNLIKE:g}° from it, and its 90% range is {error or 0:.0f}°.",
+            error > _LOOSE or unlike > 1,
+            f"The mechanism is poorly determined: {unlike} of {len(turns)} refits lie more than "
+            f"{_UNLIKE:g}° from it, and its 90% range is {error:.0f}°.",
         ),
         (
             _changes_mechanism(result),
             "The mechanism changes during the rupture. That of the whole depends on the moments of "
             "the subevents, so read them one by one.",
         ),
-        (waves.paths.is_sh.all(), "SH alone does not fix a mechanism; add P records."),
+        (is_sh.all(), "SH alone does not fix a mechanism; add P records."),
         (
-            not waves.paths.is_sh.any() and len(result.subevents) > 1,
+            not is_sh.any() and len(result.subevents) > 1,
             "P alone constrains the mechanisms of several subevents poorly; add SH records.",
         ),
+    ]
+    return [words for applies, words in doubts if applies]
+
+
+def cautions(result: SourceEstimate) -> list[str]:
+    """Lesser reasons for doubt."""
+    waves, fit, (least, greatest) = result.waves, result.fit, result.fit.freedom.depths
+    stations, gap = len(set(waves.stations)), waves.azimuthal_gap
+    stuck = waves.names[np.abs(fit.match.lags) >= fit.comparison.max_lag]
+    *fewer, own = [each.held_out for each in result.tried[: len(result.subevents)]] or [0]
+    doubts = [
         (
             least < greatest
             and any(not least < each.depth < greatest for each in result.subevents),
             f"A depth is at the limit of the {least:g}-{greatest:g} km searched.",
         ),
         (
-            bool(result.settings.subevents and fewer) and own * 1.1 > min(fewer),
+            bool(result.settings.subevents and fewer) and own * _HELPFUL > min(fewer),
             "The last subevent hardly helps other stations; its moment may be false.",
         ),
         (stations < _FEW_STATIONS, f"With {stations} stations, the ranges may be too narrow."),
@@ -122,10 +133,7 @@ def warnings(result: SourceEstimate) -> list[str]:
             result.progress >= 1 and 0 < len(result.resamples) < _FEW_REFITS,
             f"The ranges rest on only {len(result.resamples)} refits, and are rough.",
         ),
-        (
-            waves.azimuthal_gap > _WIDE_GAP,
-            f"The stations leave a gap of {waves.azimuthal_gap:.0f}° in azimuth.",
-        ),
+        (gap > _WIDE_GAP, f"The stations leave a gap of {gap:.0f}° in azimuth."),
         (
             len(stuck),
             f"The lag is at its limit for {', '.join(stuck[:3])}"
@@ -172,6 +180,7 @@ def choices(result: SourceEstimate) -> list[str]:
         "t* is {:g} s for P and {:g} s for S, ".format(*settings.t_star)
         + "and synthetics slide by up to {:g} and {:g} s.".format(*settings.max_lag),
         *["The SH synthetics hold the core reflection ScS."] * (settings.scs == "yes"),
+        *[_CATALOGUE_ERRORS] * (result.catalogue is not None),
         *[f"Subevents {', '.join(shared)} share one mechanism."] * (len(shared) > 1),
         *(f"The {name} was fixed, and the ranges take it to be right." for name in fixed),
         f"The moment is the records' median; their mean is {format_moment(moments.mean())}, with "

@@ -68,7 +68,7 @@ class Kernels:
         rakes = (radiator.excitation(depth, tensors) @ leaving).swapaxes(0, 1)
         nearer = places[:, :2] @ radiator.horizontal_slowness(depth).T
         columns = radiator.waves.delayed(self.front[row, :, None] - nearer)
-        windows = radiator.waves.delayed(self.step * np.arange(self.windows))
+        windows = radiator.waves.delayed(self.step * np.arange(self.windows, dtype=np.float64))
         pulse = self.moment_per_metre[row] * triangle(omega, self.step, self.step)
         return columns, windows * pulse, rakes
 
@@ -142,6 +142,6 @@ class Kernels:
     def resolution(self, smoothing: float) -> Floats:
         """The share of a lone subfault's slip that the linear inversion would put back there."""
         each = 2 * self.windows
-        spikes = np.kron(np.eye(np.prod(self.fault.shape)), np.ones(each)).T
+        spikes = np.kron(np.eye(self.front.size), np.ones(each)).T
         found = np.linalg.solve(self.normal + smoothing**2 * self.roughness, self.normal @ spikes)
         return np.clip(np.sum(spikes * found, axis=0) / each, 0, 1).reshape(self.fault.shape)
