@@ -125,7 +125,9 @@ def fit_layers(
         tightness = np.clip(_SCALE * layout.scatter / np.median(misfit), _TIGHTEST, 1)
         noise = np.maximum(tightness * misfit, _SCALE * layout.least_error)
         misfit = np.maximum(misfit, noise)
-        scale = np.append(roughness, 1.0)[unknowns.scaled_by]
+        # If such misfit lasts, it also speaks of patchier velocities than the prior expects.
+        usual = np.where(unknowns.is_velocity & (step > 4), tightness**-1.5, 1.0)
+        scale = np.append(usual * roughness, 1.0)[unknowns.scaled_by]
         rows = prior @ (values - unknowns.mean)
         trust = np.where(shaped, _weights(rows / scale), 1.0)
         weights, holds = _weights(residuals / noise) / noise**2, trust / scale**2
@@ -138,7 +140,11 @@ def fit_layers(
         unusual = _PRIOR_COUNT * np.sum(np.log(roughness) + (roughness**-2 - 1) / 2)
         likelihood = -_student(residuals / misfit) - np.log(misfit).sum()
         evidence = float(likelihood + occam - unusual - present + _student(residuals / noise))
-        if step == steps or idle == 2 or (step > 6 and evidence + 6 * gain < rival - _HOPELESS):
+        if (
+            step == steps
+            or (idle >= 2 and step > 5)
+            or (step > 6 and evidence + 6 * gain < rival - _HOPELESS)
+        ):
             break
 
         change = posterior.solve(system.T @ np.append(weights * residuals, -holds * rows))
@@ -157,7 +163,7 @@ def fit_layers(
         resolved = counts.sum()
         if step >= 2:
             squares = trust * (prior @ (values - unknowns.mean)) ** 2
-            sums = np.bincount(unknowns.scaled_by[shaped], squares[shaped])
+            sums = np.bincount(unknowns.scaled_by[shaped], squares[shaped]) / usual**2
             roughness = np.sqrt((sums + _PRIOR_COUNT) / (np.maximum(counts - 1, 0) + _PRIOR_COUNT))
             roughness = np.maximum(roughness, _SMOOTHEST)
 

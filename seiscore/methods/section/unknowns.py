@@ -54,6 +54,7 @@ class Unknowns:
         self.place = np.concatenate([*nodes, layout.shots])
         self.field = np.repeat(np.arange(len(sizes)), sizes)
         self.mean = np.log(np.r_[start.thickness, start.velocity, start.gradient, 1])[self.field]
+        self.is_velocity = np.array([field is not THICKNESS for field in fields] + [False])
         self.triggers = slice(-shots, None)
         spread = [interpolation(own, x) for own in nodes] + [sparse.csr_array((0, shots))]
         self.to_columns = sparse.block_diag(spread, format="csr")
