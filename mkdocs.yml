@@ -51,6 +51,8 @@ nav:
       - api.md
       - files.md
       - gathers.md
+      - glossary.md
+      - papers.md
       - validation.md
       - benchmarks.md
       - architecture.md

@@ -61,7 +61,14 @@ def python_reference(packages: Iterable[str]) -> str:
     parts, seen = [], set()
     for package in map(import_module, packages):
         parts += [f"## `{package.__name__}`", _prose(package)]
-        for name in package.__all__:
+        own = (
+            k for k, v in vars(package).items() if getattr(v, "__module__", "") == package.__name__
+        )
+        for name in getattr(
+            package,
+            "__all__",
+            [each for each in own if each.startswith(("read_", "write_", "open_"))],
+        ):
             if callable(thing := getattr(package, name)) and id(thing) not in seen:
                 seen.add(id(thing))
                 parts += [f"### `{name}`", f"```py\n{name}{_signature(thing)}\n```", _prose(thing)]
