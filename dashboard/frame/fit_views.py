@@ -134,7 +134,7 @@ def parameter_table(
         text_align=right,
         header_align=right,
         formatters={"Resolution": _BAR},
-        widths={"Parameter": "31%", "± 1σ": "24%", "Resolution": 70},
+        widths={"Parameter": "30%", "± 1σ": 74, "Resolution": 68},
         row_height=25,
         pagination=None,
         stylesheets=[theme.asset("table.css"), _BAR_STYLE],
@@ -142,6 +142,8 @@ def parameter_table(
 
     def fill() -> None:
         cells = parameter_text(unknowns(), page.units()) if page.has_result() else pd.DataFrame()
+        if len(cells):
+            cells["± 1σ"] = cells["± 1σ"].str.replace(" (unresolved)", " ?")
         if table.value is None or not cells.equals(table.value):
             table.value = cells
 

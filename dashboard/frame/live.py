@@ -172,7 +172,7 @@ class LivePlot(pn.viewable.Viewer):
         below = figure.legend in ("below", "row")
         self._legend = models.Legend(
             location="center" if below else figure.legend or "top_left",
-            ncols={"below": 2, "row": 9}.get(figure.legend, 1),
+            ncols={"below": 2, "row": 9}.get(figure.legend, 9 if figure.legend_row else 1),
             styles={"font-size": "12px"},
             **_LEGEND,
             **quiet,
@@ -208,7 +208,6 @@ class LivePlot(pn.viewable.Viewer):
             if ticks:
                 along.ticker.ticks = list(ticks)
                 along.major_label_overrides = {at: t.translate(_NO_TEX) for at, t in ticks.items()}
-                along.major_label_text_font_size = "11px" if len(ticks) <= 14 else "9px"
         if figure.xticks:
             plot.below[0].major_label_orientation = "vertical" if figure.upright else "horizontal"
         if figure.hint:

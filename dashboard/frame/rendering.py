@@ -56,7 +56,8 @@ def source_data(layer: Layer) -> dict[str, Any]:
         grid = columns["value"].astype(np.float32)
         return {"image": [grid], "x": [x], "y": [y], "dw": [right - x], "dh": [top - y]}
     if layer.kind == "area":
-        return {"xs": [[[columns["x"]]]], "ys": [[[columns["y"]]]]}
+        rings = layer.rings()
+        return {"xs": [[[ring[0]]] for ring in rings], "ys": [[[ring[1]]] for ring in rings]}
     names = {"value": "color", "sizes": "size"}
     if layer.kind == "boxes":
         names |= {"x": "left", "y": "bottom", "x1": "right", "y1": "top"}

@@ -189,7 +189,7 @@ def parameter_text(unknowns: pd.DataFrame, units: Units) -> pd.DataFrame:
         cells = {
             "Parameter": units.label(row["parameter"], row["unit"]),
             "Value": to_precision(value, error),
-            "± 1σ": ", ".join(filter(None, [bar, status])),
+            "± 1σ": f"{bar} ({status})" if bar and status else bar or status,
         }
         if "true" in row:
             cells["True"] = to_precision(row["true"] * scale, error)

@@ -50,7 +50,9 @@ def times(fit: LayerFit) -> Figure:
     layers = _over_curves(fit, (picks.time - picks.distance / speed) * units.per_second, lines)
     reduced = units.label(f"Time − offset / {units.format_velocity(speed)}", "s")
     layers += keys(list(curves))
-    return Figure("Times", units.label("Offset", "km"), reduced, layers, legend="top_right")
+    return Figure(
+        "Times", units.label("Offset", "km"), reduced, layers, legend="top_right", legend_row=True
+    )
 
 
 @Drawing
@@ -78,10 +80,10 @@ def residuals(fit: LayerFit) -> Figure:
     if len(loud):
         every = np.full(len(picks), np.nan)
         every[loud] = of_amplitudes
-        layers += [picked(x, every, phase, marker="x"), key("time", colours.GUIDE)]
-        layers += [key("amplitude", colours.GUIDE, marker="x")]
+        layers += [picked(x, every, phase, marker="triangle"), key("time", colours.GUIDE)]
+        layers += [key("amplitude", colours.GUIDE, marker="triangle")]
     axes = picks.units.label("Offset", "km"), "Residual (σ)"
-    return Figure("Residuals", *axes, layers, legend="top_right")
+    return Figure("Residuals", *axes, layers, legend="top_right", legend_row=True)
 
 
 def _over_curves(fit: LayerFit, observed: np.ndarray, lines: list[np.ndarray]) -> list[Layer]:

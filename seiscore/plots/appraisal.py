@@ -100,4 +100,5 @@ def _matrix(
         boxes(edges[0], at - 0.5, edges[1], at + 0.5, fill=0, name="rows", **link),
     ]
     ticks = {float(k): names[k - 1][:18] for k in at[:: -(-count // _MOST_NAMES)]}
-    return Figure(title, "", "", layers, y_down=True, xticks=ticks, yticks=ticks, legend="")
+    across = dict(list(ticks.items())[:: 1 + len(ticks) // 15])
+    return Figure(title, "", "", layers, y_down=True, xticks=across, yticks=ticks, legend="")

@@ -50,6 +50,7 @@ class CrossSection:
                 align="right",
                 size=12,
                 name="velocities",
+                colour=colours.VP,
             ),
         ]
 
@@ -94,7 +95,13 @@ class CrossSection:
     ) -> Figure:
         margin, sky = 0.02 * (self.right - self.left), 0.06 * (self.bottom - self.top)
         x, z = self.shown([self.left - margin, self.right + margin], [self.top - sky, self.bottom])
-        view = {"xlim": tuple(x), "ylim": tuple(z), "y_down": True, "legend": "bottom_left"}
+        view = {
+            "xlim": tuple(x),
+            "ylim": tuple(z),
+            "y_down": True,
+            "legend": "bottom_left",
+            "legend_row": True,
+        }
         axes = self.units.label(across, "km"), self.units.label("Depth", "km")
         return Figure(title, *axes, layers, **(view | options))
 

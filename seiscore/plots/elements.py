@@ -87,7 +87,11 @@ def frame_options(figure: Figure) -> dict[str, Any]:
         if ticks:
             options[axis + "ticks"] = list(ticks.items())
         if not getattr(figure, axis):
-            options |= {axis + "label": ""} if ticks else {axis + "axis": None, "show_grid": False}
+            options |= (
+                {axis + "label": "", "show_grid": bool(figure.x)}
+                if ticks
+                else {axis + "axis": None, "show_grid": False}
+            )
     return options | ({"xrotation": 90} if figure.upright else {})
 
 
@@ -101,10 +105,7 @@ def element(layer: Layer, axes: Sequence[Any] = ("x", "y")) -> Any:
         bounds = left, bottom, right, top
         made = hv.Image(columns["value"][::-1], list(axes), [value], bounds=bounds, **named)
     elif layer.kind == "area":
-        outline = np.column_stack([columns["x"], columns["y"]])
-        rings = np.split(outline, np.flatnonzero(np.isnan(outline).any(axis=1)))
-        rings = [ring[~np.isnan(ring).any(axis=1)] for ring in rings]
-        made = hv.Polygons([ring for ring in rings if len(ring)], list(axes), **named)
+        made = hv.Polygons([ring.T for ring in layer.rings()], list(axes), **named)
     else:
         kind = {"line": hv.Curve, "points": hv.Points, "labels": hv.Labels}.get(layer.kind)
         kind = kind or {"segments": hv.Segments, "boxes": hv.Rectangles}[layer.kind]

@@ -72,6 +72,13 @@ class Layer:
     def __len__(self) -> int:
         return len(self.columns["x"])
 
+    def rings(self) -> list[np.ndarray]:
+        """The x and y of each outline of an area, which NaN parts from the next."""
+        outline = np.array([self.columns["x"], self.columns["y"]])
+        known = np.flatnonzero(~np.isnan(outline).any(axis=0))
+        runs = np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
+        return [np.ascontiguousarray(outline[:, run]) for run in runs if len(run)]
+
     def coordinates(self, axis: str) -> list[np.ndarray]:
         return [self.columns[name] for name in (axis, axis + "1") if name in self.columns]
 
@@ -82,8 +89,8 @@ class Figure:
 
     Limits are (least, greatest) and follow the data unless given. `y_down` turns the y axis over,
     for depth. `equal` gives both axes one scale. `legend` is a corner such as "top_left", "below",
-    "row" for one row below a wide plot, or "" for none. `hint` is a line in the corner, as to say
-    why the plot is empty.
+    "row" for one row below a wide plot, or "" for none; `legend_row` makes one row of a legend in
+    a corner. `hint` is a line in the corner, as to say why the plot is empty.
     """
 
     title: str
@@ -100,6 +107,7 @@ class Figure:
     xticks: Mapping[float, str] | None = None
     yticks: Mapping[float, str] | None = None
     legend: str = "bottom_right"
+    legend_row: bool = False
     hint: str = ""
 
     @property

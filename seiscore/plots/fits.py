@@ -46,7 +46,15 @@ def convergence(
         *keys(list(histories)),
     ]
     ticks = {float(step): str(step) for step in range(0, last + 1, -(-last // 6))}
-    figure = Figure("Convergence", "Iteration", quantity, layers, xticks=ticks, legend="top_right")
+    figure = Figure(
+        "Convergence",
+        "Iteration",
+        quantity,
+        layers,
+        xticks=ticks,
+        legend="top_right",
+        legend_row=True,
+    )
     return with_log_ticks(figure, "y")
 
 

@@ -107,7 +107,9 @@ def residuals(fit: JointFit) -> Figure:
         fits.picked(picks.sensor_x, 1000 * fit.residual, picks.event_index),
         *fits.keys(picks.events if len(picks.events) <= len(colours.SERIES) else ()),
     ]
-    return Figure("Residuals", "Sensor (km)", "Residual (ms)", layers, legend="top_right")
+    return Figure(
+        "Residuals", "Sensor (km)", "Residual (ms)", layers, legend="top_right", legend_row=True
+    )
 
 
 def _view(fit: JointFit) -> CrossSection:

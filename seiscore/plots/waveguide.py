@@ -93,7 +93,15 @@ def times(result: Waveguides, other: Profile | None = None) -> Figure:
     ]
     quantity = units.label(f"Time − offset / {units.format_velocity(speed)}", "s")
     view: dict[str, Any] = {"xlim": _reach(result), "ylim": (low - 0.22 * room, high + 0.25 * room)}
-    return Figure("Travel time", units.label("Offset", "km"), quantity, layers, **view)
+    return Figure(
+        "Travel time",
+        units.label("Offset", "km"),
+        quantity,
+        layers,
+        legend="bottom_left",
+        legend_row=True,
+        **view,
+    )
 
 
 @Drawing

@@ -88,6 +88,9 @@ class AmplitudesPage(FitPage):
     def picks_of(self, rows: Ints) -> Ints:
         return self.result.pick_of_row[self.result.stage.rows[rows]]
 
+    def baseline(self) -> dict[str, Any]:
+        return super().baseline() | {"amplitude_noise": AMPLITUDE_NOISE}
+
     def noises(self) -> dict[str, Any]:
         return super().noises() | {"amplitude_noise": self.amplitude_noise}
 
@@ -98,7 +101,7 @@ class AmplitudesPage(FitPage):
     def offers(self) -> dict[str, Offer]:
         offered, held = super().offers(), self.result.options.held if self.has_result() else ()
         return offered | {
-            "amplitude_noise": Offer(AMPLITUDE_NOISE, visible=offered["noise"].visible),
+            "amplitude_noise": Offer(visible=offered["noise"].visible),
             "fixed": Offer(tuple(held), options=offered["fixed"].options),
         }
 

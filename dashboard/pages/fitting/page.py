@@ -120,6 +120,10 @@ class FitPage(MethodPage):
         formats = self.record.inputs[0].help.rstrip(".")
         return [PicksSource(self, self.record.examples, field=False, follow=False, formats=formats)]
 
+    def baseline(self) -> dict[str, Any]:
+        usual, example = super().baseline(), self.source.example
+        return usual | ({"noise": float(example.data["picks"].error[0])} if example else {})
+
     def arguments(self) -> dict[str, Any]:
         given = super().arguments()
         if self.automatic_start:
@@ -127,7 +131,7 @@ class FitPage(MethodPage):
         elif self.start_table:
             given["start"] = _model(type(self), json.dumps(self.start_table))
         noises = {name: value for name, value in self.noises().items() if value is not None}
-        if self.truth is not None and (self.true_table or noises != {"seed": 1}):
+        if self.truth is not None and self.state().keys() & {"true_table", *noises}:
             case = self.cases[self.key.removeprefix(EXAMPLE)]
             given["picks"] = _picks(case, self.truth, **noises)
         return given
@@ -158,7 +162,7 @@ class FitPage(MethodPage):
             names = self.result.unknowns.names
         error = None if self.picks.error is None else float(np.median(self.picks.error))
         return {
-            "noise": Offer(error, visible=synthetic),
+            "noise": Offer(visible=synthetic),
             "seed": Offer(visible=synthetic),
             "error": Offer(self.noise or error),
             "automatic_start": Offer(self.start is None and not self.start_table),

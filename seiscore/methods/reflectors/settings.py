@@ -32,7 +32,7 @@ class ReflectorSettings(FitSettings):
     )
     shared_velocity: bool | None = setting(
         None,
-        "One velocity for all segments",
+        "Shared velocity",
         "Whether the segments lie under one velocity. By default the starting model decides, or "
         "else the picks.",
         group=_GROUP,
