@@ -134,7 +134,7 @@ def parameter_table(
         text_align=right,
         header_align=right,
         formatters={"Resolution": _BAR},
-        widths={"Parameter": "30%", "± 1σ": 74, "Resolution": 68},
+        widths={"Parameter": "30%", "± 1σ": 74, "Resolution": 72},
         row_height=25,
         pagination=None,
         stylesheets=[theme.asset("table.css"), _BAR_STYLE],

@@ -117,7 +117,7 @@ class Appraisal:
     def widening(self, data: str) -> list[str]:
         """A note if the residuals of the `data`, such as "times", were `checked` and failed."""
         findings = [self.check.finding(data)] if self.check else []
-        return widening_note(findings, self.standard_deviation, self.formal_deviation)
+        return widening_note(findings, self.standard_deviation, self.formal_deviation, self.damping)
 
     @property
     def singular_values(self) -> Floats:

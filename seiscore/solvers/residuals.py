@@ -109,7 +109,7 @@ def check_residuals(
     return ResidualCheck(variance**0.5, too_large, cause, max(float(independent), 1.0), shared)
 
 
-def widening_note(findings: Sequence[str], widened: Floats, formal: Floats) -> list[str]:
+def widening_note(findings: Sequence[str], widened: Floats, formal: Floats, damping: float) -> list[str]:
     """The `findings` that are not empty, with how far the `formal` errors were `widened`."""
     if not any(findings):
         return []
@@ -120,7 +120,8 @@ def widening_note(findings: Sequence[str], widened: Floats, formal: Floats) -> l
         least, most = f"{growth.min():,.1f}", f"{growth.max():,.1f}"
         factor = most if least == most else f"{least} to {most}"
         action = f"The error bars have been widened {factor} times to allow for that."
-    return [" ".join([*filter(None, findings), action])]
+    doubt = "The damping may be the cause." if damping else ""
+    return [" ".join(filter(None, [*findings, action, doubt]))]
 
 
 def _likeliest_errors(

@@ -71,7 +71,7 @@ def warnings(result: LayerFit, rankings: Mapping[str, list[tuple[str, float]]]) 
     words = [note for _, note in sorted(notes, key=lambda entry: entry[0])]
     findings = [check.finding(data) for data, check in result.checks.items()]
     widened, formal = (np.diag(each.covariance) ** 0.5 for each in (result, result.carried))
-    words += widening_note(findings, widened, formal)
+    words += widening_note(findings, widened, formal, result.appraisal.damping)
     early = np.flatnonzero(result.unknowns.survey.is_precritical(result.layers))
     if len(early):
         words.append(
