@@ -134,7 +134,3 @@ class ExtremalInversion(Sweep, Result):
 
 def _in_km(frame: pd.DataFrame, comments: Sequence[str] = ()) -> str:
     return format_table(Units().table(frame, _UNITS), comments=comments)
-
-
-def with_units(frame: pd.DataFrame) -> pd.DataFrame:
-    return Units().table(frame, _UNITS)

@@ -34,6 +34,16 @@ def invert_flat_layers(picks: Picks, start: FlatLayers | None = None, **options:
     """Thickness and vp from the times of named phases, then vs and density from their amplitudes.
 
     The picks need phases named D, R1, H1, R2^1R2 and so on.
+
+    Parameters
+    ----------
+    picks : Picks
+        Offsets (km), times (s), phases and, if they were measured, vertical amplitudes.
+
+    Returns
+    -------
+    LayerFit
+        The layers in km, km/s and g/cm³, with their errors and resolution.
     """
     return deque(flat_layer_iterates(picks, start, **options), maxlen=1)[0]
 

@@ -28,6 +28,16 @@ def joint_experiment(picks: SectionPicks | JointExample = LAYERED, **settings: A
 
     Picks are first located in a linear gradient. An example makes its own picks, starts with the
     errors of the report, and is compared with its truth.
+
+    Parameters
+    ----------
+    picks : SectionPicks or JointExample
+        Sensor positions (km) and arrival times (s), or a synthetic section.
+
+    Returns
+    -------
+    JointFit
+        The events (km, s) and the velocity (km/s), with their errors and resolution.
     """
     return deque(experiment_iterates(picks, **settings), maxlen=1)[0]
 

@@ -63,5 +63,17 @@ def joint_inversion(picks: SectionPicks, start: JointModel, **options: Any) -> J
         J = ½ Σ ((time − origin time − T) / error)² + ½ damping² Σ ((unknown − start) / spread)²
 
     Picks without errors are given 0.01 s.
+
+    Parameters
+    ----------
+    picks : SectionPicks
+        Sensor positions (km) and arrival times (s).
+    start : JointModel
+        The events (km, s) and the velocity (km/s) to start from, such as a `first_guess`.
+
+    Returns
+    -------
+    JointFit
+        The same quantities, with their errors and resolution.
     """
     return deque(joint_iterates(picks, start, **options), maxlen=1)[0]

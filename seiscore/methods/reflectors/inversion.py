@@ -24,6 +24,16 @@ def invert_reflector(picks: Picks, start: Reflector | None = None, **options: An
     """Planes or circular arcs, and the velocity above them, from the times of reflections.
 
     One segment is fitted to each group of picks, grouped by their `layer` or else their `phase`.
+
+    Parameters
+    ----------
+    picks : Picks
+        Shot and receiver positions, or offsets (km), and reflection times (s).
+
+    Returns
+    -------
+    ReflectorFit
+        The segments in km, km/s and degrees, with their errors and reflection points.
     """
     return deque(reflector_iterates(picks, start, **options), maxlen=1)[0]
 

@@ -30,6 +30,16 @@ def invert_waveguides(picks: Picks, **settings: Any) -> Waveguides:
 
     Each branch is smoothed, the rock above is stripped from it, and tau(p) = 2 Σ h √(u² - p²) is
     fitted with thicknesses h >= 0 (km). One linear program over all branches gives the bounds.
+
+    Parameters
+    ----------
+    picks : Picks
+        Offsets (km) and times (s) of the earliest visible arrivals, with none in a shadow.
+
+    Returns
+    -------
+    Waveguides
+        The breaks, the bounds on depth (km) for each velocity (km/s), and one model that fits.
     """
     chosen = WaveguideSettings(**settings)
     curve, branches, notes, check, widening = checked_curve(broken_curve(picks, chosen), chosen)
