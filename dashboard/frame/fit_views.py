@@ -141,11 +141,8 @@ def parameter_table(
     )
 
     def fill() -> None:
-        cells = parameter_text(unknowns(), page.units()) if page.has_result() else pd.DataFrame()
-        if len(cells):
-            cells["± 1σ"] = cells["± 1σ"].str.replace(" (unresolved)", " ?")
-        if table.value is None or not cells.equals(table.value):
-            table.value = cells
+        known = page.has_result()
+        table.value = parameter_text(unknowns(), page.units(), "?") if known else pd.DataFrame()
 
     if clicked is not None:
         table.on_click(lambda event: clicked(unknowns()["parameter"].iloc[event.row]))

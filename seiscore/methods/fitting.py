@@ -175,13 +175,17 @@ def in_units(unknowns: pd.DataFrame, units: Units) -> pd.DataFrame:
     return unknowns.assign(unit=[units.name(unit) for unit in unknowns["unit"]], **numbers)
 
 
-def parameter_text(unknowns: pd.DataFrame, units: Units) -> pd.DataFrame:
+def parameter_text(
+    unknowns: pd.DataFrame, units: Units, mark: str = "(unresolved)"
+) -> pd.DataFrame:
     """A table like `Iterate.to_dataframe()` as text, to the figures that the errors justify.
 
-    It may have a column `true`, and may lack `status` and `resolution`.
+    It may have a column `true`, and may lack `status` and `resolution`. `mark` follows an error
+    that is finite but too long to be of use.
     """
     text = []
-    for row in unknowns.to_dict("records"):
+    for values in unknowns.to_numpy(dtype=object):
+        row = dict(zip(unknowns.columns, values, strict=True))
         scale = units.scale(row["unit"])
         value, error = row["value"] * scale, row["error"] * scale
         status = row.get("status") or "unresolved" * (not np.isfinite(error))
@@ -189,11 +193,11 @@ def parameter_text(unknowns: pd.DataFrame, units: Units) -> pd.DataFrame:
         cells = {
             "Parameter": units.label(row["parameter"], row["unit"]),
             "Value": to_precision(value, error),
-            "± 1σ": f"{bar} ({status})" if bar and status else bar or status,
+            "± 1σ": f"{bar} {mark}" if bar and status == "unresolved" else status or bar,
         }
         if "true" in row:
             cells["True"] = to_precision(row["true"] * scale, error)
         if "resolution" in row:
             cells["Resolution"] = f"{abs(row['resolution']):.2f}"
         text.append(cells)
-    return pd.DataFrame(text)
+    return pd.DataFrame(text, dtype=object)

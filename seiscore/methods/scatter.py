@@ -40,13 +40,13 @@ def describe_misfit(picks: Picks, rms: float) -> str:
 
 def describe_unresolved(unknowns: pd.DataFrame) -> list[str]:
     """Sentences that name the unresolved rows of an `Iterate.to_dataframe`."""
-    marked = unknowns[unknowns["status"] == "unresolved"]
-    unbounded = np.isinf(marked["error"])
-    groups = {"Unresolved": marked[unbounded], "Too uncertain to be of use": marked[~unbounded]}
+    names, status, error = (unknowns[name].to_numpy() for name in ("parameter", "status", "error"))
+    marked, unbounded = status == "unresolved", np.isinf(error)
+    groups = {"Unresolved": marked & unbounded, "Too uncertain to be of use": marked & ~unbounded}
     return [
-        f"{opening}: {', '.join(rows['parameter'][:8])}{', …' * (len(rows) > 8)}."
+        f"{opening}: {', '.join(names[rows][:8])}{', …' * bool(rows.sum() > 8)}."
         for opening, rows in groups.items()
-        if len(rows)
+        if rows.any()
     ]
 
 

@@ -36,6 +36,7 @@ class CrossSection:
         shades = np.round(4 * (speed - speed.min()) / (np.ptp(speed) or 1))
         outlines = [_between(x, top, base) for top, base in zip(tops, bases, strict=True)]
         middle = (tops[:, -1] + np.minimum(bases[:, -1], self.bottom)) / 2
+        right, level = self.shown(x[-1], middle)
         return [
             *(
                 area(
@@ -45,7 +46,8 @@ class CrossSection:
                 for shade in range(5)
             ),
             labels(
-                *self.shown(x[-1], middle),
+                right,
+                level,
                 [f"{name} " for name in names],
                 align="right",
                 size=12,
@@ -95,7 +97,7 @@ class CrossSection:
     ) -> Figure:
         margin, sky = 0.02 * (self.right - self.left), 0.06 * (self.bottom - self.top)
         x, z = self.shown([self.left - margin, self.right + margin], [self.top - sky, self.bottom])
-        view = {
+        view: dict[str, Any] = {
             "xlim": tuple(x),
             "ylim": tuple(z),
             "y_down": True,

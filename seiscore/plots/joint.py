@@ -55,7 +55,8 @@ def section(fit: JointFit) -> Figure:
         x, z = np.transpose([(each.x, each.depth) for each in run.models], (1, 2, 0))
         layers.append(line(joined(x), joined(z), colour=colour, width=1.6))
         layers.append(points(x[:, -1], z[:, -1], colour=colour, size=7, label=name, name=name))
-    named, true = fit.truth or model, (fit.truth.x, fit.truth.depth) if fit.truth else ([], [])
+    named = fit.truth or model
+    true: Any = (named.x, named.depth) if fit.truth else ([], [])
     few = slice(len(named.x) * (len(named.x) <= _MOST_NAMED))
     names = [f"   {event[:12]}" for event in picks.events[few]]
     layers += [

@@ -79,7 +79,8 @@ class Iterate:
 
     def checked(self, patterns: Patterns, *, widen: bool = True) -> "Iterate":
         """With errors widened if the residuals are too large, or follow one of the `patterns`."""
-        deviates = self.residual * np.sqrt(self.weights) / self.problem.sigma
+        # An outlier that robust weights have set aside counts only as far as it pulls on the fit.
+        deviates = self.residual * self.weights / self.problem.sigma
         appraisal = self.appraisal.checked(deviates, patterns)
         if appraisal.check and not widen:
             appraisal = replace(appraisal, check=appraisal.check.without_widening())

@@ -109,7 +109,9 @@ def check_residuals(
     return ResidualCheck(variance**0.5, too_large, cause, max(float(independent), 1.0), shared)
 
 
-def widening_note(findings: Sequence[str], widened: Floats, formal: Floats, damping: float) -> list[str]:
+def widening_note(
+    findings: Sequence[str], widened: Floats, formal: Floats, damping: float
+) -> list[str]:
     """The `findings` that are not empty, with how far the `formal` errors were `widened`."""
     if not any(findings):
         return []
@@ -148,7 +150,7 @@ def _likeliest_errors(
         scores.append(-(np.log1p(spread).sum(axis=1) + freedom * np.log(left)) / 2)
         noise.append(left * (rest @ rest) / (freedom - 2))
     if not scores:
-        return "", rest @ rest / (freedom - 2), np.empty((len(rest), 0))
+        return "", float(rest @ rest) / (freedom - 2), np.empty((len(rest), 0))
     causes, factors = zip(*candidates, strict=True)
     # Beforehand, independent errors are as likely as all the patterns together.
     chance = softmax(np.append(np.ravel(scores) - np.log(np.size(scores)), 0.0))

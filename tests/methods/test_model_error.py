@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.validation import model_error
+from seiscore import Picks
 from seiscore.examples.broken_curves import EXAMPLE_BROKEN_CURVES
 from seiscore.examples.flat_layers import LAYER_EXAMPLES
 from seiscore.examples.joint import JOINT_EXAMPLES
@@ -64,3 +65,16 @@ def test_twins_fit_with_the_kernel_method():
     picks = EXAMPLE_BROKEN_CURVES["Crustal waveguide (synthetic)"]().picks
     twins = invert_waveguides(picks, method="kernel").twins()
     assert len(twins) == 6 and max(twin.rms for twin in twins) < 0.01
+
+
+@pytest.mark.parametrize("invert", [invert_flat_layers, invert_reflector])
+def test_an_outlier_that_robust_weights_set_aside_does_not_widen_the_errors(invert):
+    x = np.arange(1.0, 41)
+    time = np.hypot(x, 20) / 6 + np.random.default_rng(3).normal(0, 0.01, 40) + (x == 8)
+    picks = Picks(x, time, np.full(40, 0.01), phase=np.full(40, "R1"))
+    plane = {"shape": "plane"} if invert is invert_reflector else {}
+    robust, formal, plain = (
+        invert(picks, **plane, **told).to_dataframe()["error"][0]
+        for told in ({"robust": True}, {"robust": True, "formal_errors": True}, {})
+    )
+    assert robust == pytest.approx(formal, rel=0.3) and plain > 10 * robust

@@ -177,9 +177,8 @@ class FitPage(MethodPage):
         return [self.control(name, box=True) for name in names]
 
     def drawn(self, drawing: Drawing, **options: Any) -> Any:
-        return self.plot(
-            drawing.__name__, lambda: drawing.figure(self.result), ["result"], **options
-        )  # type: ignore[attr-defined]
+        name = drawing.figure.__name__
+        return self.plot(name, lambda: drawing.figure(self.result), ["result"], **options)
 
     def lower_cells(self, residuals: Drawing) -> dict[str, Any]:
         """The tables, the resolution and the lesser plots."""
@@ -205,7 +204,7 @@ class FitPage(MethodPage):
             "Start": partial(self._editor, "start_table", self._start),
             "Truth": partial(self._editor, "true_table", lambda: self.truth),
         }
-        lesser = {
+        lesser: dict[str, Any] = {
             "Residuals": partial(self.drawn, residuals),
             "Error bars": partial(self.plot, "error_bars", bars, ["result"]),
             "Convergence": partial(self.plot, "convergence", misfits, ["result"]),

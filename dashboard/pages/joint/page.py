@@ -88,7 +88,8 @@ class JointPage(MethodPage):
     def offers(self) -> Mapping[str, Offer]:
         synthetic = self.picks is None
         spreads = Spreads() if synthetic else Spreads.of_a_guess(self.picks)
-        names, free = (), USUALLY_FREE
+        names: Sequence[str] = ()
+        free = USUALLY_FREE
         if self.has_result():
             problem = self.result.problem
             names, free = problem.names, tuple(dict.fromkeys(problem.kinds[problem.free].tolist()))
@@ -135,7 +136,7 @@ class JointPage(MethodPage):
         section = self.plot("section", self._section, ["result"])
         self.follow(self._allow_dragging, ["result"])
         self.resolution = ResolutionView(self, lambda: self.result.appraisal, first="depth 1")
-        lesser = {
+        lesser: dict[str, Any] = {
             "Misfit": self._measures,
             "v(z)": partial(drawn, "profiles"),
             "Residuals": partial(drawn, "residuals"),

@@ -6,14 +6,18 @@ from seiscore._arrays import Floats
 from seiscore.methods.flat_layers.unknowns import Unknowns
 from seiscore.methods.model_error import curve_patterns, ray_patterns
 from seiscore.methods.reflectors.gathers import positions
+from seiscore.solvers.gauss_newton import robust_weights
 from seiscore.solvers.residuals import ResidualCheck, check_residuals
 
 
-def check_layers(unknowns: Unknowns, x: Floats, sigma: Floats) -> dict[str, ResidualCheck]:
+def check_layers(
+    unknowns: Unknowns, x: Floats, jacobian: Floats, sigma: Floats
+) -> dict[str, ResidualCheck]:
     """For the model `x`: of the "times" and, if any were used, of the "amplitudes"."""
     count, loud = len(unknowns.picks), unknowns.amplitude_rows
     deviates = (unknowns.data - unknowns.predict(x)) / sigma
-    jacobian = unknowns.jacobian(x, unknowns.free) * unknowns.scale / sigma[:, None]
+    deviates *= robust_weights(deviates, unknowns.options.solver, sigma_known=True)
+    jacobian = jacobian * unknowns.scale / sigma[:, None]
     shot, receiver = positions(unknowns.picks)
     layers = unknowns.layers(x)
     offset, depth = unknowns.survey.corners(layers)

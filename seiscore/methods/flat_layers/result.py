@@ -11,6 +11,7 @@ from seiscore._arrays import Floats, Ints
 from seiscore.forward.flat_layers import FlatLayers, Survey
 from seiscore.io import format_model
 from seiscore.methods.fitting import NamedFit
+from seiscore.methods.flat_layers import words
 from seiscore.methods.flat_layers.checks import check_layers
 from seiscore.methods.flat_layers.options import LayerOptions
 from seiscore.methods.flat_layers.stages import Stage
@@ -24,8 +25,7 @@ from seiscore.solvers.iterate import Iterate
 from seiscore.solvers.residuals import ResidualCheck
 from seiscore.solvers.stages import Carried
 
-# Past this relative error, the problem is no longer near linear.
-_ROUGH = 0.05
+_CURVE_POINTS = 40
 _KINDS = {"thickness": "h", "vp": "vp", "vs": "vs", "density": "rho", "q": "Q"}
 _UNITS = {"depth": "km", "thickness": "km", "vp": "km/s", "vs": "km/s", "density": "g/cm³"}
 _UNITS |= {f"{name}_error": unit for name, unit in _UNITS.items()}
@@ -120,15 +120,18 @@ class LayerFit(NamedFit):
         if (before := self.before) is not None:
             carried = carried.extending(before.carried)
         rows = self.stage.rows
-        jacobian = unknowns.jacobian(self.step.parameters, unknowns.free)[rows]
-        return carried.after(self.step, jacobian, rows, self.sigma[rows])
+        return carried.after(self.step, self._jacobian[rows], rows, self.sigma[rows])
+
+    @cached_property
+    def _jacobian(self) -> Floats:
+        return self.unknowns.jacobian(self.step.parameters, self.unknowns.free)
 
     @cached_property
     def checks(self) -> dict[str, ResidualCheck]:
         """The tests of the residuals of "times" and "amplitudes"; none until the fit has ended."""
         if not self.finished:
             return {}
-        return check_layers(self.unknowns, self.step.parameters, self.sigma)
+        return check_layers(self.unknowns, self.step.parameters, self._jacobian, self.sigma)
 
     @cached_property
     def covariance(self) -> Floats:
@@ -166,8 +169,15 @@ class LayerFit(NamedFit):
         }
         return np.array([named.get(name, np.nan) for name in self.unknowns.names])
 
-    def curves(self, count: int = 80) -> dict[str, tuple[Floats, Floats, Floats]]:
+    def curves(self, count: int = _CURVE_POINTS) -> dict[str, tuple[Floats, Floats, Floats]]:
         """For each phase: offsets across its picks, times, and amplitudes from a unit source."""
+        return dict(self._usual_curves) if count == _CURVE_POINTS else self._curves(count)
+
+    @cached_property
+    def _usual_curves(self) -> dict[str, tuple[Floats, Floats, Floats]]:
+        return self._curves(_CURVE_POINTS)
+
+    def _curves(self, count: int) -> dict[str, tuple[Floats, Floats, Floats]]:
         survey, unknowns, curves = self.unknowns.survey, self.unknowns, {}
         for k, phase in enumerate(survey.phases):
             offsets = survey.offset[survey.index == k]
@@ -184,22 +194,27 @@ class LayerFit(NamedFit):
 
     def to_dataframe(self) -> pd.DataFrame:
         """A row for each unknown, as in `Iterate.to_dataframe`."""
-        frame, free, errors = self.step.to_dataframe(), self.unknowns.free, self._errors
+        return self._table.copy()
+
+    @cached_property
+    def _table(self) -> pd.DataFrame:
+        unknowns, errors = self.unknowns, self._errors
         x, start = self.step.parameters, self.values_in(self.start)
-        at_limit = (x <= self.unknowns.lower) | (x >= self.unknowns.upper)
-        return frame.assign(
-            start=np.where(np.isnan(start), self.unknowns.start, start),
-            error=errors,
-            resolution=capped_resolution(
-                self.carried.resolution * free,
-                np.diag(self.covariance) ** 0.5,
-                self.unknowns.plausible(x),
-            ),
-            status=np.select(
-                [~free, np.isinf(errors) | (errors > self.unknowns.plausible(x)), at_limit],
-                ["fixed", "unresolved", "at limit"],
-                "",
-            ),
+        plausible, at_limit = unknowns.plausible(x), (x <= unknowns.lower) | (x >= unknowns.upper)
+        share = capped_resolution(
+            self.carried.resolution, np.diag(self.covariance) ** 0.5, plausible
+        )
+        cases = [~unknowns.free, np.isinf(errors) | (errors > plausible), at_limit]
+        return pd.DataFrame(
+            {
+                "parameter": unknowns.names,
+                "unit": unknowns.units,
+                "start": np.where(np.isnan(start), unknowns.start, start),
+                "value": x,
+                "error": errors,
+                "resolution": share * unknowns.free,
+                "status": np.select(cases, ["fixed", "unresolved", "at limit"], ""),
+            }
         )
 
     def pick_table(self) -> pd.DataFrame:
@@ -228,48 +243,9 @@ class LayerFit(NamedFit):
 
     @property
     def assumptions(self) -> list[str]:
-        options, unknowns = self.options, self.unknowns
-        notes = [
-            "The layers are flat and uniform, and shots and receivers lie on the surface.",
-            describe_errors(self.picks, self.sigma[: len(self.picks)], self.error_estimated),
-        ]
-        if len(unknowns.amplitude_rows):
-            surface = "with" if options.free_surface else "without"
-            source = "is unknown for each shot" if options.source_strength else "is 1 at 1 km"
-            notes.append(
-                f"Amplitudes are vertical, {surface} the free surface's response, and good to "
-                f"{100 * options.amplitude_error:.2g}%. The source's amplitude {source}."
-            )
-            tone = (
-                "" if options.frequency is None else f"The frequency is {options.frequency:g} Hz. "
-            )
-            notes.append(
-                tone + ("Nothing attenuates." if self.layers.q is None else "Q attenuates.")
-            )
-        if self.masked:
-            count = "1 amplitude is" if self.masked == 1 else f"{self.masked} amplitudes are"
-            notes.append(
-                f"{count} not used: of direct waves, near a critical distance, or where a "
-                "reflection changes sign."
-            )
-        if fixed := [n for n, free in zip(unknowns.names, unknowns.free, strict=True) if not free]:
-            notes.append(f"Held fixed, and taken as exact in the error bars: {', '.join(fixed)}.")
-        errors, x = self._errors, self.step.parameters
-        loose = np.isfinite(errors) & (errors > _ROUGH * x) & (unknowns.kind != "source")
-        if rough := np.array(unknowns.names)[loose].tolist():
-            notes.append(
-                f"The error bars of {', '.join(rough)} are too long to be more than rough."
-            )
-        if options.prior_values:
-            notes.append(
-                f"The error bars rest on the priors for {', '.join(options.prior_values)}."
-            )
-        if damping := self.appraisal.damping:
-            notes.append(
-                f"The damping is {damping:.3g} for a change of 10% in each property; error bars "
-                "leave out its pull towards the start."
-            )
-        return notes
+        noise = describe_errors(self.picks, self.sigma[: len(self.picks)], self.error_estimated)
+        x, damping = self.step.parameters, self.appraisal.damping
+        return words.assumptions(self.unknowns, x, self._errors, noise, self.masked, damping)
 
     @property
     def chi2_per_datum(self) -> float:
