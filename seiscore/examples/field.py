@@ -44,13 +44,37 @@ FIELD_SETS: Mapping[str, FieldSet] = MappingProxyType(
 
 
 def is_available(name: str) -> bool:
-    """Whether the set's files are on this computer."""
+    """Tell whether a set of field data is on this computer.
+
+    Parameters
+    ----------
+    name
+        A key of `FIELD_SETS`.
+
+    Returns
+    -------
+    bool
+        True if every file of the set is here.
+    """
     entry = _entry(name)
     return all(any(_copies(entry, place)) for place, _, _ in entry._files())
 
 
 def field_files(name: str, *, download: bool = True) -> dict[str, Path]:
-    """The paths of a set's files by their names. Any missing or damaged one is downloaded."""
+    """Find the files of a set of field data.
+
+    Parameters
+    ----------
+    name
+        A key of `FIELD_SETS`.
+    download
+        Whether to download a missing or damaged file, or else to raise an error.
+
+    Returns
+    -------
+    dict
+        The path of each file, by its name within the set.
+    """
     entry, paths = _entry(name), {}
     for place, url, sha256 in entry._files():
         path = next((copy for copy in _copies(entry, place) if _is_intact(copy, sha256)), None)
@@ -61,7 +85,20 @@ def field_files(name: str, *, download: bool = True) -> dict[str, Path]:
 
 
 def field_picks(name: str, *, download: bool = True) -> Picks:
-    """The picks of one of `FIELD_SETS`, with its credit as the last of their notes."""
+    """Read the picks of a set of field data.
+
+    Parameters
+    ----------
+    name
+        A key of `FIELD_SETS`.
+    download
+        Whether to download a missing or damaged file, or else to raise an error.
+
+    Returns
+    -------
+    Picks
+        The picks in km and s, with the credit as the last of their notes.
+    """
     entry = _entry(name)
     if entry.kind != "picks":
         raise InputError(f"{name} is not a file of picks; field_files gives its files")

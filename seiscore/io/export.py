@@ -46,10 +46,22 @@ def scaled(values: Floats, factor: float) -> Floats:
 
 
 def format_table(frame: pd.DataFrame, *, comments: Iterable[str] = ()) -> str:
-    """CSV text of `frame`, without its index, under a format-version line and `comments`.
+    """Give a table as CSV text that is safe to open in a spreadsheet.
 
     Numbers keep every digit, infinity is `inf` and a missing value is blank. Text that a
     spreadsheet would run as a formula gains an apostrophe, which the table reader removes.
+
+    Parameters
+    ----------
+    frame
+        The table. Its index is left out.
+    comments
+        Lines to put above it.
+
+    Returns
+    -------
+    str
+        The table, under a line with the format version.
     """
     columns = [map(_format_cell, [str(name), *values.tolist()]) for name, values in frame.items()]
     rows = map(",".join, zip(*columns, strict=True))

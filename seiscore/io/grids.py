@@ -129,7 +129,15 @@ def _big_endian(array: Floats) -> bytes:
 
 
 def write_grid(grid: GridData, destination: PathLike) -> None:
-    """Write NetCDF or VTK, as the name ends in .nc or .vtk."""
+    """Write NetCDF or VTK, as the name ends in .nc or .vtk.
+
+    Parameters
+    ----------
+    grid
+        The axes and the values at their nodes, with the unit of each.
+    destination
+        The file to write.
+    """
     formats = {".nc": format_netcdf, ".vtk": format_vtk}
     suffix = Path(destination).suffix.lower()
     if suffix not in formats:
@@ -138,5 +146,16 @@ def write_grid(grid: GridData, destination: PathLike) -> None:
 
 
 def read_grid(source: PathLike) -> GridData:
-    """Read a classic or netCDF-4 file of one grid."""
+    """Read a classic or netCDF-4 file of one grid.
+
+    Parameters
+    ----------
+    source
+        The path of the file.
+
+    Returns
+    -------
+    GridData
+        The axes and values, in the units that the file names.
+    """
     return parse_netcdf(read_bytes(source), Path(source).name)

@@ -27,10 +27,19 @@ _STANDARD_MODELS = {"ak135": "ak135.tvel", "iasp91": "iasp91.tvel", "prem": "pre
 
 
 def read_model(source: PathLike, *, length_unit: str | None = None) -> Model:
-    """Read a `.tvel`, `.nd`, VELEST `.mod` or plain table, or "ak135", "iasp91" or "prem" by name.
+    """Read a 1-D model from a table, a `.tvel` or `.nd` file, or VELEST's `.mod`.
 
-    The result is in km and km/s. `length_unit` ("km", "m" or "ft") is the unit of depth, and per
-    second of velocity, where the file states none.
+    Parameters
+    ----------
+    source
+        The path of the file, or "ak135", "iasp91" or "prem".
+    length_unit
+        "km", "m" or "ft", for a file that does not state its unit of length.
+
+    Returns
+    -------
+    Model
+        The model, in km and km/s.
     """
     if isinstance(source, str) and source.lower() in _STANDARD_MODELS:
         source, length_unit = _obspy_models() / _STANDARD_MODELS[source.lower()], None
@@ -56,7 +65,22 @@ def _obspy_models() -> Path:
 def parse_model(
     content: bytes | str, name: str = "model", *, length_unit: str | None = None
 ) -> Model:
-    """`read_model` for uploaded or pasted `content`. `name` is a label, and is never opened."""
+    """Read a 1-D model from the content of a file, as `read_model` does.
+
+    Parameters
+    ----------
+    content
+        The content of the file.
+    name
+        A label for messages. It is never opened as a path.
+    length_unit
+        "km", "m" or "ft", for a file that does not state its unit of length.
+
+    Returns
+    -------
+    Model
+        The model, in km and km/s.
+    """
     declared = declare_units(length_unit)
     document = open_document(content, name)
     # Comments and blank lines aside, a longer file is over the limit on rows.
@@ -89,7 +113,20 @@ def _model_table(document: Document) -> Table:
 
 
 def format_model(model: Model, format: str = "csv") -> str:
-    """The text of `model` as "csv" (in its display units), "nd", "tvel" or "mod" (in km)."""
+    """Give the text of a model file.
+
+    Parameters
+    ----------
+    model
+        A 1-D model, in km and km/s.
+    format
+        "csv", "nd", "tvel" or "mod".
+
+    Returns
+    -------
+    str
+        CSV is in the model's display units, and the other formats are in km.
+    """
     writers = {"csv": _format_csv, "nd": format_nd, "tvel": format_tvel, "mod": format_velest_model}
     if format not in writers:
         raise InputError(f"unknown model format {format!r}; use one of {', '.join(writers)}")
@@ -109,7 +146,15 @@ def _format_csv(model: Model) -> str:
 
 
 def write_model(model: Model, path: PathLike) -> None:
-    """Save `model` as `.nd`, `.tvel` or VELEST's `.mod` if `path` ends so, and otherwise as CSV."""
+    """Save `model` as `.nd`, `.tvel` or VELEST's `.mod` if `path` ends so, and otherwise as CSV.
+
+    Parameters
+    ----------
+    model
+        A 1-D model, in km and km/s.
+    path
+        The file to write. It is written whole or not at all.
+    """
     suffix = Path(path).suffix.lower()
     if suffix in (".xlsx", ".xls"):
         raise FileError(f"models are not written as {suffix}; use .csv, .nd or .tvel", str(path))

@@ -34,13 +34,26 @@ def read_picks(
     time_unit: str | None = None,
     columns: str | Sequence[str] | None = None,
 ) -> Picks:
-    """Read picks from a plain table or workbook, `.sgt`, SeisImager `.vs` or rayinvr `tx.in`.
+    """Read picks from a table, a workbook, or a `.sgt`, SeisImager `.vs` or rayinvr `tx.in` file.
 
-    PyRefra's `picks.dat` is read with the `shots.geo` and `receivers.geo` beside it.
-    The format is recognised by content, and the result is in km and s. `length_unit` ("km", "m"
-    or "ft") and `time_unit` ("s" or "ms") apply where the file states none. `columns` names the
-    columns of a table in order, as in "offset_m,skip,time_ms", in place of any header. The
-    result's `notes` tell what was assumed, skipped or repeated.
+    The format is recognised by its content. PyRefra's `picks.dat` is read with the `shots.geo` and
+    `receivers.geo` beside it.
+
+    Parameters
+    ----------
+    source
+        The path of the file.
+    length_unit
+        "km", "m" or "ft", for a file that does not state its unit of length.
+    time_unit
+        "s" or "ms", for a file that does not state its unit of time.
+    columns
+        The names of the columns in order, as in "offset_m,skip,time_ms", in place of any header.
+
+    Returns
+    -------
+    Picks
+        The picks, in km and s. Their `notes` say what was assumed, skipped or repeated.
     """
     content, name = read_bytes(source), Path(source).name
     stations = (Path(source).with_name(file) for file in GEO_FILES)
@@ -59,9 +72,27 @@ def parse_picks(
     columns: str | Sequence[str] | None = None,
     beside: Mapping[str, bytes] | None = None,
 ) -> Picks:
-    """`read_picks` for uploaded or pasted `content`, and any files that came `beside` it.
+    """Read picks from the content of a file, as `read_picks` does.
 
-    `name` is a label, and is never opened.
+    Parameters
+    ----------
+    content
+        The content of the file.
+    name
+        A label for messages. It is never opened as a path.
+    length_unit
+        "km", "m" or "ft", for a file that does not state its unit of length.
+    time_unit
+        "s" or "ms", for a file that does not state its unit of time.
+    columns
+        The names of the columns in order, as in "offset_m,skip,time_ms", in place of any header.
+    beside
+        The content of any files that came with it, by name.
+
+    Returns
+    -------
+    Picks
+        The picks, in km and s. Their `notes` say what was assumed, skipped or repeated.
     """
     declared = declare_units(length_unit, time_unit)
     document = open_document(content, name)
@@ -111,7 +142,18 @@ def _heads_the_file(document: Document, header: Header) -> bool:
 
 
 def format_picks(picks: Picks) -> str:
-    """CSV text of `picks`, in their display units, with each unit in the header."""
+    """Give picks as the text of a CSV file.
+
+    Parameters
+    ----------
+    picks
+        The picks, in km and s.
+
+    Returns
+    -------
+    str
+        The table in the picks' display units, which its header names.
+    """
     units = picks.units
     length, time = (units.length, units.per_km), (units.time, units.per_second)
     distance = ("deg", 1.0) if picks.in_degrees else length
@@ -137,7 +179,15 @@ def format_picks(picks: Picks) -> str:
 
 
 def write_picks(picks: Picks, path: PathLike) -> None:
-    """Save `picks` as `.sgt`, `.vs` or `tx.in` if the name ends so, and otherwise as CSV."""
+    """Save `picks` as `.sgt`, `.vs` or `tx.in` if the name ends so, and otherwise as CSV.
+
+    Parameters
+    ----------
+    picks
+        The picks, in km and s.
+    path
+        The file to write. It is written whole or not at all.
+    """
     if (suffix := Path(path).suffix.lower()) in (".xlsx", ".xls"):
         raise FileError(f"picks are not written as {suffix}; end the name in .csv", str(path))
     write_text(_WRITERS.get(suffix, format_picks)(picks), path)

@@ -25,12 +25,31 @@ MANIFEST = "manifest.json"
 
 
 def write_workspace(workspace: Workspace, path: PathLike) -> None:
-    """Save the whole workspace. A failure leaves any earlier file as it was."""
+    """Save a whole workspace as one file.
+
+    Parameters
+    ----------
+    workspace
+        The data, results and page settings.
+    path
+        The file to write. It is written whole or not at all.
+    """
     write_file(format_workspace(workspace), path)
 
 
 def read_workspace(path: PathLike) -> Workspace:
-    """Open a workspace saved by this or any earlier seiscore."""
+    """Open a workspace saved by this or any earlier seiscore.
+
+    Parameters
+    ----------
+    path
+        The path of the file.
+
+    Returns
+    -------
+    Workspace
+        The data, results and page settings, in km and s.
+    """
     return parse_workspace(read_bytes(path, limits.MAX_UNPACKED_BYTES), Path(path).name)
 
 

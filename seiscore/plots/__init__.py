@@ -34,14 +34,33 @@ def with_status(figure: Figure, result: Result) -> Figure:
 
 
 def overview(result: Result) -> Any:
-    """The main plots of any result, as one HoloViews object."""
+    """Draw the main plots of any result, as its `plot()` does.
+
+    Parameters
+    ----------
+    result
+        The result of any method.
+
+    Returns
+    -------
+    holoviews.Overlay or holoviews.Layout
+        The plots, in the units of the data.
+    """
     from seiscore.plots.elements import layout
 
     return layout(main_figures(result))
 
 
 def save(plot: Any, path: PathLike) -> None:
-    """Write a HoloViews plot as HTML, PNG, SVG or PDF, by the file's ending. No browser is used."""
+    """Write a plot to a file, with no need of a browser.
+
+    Parameters
+    ----------
+    plot
+        A HoloViews object.
+    path
+        A name that ends in .html, .png, .svg or .pdf.
+    """
     write_file(rendered(plot, figure_format(path)), path)
 
 

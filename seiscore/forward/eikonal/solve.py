@@ -18,13 +18,24 @@ _RAW = np.dtype((np.void, marching.NODE.itemsize))
 def eikonal(
     velocity: ArrayLike, spacing: ArrayLike, source: ArrayLike, *, ground: ArrayLike | None = None
 ) -> Floats:
-    """First-arrival times (s) at the nodes of a 2-D or 3-D grid: the solution of |grad T| = 1 / v.
+    """First-arrival times on a 2-D or 3-D grid: the solution of |grad T| = 1 / v.
 
-    `velocity` is in km/s at each node. `spacing` is in km, one number or one for each axis.
-    `source` is in km from node 0, in axis order, and may lie anywhere between nodes.
+    Parameters
+    ----------
+    velocity
+        The velocity at each node, in km/s.
+    spacing
+        The distance between nodes in km: one number, or one for each axis.
+    source
+        The place of the source, in km from node 0 and in axis order. It may lie between nodes.
+    ground
+        The depth of the surface at each column of nodes, in km from node 0. The last axis is then
+        depth; velocities above the surface are ignored, and times there are infinite.
 
-    With `ground`, the last axis is depth and `ground` is the surface's depth (km from node 0) at
-    each column of nodes. Velocities above it are ignored, and times there are infinite.
+    Returns
+    -------
+    numpy.ndarray
+        The time at each node, in s.
     """
     try:
         values = np.asarray(velocity)

@@ -51,8 +51,19 @@ def read_earthquake_picks(
     The formats are a table, QuakeML, SeisComP XML, Nordic, ISF, a Hypoinverse archive, VELEST's
     `.cnv`, NonLinLoc's phases and hypoDD's `.pha`.
 
-    `date_order` ("dmy", "mdy" or "ymd") settles dates such as 03/04/2020 in a table. `columns`
-    names those of a table without a header, as in "event,station,skip,phase,time".
+    Parameters
+    ----------
+    source
+        The path of the file.
+    date_order
+        "dmy", "mdy" or "ymd", to settle dates such as 03/04/2020 in a table.
+    columns
+        The columns of a table without a header, as in "event,station,skip,phase,time".
+
+    Returns
+    -------
+    EarthquakePicks
+        The picks, with their errors in s, and any origins that the file has.
     """
     content, name = read_bytes(source), Path(source).name
     return parse_earthquake_picks(content, name, date_order=date_order, columns=columns)
@@ -65,7 +76,24 @@ def parse_earthquake_picks(
     date_order: str | None = None,
     columns: str | None = None,
 ) -> EarthquakePicks:
-    """`read_earthquake_picks` for uploaded `content`. `name` is a label, and is never opened."""
+    """Read picks from the content of a file, as `read_earthquake_picks` does.
+
+    Parameters
+    ----------
+    content
+        The content of the file.
+    name
+        A label for messages. It is never opened as a path.
+    date_order
+        "dmy", "mdy" or "ymd", to settle dates such as 03/04/2020 in a table.
+    columns
+        The columns of a table without a header, as in "event,station,skip,phase,time".
+
+    Returns
+    -------
+    EarthquakePicks
+        The picks, with their errors in s, and any origins that the file has.
+    """
     document = open_document(content, name)
     for recognises, read in _PICK_FORMATS:
         if recognises(document):
@@ -88,8 +116,19 @@ def read_stations(
     The formats are a table, FDSN text, StationXML, SeisComP XML, dataless or full SEED, and the
     station lists of VELEST, NonLinLoc and hypoDD.
 
-    `elevation_unit` ("m", "km" or "ft") applies where the file states none. `columns` names those
-    of a table without a header, as in "station,longitude,latitude,elevation_m".
+    Parameters
+    ----------
+    source
+        The path of the file.
+    elevation_unit
+        "m", "km" or "ft", for a file that does not state it.
+    columns
+        The columns of a table without a header, as in "station,longitude,latitude,elevation_m".
+
+    Returns
+    -------
+    Stations
+        Latitudes and longitudes in degrees, and elevations in km.
     """
     content, name = read_bytes(source), Path(source).name
     return parse_stations(content, name, elevation_unit=elevation_unit, columns=columns)
@@ -102,7 +141,24 @@ def parse_stations(
     elevation_unit: str | None = None,
     columns: str | None = None,
 ) -> Stations:
-    """`read_stations` for uploaded `content`. `name` is a label, and is never opened."""
+    """Read stations from the content of a file, as `read_stations` does.
+
+    Parameters
+    ----------
+    content
+        The content of the file.
+    name
+        A label for messages. It is never opened as a path.
+    elevation_unit
+        "m", "km" or "ft", for a file that does not state it.
+    columns
+        The columns of a table without a header, as in "station,longitude,latitude,elevation_m".
+
+    Returns
+    -------
+    Stations
+        Latitudes and longitudes in degrees, and elevations in km.
+    """
     if isinstance(content, bytes) and (epochs := read_seed(content, name)):
         return sensors.stations_from_epochs(Document(name, []), epochs)
     document = open_document(content, name)
@@ -158,7 +214,20 @@ def _header(
 
 
 def kind_of_file(content: bytes | str, name: str) -> str | None:
-    """Whether a file holds "picks", "stations" or a "model"; None if it seems to be none."""
+    """Tell which of a network's files this is.
+
+    Parameters
+    ----------
+    content
+        The content of the file.
+    name
+        A label for messages. It is never opened as a path.
+
+    Returns
+    -------
+    str or None
+        "picks", "stations" or "model"; None if it seems to be none of them.
+    """
     if isinstance(content, bytes) and split_seed(content)[0]:
         return "stations"
     try:
@@ -184,7 +253,20 @@ def kind_of_file(content: bytes | str, name: str) -> str | None:
 
 
 def format_catalog(catalog: EarthquakePicks, format: str = "quakeml") -> str:
-    """The text of located picks as "quakeml" or "cnv", or a CSV of the "events" or "picks"."""
+    """Give the text of a catalogue.
+
+    Parameters
+    ----------
+    catalog
+        Picks with their located origins.
+    format
+        "quakeml", "cnv", or "events" or "picks" for a CSV table of those.
+
+    Returns
+    -------
+    str
+        The content of the file.
+    """
     if format == "picks":
         return format_table(catalog.to_dataframe())
     events = catalog.events
@@ -199,13 +281,34 @@ def format_catalog(catalog: EarthquakePicks, format: str = "quakeml") -> str:
 
 
 def write_catalog(catalog: EarthquakePicks, path: PathLike) -> None:
-    """Save as QuakeML (`.xml`) or VELEST's `.cnv`, or else as a CSV of the events."""
+    """Save as QuakeML (`.xml`) or VELEST's `.cnv`, or else as a CSV of the events.
+
+    Parameters
+    ----------
+    catalog
+        Picks with their located origins.
+    path
+        The file to write. It is written whole or not at all.
+    """
     format = _CATALOG_SUFFIXES.get(Path(path).suffix.lower(), "events")
     write_text(format_catalog(catalog, format), path)
 
 
 def format_stations(stations: Stations, format: str = "csv") -> str:
-    """The text of `stations` as "csv" or as VELEST's "sta"."""
+    """Give the text of a list of stations.
+
+    Parameters
+    ----------
+    stations
+        The stations, with elevations in km.
+    format
+        "csv", or "sta" for VELEST.
+
+    Returns
+    -------
+    str
+        The content of the file.
+    """
     writers = {"csv": format_station_table, "sta": velest.format_sta}
     if format not in writers:
         raise InputError(f"unknown station format {format!r}; use csv or sta")
@@ -213,5 +316,13 @@ def format_stations(stations: Stations, format: str = "csv") -> str:
 
 
 def write_stations(stations: Stations, path: PathLike) -> None:
-    """Save as VELEST's `.sta` if `path` ends so, and otherwise as CSV."""
+    """Save as VELEST's `.sta` if `path` ends so, and otherwise as CSV.
+
+    Parameters
+    ----------
+    stations
+        The stations, with elevations in km.
+    path
+        The file to write. It is written whole or not at all.
+    """
     write_text(format_stations(stations, "sta" if Path(path).suffix == ".sta" else "csv"), path)

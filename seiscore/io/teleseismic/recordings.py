@@ -40,6 +40,16 @@ def read_recordings(source: PathLike) -> Recordings:
     Records are SAC (binary or text), miniSEED or full SEED. Responses are SAC pole-zero files,
     StationXML, SeisComP XML, RESP or SEED. An origin may be CMTSOLUTION, QuakeML, SeisComP XML,
     Nordic or ISF. A file that cannot be read is listed in `left_out`, with the cause.
+
+    Parameters
+    ----------
+    source
+        The path of a folder, a file or a zip archive.
+
+    Returns
+    -------
+    Recordings
+        The channels with their responses, and any origin and catalogue tensor.
     """
     path = Path(source)
     if not path.is_dir():
@@ -53,7 +63,20 @@ def read_recordings(source: PathLike) -> Recordings:
 
 
 def parse_recordings(files: Mapping[str, bytes], name: str | None = None) -> Recordings:
-    """`read_recordings` for uploads, given as {name: content}. No name is ever opened."""
+    """Read records from the content of files, as `read_recordings` does.
+
+    Parameters
+    ----------
+    files
+        The content of each file, by name.
+    name
+        A label for messages. It is never opened as a path.
+
+    Returns
+    -------
+    Recordings
+        The channels with their responses, and any origin and catalogue tensor.
+    """
     name = name or (next(iter(files)) if len(files) == 1 else f"{len(files)} files")
     if len(files) == 1 and (only := next(iter(files.values()))).startswith(b"PK\x03\x04"):
         files = unpack(only, name)
@@ -93,7 +116,18 @@ def parse_recordings(files: Mapping[str, bytes], name: str | None = None) -> Rec
 
 
 def format_recordings(recordings: Recordings) -> dict[str, bytes]:
-    """A SAC file for each channel, and a pole-zero file for each response."""
+    """Give a SAC file for each channel, and a pole-zero file for each response.
+
+    Parameters
+    ----------
+    recordings
+        The channels and their responses.
+
+    Returns
+    -------
+    dict
+        The content of each file, by name.
+    """
     files = {}
     for number, channel in enumerate(recordings.channels, 1):
         stem = f"{number:03}_" + re.sub(r"[^\w.]", "_", channel.code)

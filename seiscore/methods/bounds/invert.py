@@ -19,6 +19,16 @@ def depth_bounds(picks: Picks, **settings: Any) -> Bounds:
     Every 1-D earth whose first arrivals T(x) = min over p of [tau(p) + p x] lie within the picks'
     limits is inside the result, under the assumptions that it lists. No slopes are needed, and
     whatever is not set is chosen from the picks.
+
+    Parameters
+    ----------
+    picks
+        First arrivals, in km (or degrees) and s.
+
+    Returns
+    -------
+    Bounds
+        `depth_min` and `depth_max` in km for each `velocity` in km/s, with models that fit.
     """
     *_, bounds = iterate_bounds(picks, **settings)
     return bounds
@@ -26,7 +36,18 @@ def depth_bounds(picks: Picks, **settings: Any) -> Bounds:
 
 @takes(BoundsSettings)
 def iterate_bounds(picks: Picks, **settings: Any) -> Iterator[Bounds]:
-    """As `depth_bounds`, yielding each step of sharpening before the result. All are valid."""
+    """As `depth_bounds`, yielding each step of sharpening before the result. All are valid.
+
+    Parameters
+    ----------
+    picks
+        First arrivals, in km (or degrees) and s.
+
+    Yields
+    ------
+    Bounds
+        Ever tighter bounds, of which the last is the result.
+    """
     bounds = _with_extras(Bounds.solve(picks, BoundsSettings(**settings)))
     if (seconds := bounds.settings.sharpen) is not None:
         yield bounds.marked("unfinished")

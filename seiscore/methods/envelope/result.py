@@ -35,6 +35,16 @@ def extremal_inversion(data: Picks | Delays, **settings: Any) -> "ExtremalInvers
 
     Each minimises Σ w |misfit| over the delay times tau(p) = ∫ X dq, the smoothing rows and one
     Wiechert-Herglotz depth z(p) = (1/π) ∫ X / √(q² - p²) dq, inside the p(x) envelope.
+
+    Parameters
+    ----------
+    data
+        Picks in km and s, best with ray parameters, or limits on delay times.
+
+    Returns
+    -------
+    ExtremalInversion
+        The extremal curves and their depths in km, with the smoothest curve.
     """
     chosen = ExtremalSettings(**settings)
     return ExtremalInversion.solve(set_up(data, chosen), chosen)
