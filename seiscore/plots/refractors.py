@@ -124,7 +124,7 @@ def section(fit: LayerFit, truth: DippingLayers | None = None) -> Figure:
     axes = units.label("Distance", "km"), units.label("Elevation", "km")
     ylim = -scale * bottom, -scale * top
     return Figure(
-        "Layers and rays", *axes, layers, xlim=_along(fit), ylim=ylim, legend="bottom_left"
+        "Layers and rays", *axes, layers, xlim=_along(fit), ylim=ylim, legend="row"
     )
 
 

@@ -195,15 +195,11 @@ class RefractorsPage(MethodPage):
             ["time residual", "time side", "section side"],
             "3fr minmax(420px, 1.7fr)",
             "11fr 6fr 15fr",
-            section=self.plot("section", section, ["result"], hook=_legend_in_a_row),
+            section=self.plot("section", section, ["result"]),
             time=self.plot("time", times, ["reduced"], hook=_drag_selects),
             residual=self.plot("residual", lambda: plots.residuals.figure(self.result), ["result"]),
             side=self.tabs(tabs),
         )
-
-
-def _legend_in_a_row(live: LivePlot) -> None:
-    live.plot.legend.orientation = "horizontal"
 
 
 def _drag_selects(live: LivePlot) -> None:

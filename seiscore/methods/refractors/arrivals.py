@@ -47,7 +47,8 @@ def first_breaks(picks: Picks, settings: SearchSettings, notes: list[str]) -> Fi
     if picks.in_degrees:
         raise InputError(f"{picks.name}: layers need offsets along a line, not degrees")
     branches, exclude = settings.branches or {}, settings.exclude
-    if len(np.unique(picks.distance[picks.distance > 0])) < 2:
+    in_use = (picks.distance > 0) & ~np.isin(np.arange(len(picks)), exclude)
+    if len(np.unique(picks.distance[in_use])) < 2:
         raise InputError(f"{picks.name}: layers need picks at two or more offsets other than zero")
     chosen = select(
         picks, BoundsSettings(phases=tuple(settings.phases or ()), exclude=tuple(exclude))

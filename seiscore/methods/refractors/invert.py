@@ -77,7 +77,17 @@ class LayerSearch(search.Found):
 
 @takes(SearchSettings)
 def search_layers(picks: Picks, layers: int | None = None, **options: Any) -> LayerSearch:
-    """Assign each pick to a layer and find a start: the first half of `fit_layers`."""
+    """Assign each pick to a layer and find a start: the first half of `fit_layers`.
+
+    Parameters
+    ----------
+    picks : first arrivals (s), with the positions and any elevations (km) of shots and receivers.
+    layers : how many, with the half-space; by default, as many as the picks support.
+
+    Returns
+    -------
+    The `LayerSearch`, whose `iterates` fits the layers from that start or from another.
+    """
     return _search(picks, RefractorSettings(layers, **options))
 
 
@@ -116,6 +126,15 @@ def fit_layers(picks: Picks, layers: int | None = None, **options: Any) -> Layer
     """Uniform layers whose direct and head waves fit the first arrivals of all shots together.
 
     Minimises Σ ((time − T) / error)², where T is the earliest wave at each pick.
+
+    Parameters
+    ----------
+    picks : first arrivals (s), with the positions and any elevations (km) of shots and receivers.
+    layers : how many, with the half-space; by default, as many as the picks support.
+
+    Returns
+    -------
+    The `LayerFit`: velocities (km/s), depths (km) and dips (degrees), each with its error.
     """
     chosen = RefractorSettings(layers, **options)
     steps = _search(picks, chosen).iterates(start=chosen.start, damping=chosen.damping)
@@ -124,7 +143,17 @@ def fit_layers(picks: Picks, layers: int | None = None, **options: Any) -> Layer
 
 @takes(RefractorSettings)
 def iterate_layers(picks: Picks, layers: int | None = None, **options: Any) -> Iterator[LayerFit]:
-    """As `fit_layers`, yielding a rough start and then each step."""
+    """As `fit_layers`, yielding a rough start and then each step.
+
+    Parameters
+    ----------
+    picks : first arrivals (s), with the positions and any elevations (km) of shots and receivers.
+    layers : how many, with the half-space; by default, as many as the picks support.
+
+    Yields
+    ------
+    A `LayerFit` for each step. The last is the result.
+    """
     chosen = RefractorSettings(layers, **options)
     yield from _search(picks, chosen).iterates(
         start=chosen.start, damping=chosen.damping, rough=True

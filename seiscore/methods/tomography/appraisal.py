@@ -33,6 +33,18 @@ def checkerboards(
 
     Times through the tomogram plus the pattern are made on a finer grid, given the picks' noise,
     and inverted from the tomogram with its smoothing. This tests the rays, not the start.
+
+    Parameters
+    ----------
+    tomogram : the solved section.
+    widths : of the squares (km); by default, three sizes that suit the depth of the rays.
+    amplitude : of the pattern, in ln v.
+    seed : of the noise.
+    executor : threads or a cluster for the inversions; by default, one thread.
+
+    Returns
+    -------
+    A `Checkerboard` for each width.
     """
     if widths is None:
         widths = [min(k * usual_square(tomogram), np.ptp(tomogram.x)) for k in (0.5, 1, 2)]
@@ -116,6 +128,18 @@ def spread(
     With `bootstrap`, keep the start and the smoothing, and give the picks random weights instead
     (Rubin's Bayesian bootstrap): the spread that their noise alone causes. Neither spread is an
     error bar; `Tomogram.deviation` is.
+
+    Parameters
+    ----------
+    tomogram : the solved section.
+    count : the number of further inversions.
+    bootstrap : whether to reweight the picks, and not to change the start.
+    seed : of the weights.
+    executor : threads or a cluster for the inversions; by default, one thread.
+
+    Returns
+    -------
+    The `Spread`, with the standard deviation of ln v at each node.
     """
     *_, found = iterate_spread(tomogram, count, bootstrap=bootstrap, seed=seed, executor=executor)
     return found

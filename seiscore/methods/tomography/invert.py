@@ -34,6 +34,15 @@ def refraction_tomography(
 
     `start` may also be the table of a fit of dipping layers, or any result that has
     `velocity_at(x, elevation)`. A pair for `node_spacing` gives even rows of the second number.
+
+    Parameters
+    ----------
+    picks : first arrivals (s), with the positions and any elevations (km) of shots and receivers.
+    executor : threads or a cluster for the rays; by default, one thread.
+
+    Returns
+    -------
+    The `Tomogram`: velocity (km/s) and its error at the nodes, each shot's delay, and the fit.
     """
     return last(iterate_tomography(picks, executor=executor, **settings))
 
@@ -42,7 +51,17 @@ def refraction_tomography(
 def iterate_tomography(
     picks: Picks, *, executor: Executor | None = None, **settings: Any
 ) -> Iterator[Tomogram]:
-    """As `refraction_tomography`, yielding the start, each iteration, and then each test."""
+    """As `refraction_tomography`, yielding the start, each iteration, and then each test.
+
+    Parameters
+    ----------
+    picks : first arrivals (s), with the positions and any elevations (km) of shots and receivers.
+    executor : threads or a cluster for the rays; by default, one thread.
+
+    Yields
+    ------
+    A `Tomogram` for each step. The last is the result.
+    """
     chosen = TomographySettings(**settings)
     for tomogram in iterate(_problem(picks, chosen), executor):
         if not tomogram.stopped:

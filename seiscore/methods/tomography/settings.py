@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from seiscore._arrays import Floats, require_positive
+from seiscore._arrays import Floats
 from seiscore.earth import Model
 from seiscore.errors import InputError
 from seiscore.io import read_model
@@ -42,6 +43,7 @@ class TomographySettings(Settings):
         "still fits the picks to their errors.",
         above=0,
         span=(2, 300),
+        log=True,
         group=_SECTION,
     )
     vertical_weight: float = setting(
@@ -165,8 +167,12 @@ class TomographySettings(Settings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for value in self.node_spacings:
-            require_positive(value, "the node spacing")
+        if not all(
+            isinstance(each, Real) and 0 < float(each) < np.inf for each in self.node_spacings
+        ):
+            raise InputError(
+                f"the node spacing must be a positive number, not {self.node_spacing!r}"
+            )
         if len(self.node_spacings) > 2:
             raise InputError("the node spacing is one number, or two: along the line and down")
         if 1 in (self.starts, self.bootstrap):

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from seiscore import Model, Picks, read_picks, travel_times
 from seiscore.errors import InputError, LimitError
+from seiscore.examples.sections import known_section
 from seiscore.examples.tomography import buried_channel, slow_lens
 from seiscore.methods.tomography import iterate_tomography, refraction_tomography
 
@@ -127,6 +128,17 @@ def test_a_start_from_dipping_layers_has_its_interface_in_place(placed_by):
     assert halfway == pytest.approx(0.006 + start.x * np.tan(np.radians(5)), rel=0.1)
 
 
+def test_a_start_from_a_layered_section_keeps_the_interface_sharp():
+    line = known_section("channel", 1, "short")
+
+    def error(start):
+        result = refraction_tomography(line.picks, start=start)
+        true = line.velocity(result.x[:, None], result.depth)
+        return np.nanmean(np.abs(np.log(result.velocity / true)))
+
+    assert error("section") < 0.85 * error(None)
+
+
 @settings(max_examples=12)
 @given(st.integers(0, 999), st.floats(0, 1.5), st.sampled_from([1e-2, 1, 1e3]))
 def test_any_relief_and_scale_gives_a_finite_section_under_the_ground(seed, slope, scale):
@@ -153,6 +165,8 @@ def test_any_relief_and_scale_gives_a_finite_section_under_the_ground(seed, slop
         (UNIFORM, {"smoothing": np.nan}, InputError, "must be a number"),
         (UNIFORM, {"phases": ["P"]}, InputError, "no phase column"),
         (UNIFORM, {"start": pd.DataFrame({"velocity": [1]})}, InputError, "dip"),
+        (UNIFORM, {"node_spacing": "fine"}, InputError, "positive number"),
+        (UNIFORM, {"start": "layer"}, InputError, "did you mean 'layers'"),
         (UNIFORM, {"depth": 30}, InputError, "in km"),
         (UNIFORM, {"node_spacing": 2}, InputError, "in km"),
         (UNIFORM, {"error": 0.5}, InputError, "in s"),
