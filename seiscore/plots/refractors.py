@@ -123,9 +123,7 @@ def section(fit: LayerFit, truth: DippingLayers | None = None) -> Figure:
     top = ground.min() - 0.06 * (bottom - ground.min())
     axes = units.label("Distance", "km"), units.label("Elevation", "km")
     ylim = -scale * bottom, -scale * top
-    return Figure(
-        "Layers and rays", *axes, layers, xlim=_along(fit), ylim=ylim, legend="row"
-    )
+    return Figure("Layers and rays", *axes, layers, xlim=_along(fit), ylim=ylim, legend="row")
 
 
 def _along(fit: LayerFit) -> tuple[float, float]:

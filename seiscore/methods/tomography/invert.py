@@ -98,9 +98,8 @@ def _problem(picks: Picks, settings: TomographySettings) -> Problem:
         chart=settings.chart,
     )
     settings.check_scale(np.ptp(line.ends), float(line.picks.time.max()))
-    gradient, offset = fit_gradient(line), line.separation.max()
-    # Even in a steady gradient, no ray goes deeper than half its offset.
-    depth = settings.depth or float(np.clip(1.3 * gradient.thickness, 0.35 * offset, 0.55 * offset))
+    gradient = fit_gradient(line)
+    depth = settings.depth or gradient.model_depth(float(line.separation.max()))
     mesh, noise = build_mesh(line, depth, settings), choose_noise(line, settings.error)
     usual = settings.trigger_error
     triggers = Triggers.of(line, float(np.median(noise.aim)) if usual is None else usual)

@@ -24,6 +24,17 @@ class Gradient(NamedTuple):
     base: float
     thickness: float
 
+    def model_depth(self, offset: float) -> float:
+        """A depth (km) that rays out to `offset` km will not reach."""
+        top, base, thickness = self
+        # Where the gradient goes on to most offsets, rays dive deep, though never past half of one.
+        steady = (
+            base > 1.5 * top and 2 * thickness * np.sqrt((base + top) / (base - top)) > 0.7 * offset
+        )
+        if steady:
+            return 0.55 * offset
+        return float(np.clip(1.3 * thickness, 0.35 * offset, 0.55 * offset))
+
 
 class Profile(NamedTuple):
     """`velocity` (km/s) at `depth` (km) below the ground, and linear between."""
