@@ -139,9 +139,7 @@ class GatherView:
             style = {"colour": palette[each], "marker": "dash", "size": size, "width": 2.5}
             layers.append(points(x[on], y[on], label=label, name=label.lower(), **style))
         across = "Distance" if breaks.records.shot_x is None else "Position"
-        return self.axes.figure(
-            gather_title(breaks, self.number), layers, across, legend="bottom_right"
-        )
+        return self.axes.figure(gather_title(breaks, self.number), layers, across, legend="row")
 
     def _guides(self, breaks: FirstBreaks) -> list[Layer]:
         """What the rest of the line says of this gather."""

@@ -12,6 +12,8 @@ _SLOWNESSES = np.r_[-0.05, 0.0, 0.04, np.geomspace(0.08, 10, 29)]
 # Costs, in log odds. A first-arrival curve steepens much less readily than it flattens.
 _STEEPER, _FLATTER = 0.9, 0.12
 _JUMP_PER_PERIOD = 7.0
+# km. On a line this long, the nearest arrivals may be a water wave's hyperbola, which steepens.
+_APEX = 4.0
 _MOST_CELLS = 400_000
 
 LAGS = np.arange(-3 * PERIOD // 2, 3 * PERIOD // 2 + 1, 2)
@@ -35,11 +37,12 @@ def free_track(odds: Floats, offset: Floats, start: Floats, step: float) -> Floa
         / PERIOD
         / (1 + np.abs(np.outer(np.diff(offset), _SLOWNESSES)) / (PERIOD * step))
     )
-    return cell * _best_path(np.ascontiguousarray(pooled), shifts, jumps).astype(float)
+    steeper = np.where((offset < _APEX) & (offset.max() > _APEX), _FLATTER, _STEEPER)
+    return cell * _best_path(np.ascontiguousarray(pooled), shifts, jumps, steeper).astype(float)
 
 
 @kernel
-def _best_path(odds: Floats, shifts: Ints, jumps: Floats) -> Ints:
+def _best_path(odds: Floats, shifts: Ints, jumps: Floats, steeper: Floats) -> Ints:
     """Viterbi's search over time and slope. Both costs are linear, so two sweeps apply each."""
     traces, count = odds.shape
     slopes = shifts.shape[1]
@@ -50,7 +53,7 @@ def _best_path(odds: Floats, shifts: Ints, jumps: Floats) -> Ints:
             bent = score[row - 1].copy()
             for k in range(1, slopes):
                 for at in range(count):
-                    bent[k, at] = max(bent[k, at], bent[k - 1, at] - _STEEPER)
+                    bent[k, at] = max(bent[k, at], bent[k - 1, at] - steeper[row])
             for k in range(slopes - 2, -1, -1):
                 for at in range(count):
                     bent[k, at] = max(bent[k, at], bent[k + 1, at] - _FLATTER)
@@ -76,7 +79,7 @@ def _best_path(odds: Floats, shifts: Ints, jumps: Floats) -> Ints:
                 value = float(score[row, k, at])
                 if row < traces - 1:
                     value -= jumps[row, slope] * abs(path[row + 1] - shifts[row, slope] - at)
-                    value -= max(_STEEPER * (slope - k), _FLATTER * (k - slope))
+                    value -= max(steeper[row + 1] * (slope - k), _FLATTER * (k - slope))
                 if value > best:
                     best, came, path[row] = value, k, at
         slope = came

@@ -88,6 +88,7 @@ def test_errors_hold_on_rough_records(make, close):
     assert picked[live].mean() > 0.8
     assert np.mean(miss < close) > 0.9
     assert np.mean(miss < 2 * breaks.error[picked]) > 0.9
+    assert miss[records.offset[picked].argmin()] < close
     assert np.isnan(breaks.time[~live]).all()
     assert (np.diff(breaks.error[breaks.doubtful()]) <= 0).all()
 
