@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from seiscore.reports.earthquakes import about_other_starts
 
 from benchmarks.timing import report
 from seiscore.earth.projection import MapFrame
@@ -17,7 +18,6 @@ from seiscore.methods.earthquakes import (
     other_starts,
 )
 from seiscore.observations.events import Events
-from seiscore.reports.earthquakes import about_other_starts
 
 # NonLinLoc 7.00.16's mainshock, from stations within 250 km.
 ALASKA, ALASKA_DEPTH = MapFrame(61.335856, -149.948920), 44.937

@@ -1,7 +1,8 @@
 """Networks to try: a synthetic one that needs no download, and the public field sets."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +12,12 @@ from seiscore.earth import Model
 from seiscore.earth.grid import Grid
 from seiscore.earth.projection import MapFrame
 from seiscore.errors import InputError
+from seiscore.examples.example import Example
 from seiscore.examples.field import FIELD_SETS, field_files
 from seiscore.forward.eikonal import time_field
 from seiscore.io import read_model
 from seiscore.io.earthquakes import kind_of_file, read_earthquake_picks, read_stations
+from seiscore.observations.differential_times import DifferentialTimes
 from seiscore.observations.earthquake_picks import EarthquakePicks
 from seiscore.observations.events import Events, after
 from seiscore.observations.stations import Stations
@@ -106,3 +109,74 @@ def _volcano_sources(random: np.random.Generator) -> Floats:
     swarm = random.normal([2.5, 1, 8.5], [1.2, 1.2, 1.3], (20, 3))
     scattered = random.uniform([-10, -12, 2], [12, 12, 12], (35, 3))
     return random.permutation(np.vstack([fault, swarm, scattered]))
+
+
+@cache
+def creeping_fault() -> tuple[NetworkData, DifferentialTimes]:
+    """Synthetic: 120 events in three streaks on a vertical fault, with delays between them.
+
+    The rock is 6% faster on one side. Picks err by 0.02 and 0.04 s, and delays by 3 ms. The true
+    origins are in `picks.events`.
+    """
+    random, frame, strike = np.random.default_rng(5), MapFrame(40.7, 29.9), np.radians(70)
+    along, normal = np.array(
+        [[np.sin(strike), np.cos(strike), 0], [np.cos(strike), -np.sin(strike), 0]]
+    )
+    sources = np.outer(random.uniform(-1.2, 1.2, 120), along)
+    sources[:, 2] = np.resize([6.0, 6.5, 7.2], 120) + random.normal(0, 0.015, 120)
+    angle, radius = 2.4 * np.arange(14), 5 * np.sqrt(np.arange(14) + 0.4)
+    sites = np.column_stack([radius * np.sin(angle), radius * np.cos(angle), 0 * angle])
+    speed = np.outer(5.8 * (1 + 0.03 * np.sign(sites @ normal)), [1, 1 / 1.73])
+    times = np.linalg.norm(sources[:, None] - sites, axis=2)[..., None] / speed
+    names, codes = (
+        np.char.mod(form, np.arange(1, n + 1)) for form, n in (("%d", 120), ("F%02d", 14))
+    )
+    origins = after(np.array("2023-05-01", "datetime64[us]"), 9000.0 * np.arange(120))
+    event, station, wave = np.nonzero(random.random(times.shape) < [0.9, 0.5])
+    error, phases = np.array([0.02, 0.04])[wave], np.array(["P", "S"])
+    arrival = after(
+        origins[event], (times[event, station, wave] + random.normal(0, error)).round(3)
+    )
+    truth = Events(names, origins, *frame.to_globe(*sources.T[:2]), sources[:, 2])
+    picks = EarthquakePicks(
+        names[event],
+        codes[station],
+        phases[wave],
+        arrival,
+        error,
+        events=truth,
+        name="synthetic fault",
+    )
+    near = np.triu(np.linalg.norm(sources[:, None] - sources, axis=2) < 0.6, 1)
+    one, other, at, kind = np.nonzero(
+        near[..., None, None] & (random.random((120, *times.shape)) < 0.25)
+    )
+    delay = times[one, at, kind] - times[other, at, kind] + random.normal(0, 0.003, len(at))
+    delays = DifferentialTimes(names[one], names[other], codes[at], phases[kind], delay.round(4))
+    stations = Stations(codes, *np.round(frame.to_globe(*sites.T[:2]), 6))
+    return NetworkData(picks, stations, Model([0], [5.8], [3.35], name="half-space")), delays
+
+
+def _volcano_example() -> Example:
+    return Example(volcano()._asdict(), {"invert_velocity": True}, volcano().picks.events)
+
+
+def _fault_example() -> Example:
+    data, delays = creeping_fault()
+    return Example(data._asdict() | {"delays": delays}, truth=data.picks.events)
+
+
+def _field_example(name: str) -> Example:
+    data = field_network(name)
+    return Example(data._asdict(), {"invert_velocity": True}, credit=data.picks.notes[-1])
+
+
+EARTHQUAKE_EXAMPLES: dict[str, Callable[[], Example]] = {
+    "Volcano (synthetic)": _volcano_example,
+    "Fault with delays (synthetic)": _fault_example,
+    **{
+        f"Field: {entry.title}": partial(_field_example, name)
+        for name, entry in FIELD_SETS.items()
+        if entry.kind == "earthquakes"
+    },
+}

@@ -28,6 +28,12 @@ _FIRST_ARRIVALS = {
 LATER_PHASE = -1
 
 
+def waves_of(phases: Strings) -> np.ndarray:
+    labels, inverse = np.unique(phases, return_inverse=True)
+    waves = [_FIRST_ARRIVALS.get(label.lower(), LATER_PHASE) for label in labels.tolist()]
+    return np.array(waves, dtype=np.intp)[inverse]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class EarthquakePicks:
     """Arrival times in UTC, one row per pick, each naming its `event`, `station` and `phase`.
@@ -52,7 +58,7 @@ class EarthquakePicks:
         count = np.size(self.time)
         if not count:
             raise InputError("there are no picks")
-        limits.check_count(count, limits.MAX_PICKS, "picks")
+        limits.check_count(count, limits.MAX_EARTHQUAKE_PICKS, "picks")
         for name, kind in _TYPES.items():
             object.__setattr__(self, name, column(getattr(self, name), name, count, kind))
         for name in ("event", "station", "phase"):
@@ -71,9 +77,7 @@ class EarthquakePicks:
     @property
     def wave(self) -> np.ndarray:
         """0 for a first-arriving P, 1 for S, and `LATER_PHASE` for any other label."""
-        labels, inverse = np.unique(self.phase, return_inverse=True)
-        waves = [_FIRST_ARRIVALS.get(label.lower(), LATER_PHASE) for label in labels.tolist()]
-        return np.array(waves, dtype=np.intp)[inverse]
+        return waves_of(self.phase)
 
     def take(self, rows: ArrayLike) -> Self:
         """The picks at these indices, or where this mask is true."""

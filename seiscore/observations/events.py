@@ -44,7 +44,7 @@ class Events:
     `rms` is in s, and `gap` is the widest angle (degrees) between stations; NaN means not known.
     `covariance` is a 4 × 4 matrix per event, of east, north, down (km) and origin time (s).
     `freedom` counts the residuals from which the picks' errors were estimated, and is infinite
-    if they were known.
+    if they were known. `relative_covariance` is that of each event's position among its neighbours.
     """
 
     id: Strings
@@ -56,6 +56,7 @@ class Events:
     rms: Floats = field(default_factory=_unknown, kw_only=True)
     gap: Floats = field(default_factory=_unknown, kw_only=True)
     covariance: Floats | None = field(default=None, kw_only=True)
+    relative_covariance: Floats | None = field(default=None, kw_only=True)
     freedom: float = field(default=np.inf, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -104,6 +105,9 @@ class Events:
         angles = _orientation(axes[:, :, 2], axes[:, :, 0])
         for name, values in zip(("azimuth", "plunge", "rotation"), angles, strict=True):
             columns[f"ellipsoid_{name}_deg"] = values
+        if self.relative_covariance is not None:
+            deviation = _lengths(np.einsum("eii->ei", self.relative_covariance))
+            columns |= {f"relative_{n}": v for n, v in zip(names[:3], deviation.T, strict=False)}
         return pd.DataFrame(columns)
 
     def to_dataframe(self) -> pd.DataFrame:

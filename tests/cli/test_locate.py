@@ -34,7 +34,9 @@ def test_json_has_events_near_the_truth_and_the_picks_left_out(cli, arguments):
     assert (
         found["picks_used"] + len(found["picks_rejected"]) == (volcano().picks.event <= "E25").sum()
     )
-    assert found["rms"] < 0.6 * json.loads(cli(*arguments, "--json").out)["rms"]
+    assert found["rms"] < 0.6 * json.loads(cli(*arguments, "--formal-errors", "--json").out)["rms"]
+    assert np.shape(events[0]["covariance"]) == np.shape(events[0]["relative_covariance"]) == (3, 3)
+    assert events[0]["covariance"][2][2] == pytest.approx(events[0]["depth_error"] ** 2)
 
 
 def test_a_3d_run_reports_its_choices_and_writes_every_file(cli, arguments, tmp_path):
@@ -45,6 +47,11 @@ def test_a_3d_run_reports_its_choices_and_writes_every_file(cli, arguments, tmp_
     assert len(read_earthquake_picks(tmp_path / "a.cnv").events) == 25
     assert len(read_earthquake_picks(tmp_path / "out" / "events.xml").events) == 25
     grid = read_grid(tmp_path / "out" / "velocity.nc")
+    assert (grid.values["vp_error"] > 0).all()
+    kept = "--calibration", tmp_path / "out" / "calibration.npz"
+    again = json.loads(cli(*arguments[:4], *kept, "--json").out)["events"]
+    depths = read_earthquake_picks(tmp_path / "out" / "events.xml").events.depth
+    assert [event["depth"] for event in again] == pytest.approx(depths, abs=0.25)
     assert np.diff(grid.axes["x"]) == pytest.approx(8)
     assert np.nanmedian(grid.values["vp_vs_ratio"]) == pytest.approx(1.76, abs=0.05)
 
@@ -53,7 +60,7 @@ def test_a_3d_run_reports_its_choices_and_writes_every_file(cli, arguments, tmp_
     ("options", "words"),
     [
         (("--grid", 0.0001), "km would fit"),
-        (("--smoothing", 5), "add --grid"),
+        (("--smoothing", 5), "give a grid spacing"),
         (("--invert-velocity", "--reference", "V99"), "V99 has no picks"),
     ],
 )

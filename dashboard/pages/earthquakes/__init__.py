@@ -1,6 +1,7 @@
 """The *Earthquakes* page."""
 
 from dashboard.pages.earthquakes.page import EarthquakesPage
-from dashboard.pages.earthquakes.solve import warm_up
 
 __all__ = ["EarthquakesPage", "warm_up"]
+
+warm_up = EarthquakesPage.warm_up

@@ -1,255 +1,300 @@
-"""Wires a network's data and settings to its locations, its 1-D model and its 3-D model."""
+"""A network's earthquakes and velocities, with one event followed through every plot."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import panel as pn
-import panel_material_ui as pmui
+import param
 
-from dashboard.components.downloads import Downloads
-from dashboard.components.layout import heading, plot_grid, stack
-from dashboard.components.run_control import RunControl
-from dashboard.components.runner import Runner
-from dashboard.pages.base import Page
-from dashboard.pages.earthquakes import solve
-from dashboard.pages.earthquakes.details import Details
-from dashboard.pages.earthquakes.fits import ResidualPlot
-from dashboard.pages.earthquakes.places import Places
-from dashboard.pages.earthquakes.profile import LayersPlot
-from dashboard.pages.earthquakes.settings import Settings
-from dashboard.pages.earthquakes.slices import QUANTITIES
-from dashboard.pages.earthquakes.solve import Stages, Step
+from dashboard.components.layout import heading, plot_grid, row
+from dashboard.components.table import new_table
+from dashboard.frame.controls import Offer
+from dashboard.frame.downloads import File
+from dashboard.frame.method_page import MAX_ROWS_SHOWN, MethodPage
+from dashboard.pages.earthquakes.format1 import FORMAT1, keep_answers
 from dashboard.pages.earthquakes.source import NetworkSource
-from dashboard.theme import BUTTON
-from dashboard.workspace import Workspace
+from seiscore import Model, Workspace
+from seiscore.errors import InputError
 from seiscore.examples.earthquakes import NetworkData
 from seiscore.io.earthquakes import format_catalog
-from seiscore.methods.earthquakes import Checkerboard, Locations, checkerboard, other_starts
-from seiscore.methods.earthquakes.volume import Volume
-from seiscore.reports import earthquakes as reports
+from seiscore.methods.earthquakes import Locations, tables
+from seiscore.methods.earthquakes.calibration_file import format_calibration
+from seiscore.methods.earthquakes.settings import DAMPING
+from seiscore.plots import appraisal
+from seiscore.plots import earthquakes as plots
+from seiscore.registry.earthquakes import METHOD
+from seiscore.result import cell_text
+from seiscore.settings import Settings, same, setting
 
-_PREVIEW = "The slices preview these weights along the present rays; Run relocates the events too."
-_HINT = "Click an event to follow it through every plot."
+_OF_1D = ("layer_damping", "reference", "other_starts")
+_OF_3D = ("grid", "smoothing", "damping", "checkerboard")
+_OF_CALIBRATION = ("invert_velocity", "tomography", "formal_errors", "vp_vs", *_OF_1D, *_OF_3D)
+_PICKS = {"event": "event", "station": "station", "phase": "phase", "residual_s": "off by (s)"}
+_RAYS = {
+    "distance_km": "distance (km)",
+    "azimuth_deg": "azimuth (°)",
+    "takeoff_deg": "take-off (°)",
+}
+_STATIONS = {"station": "station", "picks": "picks", "rms_s": "RMS (s)"}
+_STATIONS |= {"p_correction_s": "P correction (s)", "s_correction_s": "S correction (s)"}
 
 
-def _button(label: str, action: Callable[[], object]) -> pmui.Button:
-    return pmui.Button(label=label, on_click=lambda _: action(), **BUTTON)
+@dataclass(frozen=True, kw_only=True)
+class EarthquakesView(Settings):
+    """What is shown of a 3-D model."""
+
+    quantity: str = setting(
+        "vp_change",
+        "Show",
+        "What the map and the sections show of the 3-D model.",
+        choices={name: title for name, (title, _) in plots.QUANTITIES.items()},
+    )
+    slice_depth: float | None = setting(
+        None,
+        "Slice depth",
+        "The map's depth. The sections pass through the selected event.",
+        unit="km",
+    )
 
 
-class EarthquakesPage(Page):
-    """A network's earthquakes and velocities. `data` is picks, stations and a starting model."""
+class EarthquakesPage(MethodPage):
+    """`data` is picks, stations and a model at once. `selection` holds rows of the events."""
 
-    route = "earthquakes"
+    method, view_settings, format1 = METHOD, EarthquakesView, FORMAT1
+    hint = "Click an event to follow it through every plot."
+
+    unknowns = param.List(doc="The velocities selected in the resolution matrix.")
 
     def __init__(
-        self, *, data: NetworkData | None = None, workspace: Workspace | None = None
+        self, *, data: NetworkData | None = None, workspace: Workspace | None = None, **given: Any
     ) -> None:
-        super().__init__(workspace=workspace)
-        self.step: Step | None = None
-        self.selected: int | None = None
-        self.volume: Volume | None = None
-        self.board: Checkerboard | None = None
-        self.others: list[Locations] = []
-        self._stages: Stages | None = None
-        self._preview = Runner(self.messages)
-        self._board_runner, self._starts_runner = (Runner(self.messages, slow=True) for _ in "ab")
-        self.source = NetworkSource(self.messages, self.workspace, self._on_data)
-        self.settings = Settings(lambda: self.run.start(), self._reweight, self._slice)
-        self.run: RunControl[Step] = RunControl(
-            self.messages, self._steps, self._show, _progress, on_finished=self._finished
+        if workspace is not None:
+            keep_answers(workspace)
+        super().__init__(
+            workspace=workspace, **(NetworkData(*data)._asdict() if data else {}), **given
         )
-        self.places, self.layers = Places(), LayersPlot()
-        self.residuals, self.details = (
-            ResidualPlot(self.select),
-            Details(self.messages, self.select),
-        )
-        self.places.events.selected.on_change(
-            "indices", lambda attr, old, new: self.select(new[0] if new else None)
-        )
-        self._lay_out()
-        self.source.start(data and NetworkData(*data))
+
+    def make_sources(self) -> list[NetworkSource]:
+        return [NetworkSource(self, METHOD.examples)]
+
+    def _unused(self) -> Sequence[str]:
+        """The settings that the stages chosen have no use for."""
+        if self.calibration is not None:
+            return _OF_CALIBRATION
+        if self.tomography or self.grid is not None:
+            return ("invert_velocity",)
+        return _OF_3D if self.invert_velocity else (*_OF_1D, *_OF_3D)
+
+    def arguments(self) -> dict[str, Any]:
+        return {k: v for k, v in super().arguments().items() if k not in self._unused()}
+
+    def changed(self, names: set[str]) -> None:
+        if "tomography" in names and not self.tomography and self.grid is not None:
+            self.grid = None
+        elif "quantity" in names and "checkerboard" in self.quantity and self.checkerboard is None:
+            self.turn_on("checkerboard")
+        super().changed(names)
+
+    def steps(self, arguments: Mapping[str, Any]) -> Iterator[Locations]:
+        def rest(given: Mapping[str, Any]) -> dict[str, Any]:
+            return {k: v for k, v in given.items() if k not in ("smoothing", "damping")}
+
+        def drawable(before: Locations | None) -> Iterator[Locations]:
+            if before is not None and before.volume is not None:
+                smoothing = arguments.get("smoothing", before.volume.smoothing)
+                yield before.previewed(smoothing, arguments.get("damping", DAMPING))
+            for step in METHOD.steps(**arguments):
+                assert isinstance(step, Locations)
+                # While new weights are being fitted, the preview says more than the early stages.
+                if (
+                    before is None
+                    or before.volume is None
+                    or (step.volume is not None and step.steps)
+                ):
+                    _ = step.poorly_constrained, step.is_blunder, step.velocity_error
+                    yield step
+
+        return drawable(self.result if same(rest(arguments), rest(self.solved_with)) else None)
 
     @property
-    def result(self) -> Locations | None:
-        return None if self.step is None else self.step.result
-
-    def _lay_out(self) -> None:
-        settings = self.settings
-        self._starts_button = _button("Other starts", self.try_other_starts)
-        keep = _button("Keep 1-D model", self.keep_model)
-        board = _button("Checkerboard", self.test_checkerboard)
-        self._in_3d = stack(
-            heading("3-D model"),
-            *(settings.smoothing, settings.damping, settings.depth, settings.quantity, board),
-        )
-        self._in_3d.visible = False
-        self.controls = [
-            *(heading("Data"), self.source),
-            *(heading("Inversion"), settings.stage, settings.rare, self.run),
-            *(pn.Row(self._starts_button, keep, margin=(4, 0, 0, 0)), self._in_3d),
-        ]
-        self.plots = plot_grid(
-            ["map layers side", "east north residuals"],
-            "4fr 2.8fr minmax(345px, 3.5fr)",
-            "1.7fr 1fr",
-            map=self.places.map,
-            layers=self.layers.figure,
-            side=self.details.tabs,
-            east=self.places.east,
-            north=self.places.north,
-            residuals=self.residuals.figure,
-        )
-        writers = {
-            "QuakeML": ("events.xml", lambda step: format_catalog(step.result.catalog)),
-            "All files": ("earthquakes.zip", self._all_files),
-            "Python": ("earthquakes.py", solve.script),
-        }
-        files = {key: (name, partial(self._write, write)) for key, (name, write) in writers.items()}
-        self.downloads = Downloads(files, figure=self.plots, figure_name="earthquakes.png")
-        self.downloads.enable(False)
-
-    def _write(self, writer: Callable[[Step], Any]) -> Any:
-        return "" if self.step is None else writer(self.step)
-
-    def _all_files(self, step: Step) -> dict[str, str | bytes]:
-        board = self.board if self.volume is step.result.volume else None
-        return solve.input_files(step.data) | reports.result_files(step.result, board, self.others)
-
-    def _on_data(self, data: NetworkData) -> None:
-        self._stages = Stages(data)
-        self.settings.forget_data()
-        self.run.start()
-
-    def _steps(self) -> Iterator[Step]:
-        return iter(()) if self._stages is None else self._stages.run(self.settings.request)
-
-    def _show(self, step: Step) -> None:
-        before, self.step, result = self.result, step, step.result
-        if before is None or before.network is not result.network:
-            self.selected = None
-            self.places.events.selected.indices = []
-        if before is None or before.profile is not result.profile:
-            self.others = []
-            self._starts_runner.cancel()
-        for view in (self.places, self.residuals, self.details):
-            view.show(result)
-        self.layers.show(result, self.others)
-        self._starts_button.disabled = result.profile is None
-        self._in_3d.visible = step.request.stage == solve.VOLUME
-        if result.volume is not None:
-            self.settings.follow(result.volume, 0.7 * np.median(result.fit.hypocentres[:, 2]))
-        self._preview.cancel()
-        self._show_volume(result.volume)
-        self.answer.object = result.sentence()
-        self.downloads.enable(True)
-        self._light()
-
-    def _finished(self, step: Step) -> None:
-        is_real = not self.source.choice.shown.endswith("(synthetic)")
-        if step.result.profile is not None and is_real:
-            self.workspace.profiles["Minimum 1-D model"] = step.result.model
-        if step.result.volume is not None:
-            self._slice()
-
-    def select(self, event: int | None) -> None:
-        """Light one event, by its row in the result, in every plot."""
-        if event != self.selected and self.result is not None:
-            self.selected = event if event is not None and event < len(self.result.events) else None
-            with pn.io.hold():
-                self.places.events.selected.indices = [] if self.selected is None else [event]
-                self._light()
-                self._slice()
-
-    def _light(self) -> None:
-        if (result := self.result) is not None:
-            for view in (self.places, self.layers, self.residuals):
-                view.light(result, self.selected)
-            self.details.light(self.selected)
-            self._note(
-                _HINT if self.selected is None else reports.about_event(result, self.selected)
-            )
-
-    def _note(self, note: str) -> None:
-        notes = [] if self.result is None else self.result.notes
-        notes = [each for each in notes if each not in self.source.summary.object]
-        self.messages.show_notes([note, *notes[:2], *["More under Notes."] * (len(notes) > 2)])
-
-    def _reweight(self) -> None:
-        def show(volume: Volume) -> None:
-            self._show_volume(volume)
-            self._note(_PREVIEW)
-
-        if self.run.running:
-            self.run.start()
-        elif self.result is not None and (volume := self.result.volume) is not None:
-            weights = self.settings.smoothing.value, self.settings.damping.value
-            self._preview.submit(partial(volume.preview, *weights), show)
-
-    def _show_volume(self, volume: Volume | None) -> None:
-        self.volume, self.board = volume, None
-        self._board_runner.cancel()
-        self._slice()
-
-    def _slice(self) -> None:
-        volume, result, quantity = self.volume, self.result, self.settings.quantity.value
-        if volume is None or result is None:
-            self.places.slices.clear()
-            self.places.mark_cuts(None)
-            return
-        if quantity.startswith("Checkerboard") and self.board is None:
-            if not (self.run.running or self._board_runner.busy):
-                self._note("Inverting a checkerboard…")
-                work = partial(checkerboard, replace(result, volume=volume))
-                self._board_runner.submit(work, self._show_board)
-            return
-        events = result.fit.hypocentres[slice(None) if self.selected is None else [self.selected]]
-        through = np.r_[np.median(events[:, :2], axis=0), self.settings.depth.value]
-        with pn.io.hold():
-            grid = reports.volume_grid(volume, self.board)
-            self.places.slices.show(volume.nodes, grid, quantity, through)
-            self.places.mark_cuts(through, f"{quantity} ({QUANTITIES[quantity][1]})")
-
-    def test_checkerboard(self) -> None:
-        """Show what the P rays recover of a checkerboard; a second time, the model again."""
-        was_shown = self.settings.quantity.value.startswith("Checkerboard")
-        self.settings.quantity.value = "Vp change" if was_shown else "Checkerboard from P"
-
-    def _show_board(self, board: Checkerboard) -> None:
-        self.board = board
-        self._slice()
-        self._note(reports.about_checkerboard(board))
-
-    def try_other_starts(self) -> None:
-        if self._stages is None or (layered := self._stages.layered) is None or self.run.running:
-            return
-
-        def show(others: list[Locations]) -> None:
-            self.others = others
-            self.layers.show(self.result or layered, others)
-            self._note(reports.about_other_starts(layered, others))
-
-        self._note("Inverting from four other starting models…")
-        self._starts_runner.submit(partial(other_starts, layered), show)
+    def event(self) -> int | None:
+        """The row of the selected event."""
+        return next((each for each in self.selection if each < len(self.result.events)), None)
 
     def keep_model(self) -> None:
-        if self.step is not None:
-            model = self.step.result.model
-            name = f"{model.name} of {self.step.data.picks.name}"
-            self.workspace.model = replace(model, name=name)
-            self._note(f"Kept “{name}”: Model and rays now opens with it.")
+        if self.has_result():
+            model = replace(
+                self.result.model, name=f"{self.result.model.name} of {self.picks.name}"
+            )
+            kept = self.workspace.add("model", model, origin=f"earthquakes of {self.picks.name}")
+            self.messages.show_notice(f"Kept “{kept.name}”. Model and rays now opens with it.")
 
-    def assumptions(self) -> list[str]:
-        return [] if self.result is None else [*self.result.assumptions, *self.result.notes]
+    def for_other_pages(self) -> dict[str, Model]:
+        return {} if self.result.profile is None else {"Minimum 1-D model": self.result.model}
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return {} if self.result is None else reports.result_tables(self.result)
+    def headlines(self) -> Sequence[str]:
+        if self.event is not None:
+            return [self.result.about_event(self.event)]
+        return [self.hint, *self.result.headlines()]
 
+    def downloads(self) -> dict[str, File]:
+        def calibration() -> bytes:
+            if self.shown.calibration is None or self.shown.status != "finished":
+                raise InputError("Only a finished run without formal errors gives a calibration.")
+            return format_calibration(self.shown.calibration)
 
-def _progress(step: Step) -> tuple[None, str]:
-    result = step.result
-    after = f", step {result.steps}" if result.steps else ""
-    return None, f"RMS {result.rms:.3f} s in the {result.stage}{after}."
+        return {
+            "QuakeML": ("events.xml", lambda: format_catalog(self.shown.catalog) + self._caveat()),
+            "Calibration": ("calibration.npz", calibration),
+            **{k: v for k, v in super().downloads().items() if k != "Table"},
+        }
+
+    def _caveat(self) -> str:
+        return self.shown.caveat and f"<!-- {self.shown.caveat} -->\n"
+
+    def offers(self) -> dict[str, Offer]:
+        offered, volume = {}, self.result and self.result.volume
+        if self.stations is not None:
+            codes = {code: code for code in self.stations.code.tolist()}
+            offered["reference"] = Offer(options={"Chosen from the picks": None} | codes)
+        if volume is not None:
+            depths, across = volume.nodes.axes[2], volume.nodes.spacing[0]
+            offered |= {
+                "grid": Offer(across),
+                "smoothing": Offer(volume.smoothing, (0, max(200, 2 * volume.smoothing))),
+                "checkerboard": Offer(3 * across, (across, 8 * across)),
+                "slice_depth": Offer(
+                    0.7 * np.median(self.result.events.depth), (depths[0], depths[-1])
+                ),
+            }
+        else:
+            offered |= dict.fromkeys(
+                ("quantity", "slice_depth", "checkerboard"), Offer(10, visible=False)
+            )
+        offered["double_difference"] = Offer(visible=self.delays is None)
+        offered["max_separation"] = Offer(visible=self.double_difference or self.delays is not None)
+        return offered | dict.fromkeys(self._unused(), Offer(10, visible=False))
+
+    def controls(self) -> list[Any]:
+        control, box = self.control, partial(self.control, box=True)
+        keep = self.button(
+            "Keep 1-D model", "Add the model on show to your workspace.", self.keep_model
+        )
+        return [
+            *(heading("Data"), self.source.view(), heading("Method")),
+            *map(control, ("invert_velocity", "tomography", "double_difference", "formal_errors")),
+            *(box("max_separation"), box("grid")),
+            *map(control, ("smoothing", "damping", "slice_depth", "quantity")),
+            control("checkerboard", switch="Checkerboard test"),
+            self.fold(
+                "Picks and model",
+                lambda: [
+                    *map(box, ("error", "max_distance", "vp_vs", "s_minus_p")),
+                    *map(control, _OF_1D),
+                ],
+            ),
+            self.fold(
+                "What you know of the events",
+                lambda: [
+                    row(box("min_depth"), box("max_depth")),
+                    *map(
+                        box,
+                        ("fixed_depth", "fixed_epicentre", "blasts", "shots", "start_from_origins"),
+                    ),
+                ],
+            ),
+            *(self.run_buttons(), keep),
+        ]
+
+    def _cut(self) -> plots.Slice | None:
+        result, quantity = self.result, self.quantity
+        if result.volume is None:
+            return None
+        lacking = ("checkerboard" in quantity and result.board is None) or (
+            "error" in quantity and result.velocity_error is None
+        )
+        return plots.Slice.through(
+            result, "vp_change" if lacking else quantity, self.slice_depth, self.event
+        )
+
+    def plots(self) -> pn.Column:
+        def placed(name: str, drawing: Any, *axis: int) -> Any:
+            return self.plot(
+                name, lambda: drawing.figure(self.result, *axis, self.selection, self._cut())
+            )
+
+        def fitted(name: str, drawing: Any) -> Any:
+            return self.plot(
+                name, lambda: drawing.figure(self.result, self.selection), ["selection"]
+            )
+
+        def resolution() -> Any:
+            profile = self.result.profile
+            return profile and appraisal.resolution.figure(profile.appraisal())
+
+        tabs = {
+            "Events": lambda: self._table(self._events, ["result"], lit=True),
+            "Picks": lambda: self._table(self._picks, ["result", "selection"]),
+            "Stations": lambda: self._table(self._stations, ["result"]),
+            "Wadati": lambda: self.plot(
+                "wadati", lambda: plots.wadati.figure(self.result), ["result"]
+            ),
+            "Resolution": lambda: self.plot("resolution", resolution, ["result"]),
+            "Notes": self.details,
+        }
+        return plot_grid(
+            ["map layers side", "east north residuals"],
+            "4fr 2.8fr minmax(390px, 3.6fr)",
+            "1.5fr 1fr",
+            map=placed("map", plots.epicentres),
+            east=placed("east", plots.section, 0),
+            north=placed("north", plots.section, 1),
+            layers=fitted("layers", plots.velocities),
+            side=self.tabs(tabs),
+            residuals=fitted("residuals", plots.residuals),
+        )
+
+    def _events(self) -> pd.DataFrame:
+        table = tables.brief_event_table(self.result, MAX_ROWS_SHOWN)
+        return table[[*table.columns.delete([1, 2, 3]), *table.columns[1:4]]]
+
+    def _picks(self) -> pd.DataFrame:
+        """The selected event's picks, or else the blunders of all."""
+        result, columns = self.result, _PICKS | {"status": "status"} | _RAYS
+        if self.event is None:
+            return result.blunders()[list(columns)].rename(columns=columns).round(3)
+        table = result.residuals(result.events.id[self.event]).sort_values("distance_km")
+        return table[list(columns)[1:]].rename(columns=columns).round(3)
+
+    def _stations(self) -> pd.DataFrame:
+        return tables.station_table(self.result)[list(_STATIONS)].rename(columns=_STATIONS).round(3)
+
+    def _table(
+        self, rows: Callable[[], pd.DataFrame], depends: list[str], lit: bool = False
+    ) -> Any:
+        """A table in which a click on a row that names an event selects that event."""
+        table = new_table(
+            disabled=True, selectable=lit, layout="fit_data", text_align="right", pagination=None
+        )
+
+        def fill() -> None:
+            frame = rows().head(MAX_ROWS_SHOWN) if self.has_result() else pd.DataFrame()
+            table.value = frame.reset_index(drop=True).map(cell_text)
+
+        def light() -> None:
+            table.selection = [each for each in self.selection if each < len(table.value)]
+
+        def choose(click: Any) -> None:
+            if "event" in table.value:
+                named = self.result.events.id == table.value["event"].iloc[click.row]
+                self.selection = np.flatnonzero(named).tolist()
+
+        table.on_click(choose)
+        self.follow(fill, depends)
+        if lit:
+            self.follow(light, ["result", "selection"])
+        return table

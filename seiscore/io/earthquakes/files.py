@@ -5,12 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
+from seiscore import limits
 from seiscore.errors import FileError, InputError
 from seiscore.io.adapter import split_seed
 from seiscore.io.columns import Column, match_heading
 from seiscore.io.document import Document, PathLike, open_document, read_bytes, write_text
 from seiscore.io.earthquakes import hypodd, hypoinverse, nonlinloc, quakeml, sensors, velest
+from seiscore.io.earthquakes.delays import is_delays
 from seiscore.io.earthquakes.pick_table import PICK_COLUMNS, WAVE_COLUMNS, read_pick_table
+from seiscore.io.earthquakes.pieces import documents, joined_picks, read_large
 from seiscore.io.earthquakes.quakeml_writer import format_quakeml
 from seiscore.io.earthquakes.station_table import (
     STATION_COLUMNS,
@@ -65,7 +68,7 @@ def read_earthquake_picks(
     EarthquakePicks
         The picks, with their errors in s, and any origins that the file has.
     """
-    content, name = read_bytes(source), Path(source).name
+    content, name = read_large(source), Path(source).name
     return parse_earthquake_picks(content, name, date_order=date_order, columns=columns)
 
 
@@ -94,7 +97,22 @@ def parse_earthquake_picks(
     EarthquakePicks
         The picks, with their errors in s, and any origins that the file has.
     """
-    document = open_document(content, name)
+    parts: list[EarthquakePicks] = []
+    for piece in documents(content, name):
+        try:
+            with piece as document:
+                parts.append(_read_picks(document, date_order, columns))
+        except FileError as error:
+            # A stretch of a long catalogue may hold origins alone.
+            if "no picks" not in (refusal := error).cause:
+                raise
+        limits.check_count(sum(map(len, parts)), limits.MAX_EARTHQUAKE_PICKS, "picks")
+    if not parts:
+        raise refusal
+    return joined_picks(parts)
+
+
+def _read_picks(document: Document, date_order: str | None, columns: str | None) -> EarthquakePicks:
     for recognises, read in _PICK_FORMATS:
         if recognises(document):
             return read(document)
@@ -226,7 +244,7 @@ def kind_of_file(content: bytes | str, name: str) -> str | None:
     Returns
     -------
     str or None
-        "picks", "stations" or "model"; None if it seems to be none of them.
+        "picks", "stations", "delays" or "model"; None if it seems to be none of them.
     """
     if isinstance(content, bytes) and split_seed(content)[0]:
         return "stations"
@@ -237,6 +255,8 @@ def kind_of_file(content: bytes | str, name: str) -> str | None:
     for kind, formats in (("picks", _PICK_FORMATS), ("stations", _STATION_FORMATS)):
         if any(recognises(document) for recognises, _ in formats):
             return kind
+    if is_delays(document):
+        return "delays"
     if is_velest_model(document) or name.lower().endswith((".nd", ".tvel")):
         return "model"
     for kind, columns, needed in (

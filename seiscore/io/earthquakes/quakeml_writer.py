@@ -36,6 +36,11 @@ _ELLIPSOID = {
     "majorAxisAzimuth": "ellipsoid_azimuth_deg",
     "majorAxisRotation": "ellipsoid_rotation_deg",
 }
+# QuakeML has no place for these standard deviations, so they are attributes of the origin.
+_RELATIVE = {
+    f"relative{axis.title()}Uncertainty": f"relative_{axis}_error_km"
+    for axis in ("east", "north", "depth")
+}
 Record = Mapping[Any, Any]
 
 
@@ -84,6 +89,7 @@ def _add_origin(event: Element, uri: str, record: Record, used: int) -> Element:
         ("depth", 1000 * record["depth_km"], 1000 * error("depth_error_km")),
     ):
         _add(origin, tag, {"value": value, "uncertainty": uncertainty})
+    _add_constraints(origin, record)
     quality = {"usedPhaseCount": used, "standardError": record["rms_s"]}
     _add(origin, "quality", quality | {"azimuthalGap": record["gap_deg"]})
     if math.isfinite(error("ellipse_major_km")):
@@ -92,11 +98,25 @@ def _add_origin(event: Element, uri: str, record: Record, used: int) -> Element:
             region["confidenceEllipsoid"] = _in_metres(record, _ELLIPSOID)
             region["preferredDescription"] = "confidence ellipsoid"
         _add(origin, "originUncertainty", region | {"confidenceLevel": 100 * CONFIDENCE})
+    for tag, name in _RELATIVE.items():
+        if math.isfinite(error(name)):
+            origin.set(f"seiscore:{tag}", f"{1000 * record[name]:.6g}")
     if math.isfinite(record["magnitude"]):
         _add(event, "preferredMagnitudeID", f"{uri}/magnitude")
         magnitude = SubElement(event, "magnitude", publicID=f"{uri}/magnitude")
         _add(magnitude, "mag", {"value": record["magnitude"]})
     return origin
+
+
+def _add_constraints(origin: Element, record: Record) -> None:
+    """A coordinate without any error was held."""
+    for tag, text, name in (
+        ("depthType", "operator assigned", "depth_error_km"),
+        ("timeFixed", "true", "time_error_s"),
+        ("epicenterFixed", "true", "east_error_km"),
+    ):
+        if record.get(name) == 0:
+            _add(origin, tag, text)
 
 
 def _in_metres(record: Record, columns: Mapping[str, str]) -> dict[str, Any]:

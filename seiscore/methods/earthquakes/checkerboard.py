@@ -2,12 +2,13 @@
 
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
 from seiscore._arrays import Floats, require_positive
 from seiscore.errors import InputError
-from seiscore.methods.earthquakes.result import Locations
+from seiscore.methods.earthquakes.pick_errors import PickErrors
 from seiscore.methods.earthquakes.volume import Volume
 
 
@@ -24,9 +25,26 @@ class Checkerboard:
     recovered: Floats
     correlation: tuple[float, ...]
 
+    def sentence(self) -> str:
+        scores = " and ".join(
+            f"{score:.2f} for {name}"
+            for score, name in zip(self.correlation, ("Vp", "Vs"), strict=True)
+            if np.isfinite(score)
+        )
+        outcome = f"come back with a correlation of {scores}" if scores else "meet too few rays"
+        return f"Squares {self.width:g} km wide {outcome}."
+
+
+class HasVolume(Protocol):
+    @property
+    def volume(self) -> Volume | None: ...
+
+    @property
+    def errors(self) -> PickErrors: ...
+
 
 def checkerboard(
-    result: Locations,
+    result: HasVolume,
     width: float | None = None,
     *,
     percent: float = 5.0,
@@ -48,7 +66,9 @@ def checkerboard(
     pattern = np.array([squares, squares])
     changed = volume.log_slowness - np.log1p(pattern / 100)
     delay = _times(volume, changed, executor) - _times(volume, volume.log_slowness, executor)
-    sigma = np.where(result.network.used, result.errors.sigma, 0)
+    # The model of a very large catalogue comes from a sample of it, whose errors it holds.
+    errors = result.errors if len(result.errors.sigma) == len(delay) else volume.errors
+    sigma = np.where(volume.mesh.medium.network.used, errors.sigma, 0)
     delay += sigma * np.random.default_rng(0).standard_normal(len(delay))
     blank = replace(volume, unknowns=np.zeros_like(volume.unknowns))
     recovered = replace(blank, unknowns=blank.step(volume.separation(), delay)).change

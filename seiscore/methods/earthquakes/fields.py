@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Self
 
 import numpy as np
 from scipy import sparse
@@ -135,6 +136,16 @@ class Mesh:
             for channel, solved in zip(channels, run_each(work, tasks, executor), strict=True):
                 yield channel, *solved
 
+    def perturbed(self, model: Floats, executor: Executor | None) -> "Perturbed":
+        """The medium that `model` makes, for events anywhere."""
+        nowhere = np.zeros((len(self.medium.network.event_id), 3))
+        solved = (self.solve(each, nowhere, executor, trace=False) for each in (model, 0 * model))
+        delays = {
+            channel: replace(field, mean_slowness=field.mean_slowness - flat.mean_slowness)
+            for (channel, field, _), (_, flat, _) in zip(*solved, strict=True)
+        }
+        return Perturbed(self, delays)
+
     def linearise(
         self, model: Floats, hypocentres: Floats, executor: Executor | None, less: Fields
     ) -> tuple[Fields, sparse.csr_array]:
@@ -183,8 +194,14 @@ class Perturbed:
         return self.mesh.medium.network
 
     @property
-    def ceiling(self) -> float:
-        return self.mesh.medium.ceiling
+    def flat(self) -> Layered:
+        return self.mesh.medium
+
+    def on(self, network: Network) -> Self:
+        return replace(self, mesh=replace(self.mesh, medium=self.flat.on(network)))
+
+    def take(self, events: Ints) -> Self:
+        return self.on(self.network.take(events))
 
     def times(self, points: Floats, rays: Ints) -> tuple[Floats, Floats]:
         """As in the 1-D medium. An event beyond the grid has the delay of the nearest edge."""

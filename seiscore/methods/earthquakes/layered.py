@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from seiscore._arrays import Floats, Ints
 from seiscore.earth import Model
 from seiscore.forward.first_arrivals import FirstArrivals, first_arrivals
+from seiscore.forward.ray_points import ray_points
 from seiscore.methods.earthquakes.network import Network
 
 # Below this Vp/Vs a rock's bulk modulus would be near zero or negative.
@@ -38,6 +40,37 @@ class Layered:
         if vs is not None and vs[0] == 0:
             return min(highest, float(depth[np.argmax(vs > 0)]))
         return min(highest, 0.0)
+
+    @cached_property
+    def kinks(self) -> Floats:
+        """The depths (km) at which the velocity jumps."""
+        return self.model.depth[1:][np.diff(self.model.depth) == 0]
+
+    @property
+    def flat(self) -> Self:
+        return self
+
+    def on(self, network: Network) -> Self:
+        """The same model, for other rays to the same stations."""
+        return replace(self, network=network)
+
+    def take(self, events: Ints) -> Self:
+        return self.on(self.network.take(events))
+
+    def paths(self, hypocentres: Floats, shares: Floats) -> Floats:
+        """Where each ray is (km) at each of `shares` of its travel time."""
+        network = self.network
+        away, source = network.offsets(hypocentres), hypocentres[network.event]
+        distance, sensor = np.hypot(*away.T), network.position[network.station, 2]
+        points = np.empty((len(away), len(shares), 3))
+        for wave, speed in enumerate(self.speeds):
+            own = network.wave == wave
+            offset, points[own, :, 2] = ray_points(
+                self.model.depth, speed, distance[own], source[own, 2], sensor[own], shares
+            )
+            heading = away[own] / np.maximum(distance[own, None], 1e-12)
+            points[own, :, :2] = source[own, None, :2] + offset[..., None] * heading[:, None]
+        return points
 
     def times(self, points: Floats, rays: Ints) -> tuple[Floats, Floats]:
         """The time (s) of each of `rays` from its own point (km), and the gradient there."""

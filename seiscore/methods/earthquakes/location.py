@@ -1,74 +1,219 @@
-"""Locating earthquakes in a fixed 1-D model."""
+"""Locating earthquakes: in the given model, in one fitted to their picks, or in a calibration."""
 
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Executor
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from seiscore._arrays import Floats, require_positive
+from seiscore import limits
 from seiscore.earth import Model
 from seiscore.errors import InputError
+from seiscore.io.document import PathLike
+from seiscore.methods.earthquakes.calibration import Calibration
+from seiscore.methods.earthquakes.catalogue import too_far
+from seiscore.methods.earthquakes.checkerboard import checkerboard
+from seiscore.methods.earthquakes.double_difference import MAX_PAIRED_EVENTS
+from seiscore.methods.earthquakes.fields import choose_nodes
+from seiscore.methods.earthquakes.finishing import finish
 from seiscore.methods.earthquakes.layered import Layered
-from seiscore.methods.earthquakes.network import Network, build_network
-from seiscore.methods.earthquakes.pick_errors import PickErrors, estimate_errors
-from seiscore.methods.earthquakes.relocation import Fit, relocate
+from seiscore.methods.earthquakes.matching import build_network
+from seiscore.methods.earthquakes.minimum_model import fit_layers, other_starts
+from seiscore.methods.earthquakes.network import BEYOND_REACH, Network
 from seiscore.methods.earthquakes.result import Locations
 from seiscore.methods.earthquakes.search import (
-    best_of,
-    grid_starts,
-    other_depths,
-    with_origin_times,
+    below_the_sensors,
+    rough_fit,
+    settle,
+    try_other_depths,
 )
+from seiscore.methods.earthquakes.settings import BELIEVABLE_RATIOS, DAMPING, LocateSettings
+from seiscore.methods.earthquakes.tomography import fit_volume
 from seiscore.methods.earthquakes.wadati import wadati
+from seiscore.observations.differential_times import DifferentialTimes
 from seiscore.observations.earthquake_picks import EarthquakePicks
+from seiscore.observations.events import Events
 from seiscore.observations.stations import Stations
+from seiscore.settings import takes
 
 _POISSON_SOLID = 3**0.5
-_BELIEVABLE_RATIOS = (1.25, 4.0)
-# s per km of aperture: an error so small that the search minimises absolute residuals.
-_SEARCH_ERROR = 5e-4
+# A larger catalogue lends an even sample of this many picks: to calibrate, and to fit a model.
+_PICKS_TO_CALIBRATE, _PICKS_TO_FIT = 60_000, 500_000
 
 
+@takes(LocateSettings)
 def locate(
     picks: EarthquakePicks,
     stations: Stations,
-    model: Model,
+    model: Model | None = None,
     *,
-    error: float | None = None,
-    max_distance: float | None = None,
-    vp_vs: float | None = None,
+    delays: DifferentialTimes | None = None,
+    known: Events | None = None,
+    calibration: Calibration | None = None,
+    resume: PathLike | None = None,
+    executor: Executor | None = None,
+    **settings: Any,
 ) -> Locations:
-    """Locate every event, without a starting guess, so that arrival = t₀ + T + correction.
+    """Locate every event, so that arrival = t₀ + T + correction + delay.
 
-    T is the first P or S arrival in the flat `model`. `error` (s) replaces the picks' own,
-    `max_distance` (km) sets aside stations farther than that from an event, and `vp_vs` replaces
-    the model's S velocities. Picks that cannot be used are reported, and the rest go on.
+    T is the first P or S arrival in the flat `model`, or in one fitted to the picks. The delay is
+    what the real earth adds to it, learned from the residuals of all the events; its uncertainty
+    is part of every error region. Picks that cannot be used are reported, and the rest go on.
+
+    Parameters
+    ----------
+    delays : differential times, with which the events are finally relocated in pairs.
+    known : origins to hold. Whatever they leave NaN is fitted.
+    calibration : what an earlier catalogue taught, in place of `model`.
+    resume : a folder in which the finished pieces of a large catalogue are kept and found again.
+    executor : where independent pieces of work run.
     """
-    if error is not None:
-        require_positive(error, "the pick error")
-        picks = replace(picks, error=np.array(error))
-    if max_distance is not None:
-        require_positive(max_distance, "the distance limit")
-    network = build_network(picks, stations)
-    model, notes = _with_s_velocities(model, network, vp_vs)
-    located = _search(Layered(network, model), notes)
-    if max_distance is None or located.distance.max() <= max_distance:
-        return located
-    beyond = np.zeros(len(picks), bool)
-    beyond[network.row] = located.distance > max_distance
-    return _search(Layered(build_network(picks, stations, beyond), model), notes)
+    more: dict[str, Any] = {
+        "delays": delays,
+        "known": known,
+        "calibration": calibration,
+        "resume": resume,
+    }
+    return deque(locate_steps(picks, stations, model, executor=executor, **more, **settings), 1)[0]
+
+
+@takes(LocateSettings)
+def locate_steps(
+    picks: EarthquakePicks,
+    stations: Stations,
+    model: Model | None = None,
+    *,
+    delays: DifferentialTimes | None = None,
+    known: Events | None = None,
+    calibration: Calibration | None = None,
+    resume: PathLike | None = None,
+    executor: Executor | None = None,
+    **settings: Any,
+) -> Iterator[Locations]:
+    """`locate`, yielding the result of each step."""
+    if not isinstance(calibration, Calibration | None):
+        raise InputError("calibration must be a result's, or come from read_calibration")
+    chosen = LocateSettings(
+        delays=delays, known=known, calibration=calibration, resume=resume, **settings
+    )
+    if chosen.error is not None:
+        picks = replace(picks, error=np.array(chosen.error))
+    network = build_network(picks, stations, chosen)
+    if chosen.in_pairs:
+        limits.check_count(
+            len(network.event_id), MAX_PAIRED_EVENTS, "events for double differences"
+        )
+    if chosen.calibration is not None:
+        yield from finish(network, None, chosen, executor)
+        return
+    if model is None:
+        raise InputError("give a velocity model, or a calibration")
+    most = _PICKS_TO_FIT if chosen.in_1d or chosen.formal_errors else _PICKS_TO_CALIBRATE
+    count = len(network.event_id)
+    size = min(max(count * most // len(network.time), 1), count)
+    sample = network.take(np.linspace(0, count - 1, size).astype(int))
+    model, notes = _with_s_velocities(model, sample, chosen.vp_vs)
+    result = _search(Layered(sample, model), chosen, notes)
+    if chosen.max_distance is not None and result.distance.max() > chosen.max_distance:
+        beyond = np.zeros(len(sample.picks), bool)
+        beyond[sample.row] = result.distance > chosen.max_distance
+        near = build_network(sample.picks, stations, chosen, beyond) if size == count else None
+        near = near or sample.without(
+            too_far(sample, result.fit, chosen.max_distance), BEYOND_REACH
+        )
+        result = _search(Layered(near, model), chosen, notes)
+    yield result
+    if chosen.grid is not None:  # Refuses a grid that is too large before any time is spent.
+        choose_nodes(result.medium, result.fit.hypocentres, chosen.grid)
+    if chosen.in_1d:
+        for result in fit_layers(result.onward(chosen)):  # noqa: B020
+            yield result
+    if chosen.other_starts:
+        result = replace(result, others=tuple(other_starts(result, executor)))
+    if chosen.in_3d:
+        for result in fit_volume(result.onward(chosen), executor):  # noqa: B020
+            yield result
+    if chosen.checkerboard is not None:
+        result = replace(result, board=checkerboard(result, chosen.checkerboard, executor=executor))
+    yield from finish(result.network if size == count else network, result, chosen, executor)
+
+
+def minimum_model(
+    located: Locations, *, damping: float = 1.0, reference: str | None = None
+) -> Locations:
+    """Fit Vp, Vs, station corrections and hypocentres together, starting from `located`.
+
+    The model keeps its depths and its form, constant layers or gradients. `damping` scales the
+    pull towards the starting model, and the `reference` station keeps its corrections; by default
+    it is a much-picked one near the events.
+    """
+    return deque(minimum_model_steps(located, damping=damping, reference=reference), 1)[0]
+
+
+def minimum_model_steps(
+    located: Locations, *, damping: float = 1.0, reference: str | None = None
+) -> Iterator[Locations]:
+    """`minimum_model`, yielding the result of each step."""
+    changes = {"layer_damping": damping, "reference": reference, "calibration": None}
+    settings = replace(located.settings, invert_velocity=True, **changes)
+    yield from _finished(located, fit_layers(located.onward(settings)), None)
+
+
+def local_tomography(
+    located: Locations,
+    spacing: float | None = None,
+    *,
+    smoothing: float | None = None,
+    damping: float = DAMPING,
+    executor: Executor | None = None,
+) -> Locations:
+    """Add 3-D changes to the 1-D model of `located`, and relocate its events in them.
+
+    Nodes are `spacing` km apart, and half that in depth. `smoothing` and `damping` are defined
+    with `Volume`; by default the smoothing is that which best predicts withheld picks. Each
+    station's time field is solved on `executor`.
+    """
+    steps = local_tomography_steps(
+        located, spacing, smoothing=smoothing, damping=damping, executor=executor
+    )
+    return deque(steps, 1)[0]
+
+
+def local_tomography_steps(
+    located: Locations,
+    spacing: float | None = None,
+    *,
+    smoothing: float | None = None,
+    damping: float = DAMPING,
+    executor: Executor | None = None,
+) -> Iterator[Locations]:
+    """`local_tomography`, yielding the 1-D start with its rays and then each step's result."""
+    changes = {"grid": spacing, "smoothing": smoothing, "damping": damping, "calibration": None}
+    settings = replace(located.settings, tomography=True, **changes)
+    yield from _finished(located, fit_volume(located.onward(settings), executor), executor)
+
+
+def _finished(
+    located: Locations, steps: Iterator[Locations], executor: Executor | None
+) -> Iterator[Locations]:
+    for result in steps:
+        yield result
+    whole = len(result.network.event_id) == len(located.network.event_id)
+    yield from finish(
+        result.network if whole else located.network, result, result.settings, executor
+    )
 
 
 def _with_s_velocities(
     model: Model, network: Network, ratio: float | None
 ) -> tuple[Model, tuple[str, ...]]:
-    least, greatest = _BELIEVABLE_RATIOS
-    if ratio is not None and not least <= ratio <= greatest:
-        raise InputError(f"Vp/Vs must lie between {least:g} and {greatest:g}, not {ratio:g}")
     if ratio is not None:
         return replace(model, vs=model.vp / ratio), ()
     if model.vs is not None and model.vs.any():
         return model, ()
-    line = wadati(network)
+    line, (least, greatest) = wadati(network), BELIEVABLE_RATIOS
     measured = line is not None and line.error < 0.05 and least <= line.ratio <= greatest
     ratio = line.ratio if line and measured else _POISSON_SOLID
     source = "from the Wadati plot" if measured else "assumed"
@@ -76,41 +221,13 @@ def _with_s_velocities(
     return replace(model, vs=model.vp / ratio), (note,) if network.wave.any() else ()
 
 
-def _search(medium: Layered, notes: tuple[str, ...]) -> Locations:
-    network = medium.network
-    corrections = np.column_stack([network.stations.p_correction, network.stations.s_correction])
+def _search(medium: Layered, settings: LocateSettings, notes: tuple[str, ...]) -> Locations:
+    corrections = medium.network.corrections
     if corrections.any():
         notes += ("The station corrections in the station file were applied.",)
-    sigma = np.where(network.used, _SEARCH_ERROR * network.aperture * (1 + network.wave), np.inf)
-
-    def descend(start: Floats) -> Fit:
-        return relocate(medium, start, corrections, sigma, steps=8, tolerance=0.05, convex=True)
-
-    starts = grid_starts(medium, corrections)
-    fit = descend(best_of(descend(with_origin_times(medium, s, corrections)) for s in starts))
-    fit, errors = _settle(medium, fit, corrections)
-    fit, errors = _settle(medium, try_other_depths(medium, fit, corrections, errors), corrections)
-    return Locations(medium, corrections, fit, errors, remarks=notes)
-
-
-def _settle(medium: Layered, fit: Fit, corrections: Floats) -> tuple[Fit, PickErrors]:
-    """Estimate the errors and relocate with them, in turn, until they agree."""
-    used, before = medium.network.used, None
-    for _ in range(6):
-        errors = estimate_errors(medium.network, fit)
-        fit = relocate(medium, fit.hypocentres, corrections, errors.sigma, tolerance=1e-4)
-        if before is not None and np.allclose(errors.sigma[used], before, rtol=0.05):
-            break
-        before = errors.sigma[used]
-    return fit, errors
-
-
-def try_other_depths(medium: Layered, fit: Fit, corrections: Floats, errors: PickErrors) -> Fit:
-    """`fit`, with each event moved to a better minimum above or below it if there is one."""
-
-    def descend(start: Floats) -> Fit:
-        return relocate(medium, start, corrections, errors.sigma, steps=6, tolerance=0.02)
-
-    starts = other_depths(medium, fit.hypocentres)
-    others = [descend(with_origin_times(medium, start, corrections)) for start in starts]
-    return relocate(medium, best_of([fit, *others]), corrections, errors.sigma)
+    delay = corrections.ravel()[medium.network.channel]
+    fit = rough_fit(medium, delay, from_origins=settings.start_from_origins or settings.in_pairs)
+    fit, errors = settle(medium, fit, delay)
+    fit = try_other_depths(medium, fit, delay, errors.sigma)
+    medium, fit = below_the_sensors(medium, fit, delay, errors.sigma)
+    return Locations(medium, corrections, *settle(medium, fit, delay), notes, settings=settings)

@@ -1,7 +1,6 @@
 """The minimum 1-D model (Kissling and others, 1994): layers, corrections and events together."""
 
-from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
@@ -12,70 +11,64 @@ from seiscore import limits
 from seiscore._arrays import Floats
 from seiscore.errors import InputError
 from seiscore.methods.earthquakes.layered import Layered
-from seiscore.methods.earthquakes.location import try_other_depths
 from seiscore.methods.earthquakes.pick_errors import estimate_errors
 from seiscore.methods.earthquakes.profile_system import Prior, ProfileSystem
 from seiscore.methods.earthquakes.relocation import relocate
 from seiscore.methods.earthquakes.result import Locations
+from seiscore.methods.earthquakes.search import try_other_depths
 from seiscore.observations.stations import UNKNOWN
 from seiscore.parallel import run_each
 
 MAX_MODEL_ROWS = 300
 MAX_CORRECTED_STATIONS = 1_500
-MOST_STEPS = 15
+MOST_STEPS = 40
 NAME = "minimum 1-D model"
 _LONGEST_STEP = 0.15
+# A step that gains less than this share of the objective ends the inversion.
+_SETTLED = 5e-4
 # Events are tried at other depths after these steps, when the model has changed the most.
 _SEARCH_AFTER = (2, 5)
 # The change in ln v at the top and at the bottom of each further starting model.
 _OTHER_STARTS = ((-0.1, -0.1), (0.1, 0.1), (-0.1, 0.1), (0.1, -0.1))
 
 
-def minimum_model(
-    located: Locations, *, damping: float = 1.0, reference: str | None = None
-) -> Locations:
-    """Fit Vp, Vs, station corrections and hypocentres together, starting from `located`.
-
-    The model keeps its depths and its form, constant layers or gradients. `damping` scales the
-    pull towards the starting model, and the `reference` station keeps its corrections; by default
-    it is a much-picked one near the events.
-    """
-    return deque(minimum_model_steps(located, damping=damping, reference=reference), 1)[0]
-
-
-def minimum_model_steps(
-    located: Locations, *, damping: float = 1.0, reference: str | None = None
-) -> Iterator[Locations]:
-    """`minimum_model`, yielding the result of each step."""
-    network = located.network
+def fit_layers(located: Locations) -> Iterator[Locations]:
+    """Each step of the inversion that `located.settings` describe, with formal errors."""
+    network, settings = located.network, located.settings
     limits.check_count(len(located.model.depth), MAX_MODEL_ROWS, "model rows to invert for")
     limits.check_count(len(network.stations), MAX_CORRECTED_STATIONS, "stations to correct")
-    if not 0 <= damping < np.inf:
-        raise InputError(f"the damping must be zero or more, not {damping:g}")
     require_spare_picks(located)
-    prior = Prior(located.medium, damping, _reference(located, reference))
+    prior = Prior(located.medium, settings.layer_damping, _reference(located, settings.reference))
     unknowns = np.r_[np.zeros(prior.velocities), located.corrections.ravel()]
     system = ProfileSystem(prior, unknowns, located.medium, located.fit, located.errors)
+    restraint = 0.0
     for number in range(1, MOST_STEPS + 1):
         before = _objective(system)
-        change, shifts, fitted = system.step()
-        system = _improve(system, change, shifts)
-        corrections = _corrections(prior, system.unknowns)
-        if number in _SEARCH_AFTER:
-            fit = try_other_depths(system.medium, system.fit, corrections, system.errors)
+        step, fitted = system.steps()
+        system, restraint = _improve(system, step, restraint)
+        corrections, slight = _corrections(prior, system.unknowns), _SETTLED * before + 1e-6
+        if number in _SEARCH_AFTER or before - _objective(system) < slight:
+            delay = corrections.ravel()[network.channel]
+            fit = try_other_depths(system.medium, system.fit, delay, system.errors.sigma)
             system = replace(system, fit=fit)
-        settled = before - _objective(system) < 1e-3 * before + 1e-6
-        errors = estimate_errors(network, system.fit, fitted)
-        system = replace(system, errors=errors)
-        yield Locations(
-            system.medium, corrections, system.fit, errors, located.remarks, number, system
+        settled = before - _objective(system) < slight and number >= _SEARCH_AFTER[0]
+        system = replace(system, errors=estimate_errors(network, system.fit, fitted))
+        yield replace(
+            located,
+            medium=system.medium,
+            corrections=corrections,
+            fit=system.fit,
+            errors=system.errors,
+            steps=number,
+            profile=system,
+            converged=settled,
         )
-        if settled and number >= _SEARCH_AFTER[0]:
+        if settled:
             return
 
 
 def require_spare_picks(located: Locations) -> None:
-    if (located.network.counts <= 4).all():
+    if (located.network.counts <= located.network.unknowns).all():
         raise InputError(
             "every event needs all four of its picks for its own location, which leaves nothing to "
             "say about velocities; add picks, or only locate"
@@ -104,22 +97,29 @@ def _objective(system: ProfileSystem) -> float:
     return system.errors.loss(system.fit.residual) + system.prior.penalty(system.unknowns)
 
 
-def _improve(system: ProfileSystem, change: Floats, shifts: Floats) -> ProfileSystem:
-    """One step, shortened until the relocated events fit better."""
-    prior = system.prior
-    share = _LONGEST_STEP / max(np.abs(change[: prior.velocities]).max(), _LONGEST_STEP)
-    for _ in range(4):
+def _improve(
+    system: ProfileSystem, step: Callable[[float], tuple[Floats, Floats]], restraint: float
+) -> tuple[ProfileSystem, float]:
+    """One step, restrained until the relocated events fit better, and the next step's restraint.
+
+    Shortening the whole step instead would let one layer that few rays cross stall all the others.
+    """
+    prior, network = system.prior, system.medium.network
+    longest = _LONGEST_STEP
+    for share in (1.0, 1.0, 0.5, 0.25, 0.1):
+        change, shifts = step(restraint)
+        while (largest := np.abs(change[: prior.velocities]).max()) > longest:
+            change, shifts = step(restraint := max(3 * restraint, 1.0))
         unknowns = system.unknowns + share * change
-        medium = Layered(
-            system.medium.network, prior.start.changed(unknowns[: prior.velocities], NAME)
-        )
+        medium = Layered(network, prior.start.changed(unknowns[: prior.velocities], NAME))
         start = system.fit.hypocentres + share * _believable(shifts)
-        fit = relocate(medium, start, _corrections(prior, unknowns), system.errors.sigma, steps=8)
+        delay = _corrections(prior, unknowns).ravel()[network.channel]
+        fit = relocate(medium, start, delay, system.errors.sigma, steps=10)
         trial = ProfileSystem(prior, unknowns, medium, fit, system.errors)
         if _objective(trial) < _objective(system):
-            return trial
-        share /= 2.5
-    return system
+            return trial, restraint / 10
+        longest = max(largest / 3, 1e-4)
+    return system, restraint
 
 
 def _believable(shifts: Floats) -> Floats:
@@ -136,18 +136,18 @@ def other_starts(result: Locations, executor: Executor | None = None) -> list[Lo
     """
     if result.profile is None:
         raise InputError("find the minimum 1-D model first")
-    return list(run_each(partial(_from_start, result.profile), _OTHER_STARTS, executor))
+    return list(run_each(partial(_from_start, result.formal or result), _OTHER_STARTS, executor))
 
 
-def _from_start(system: ProfileSystem, tilt: tuple[float, float]) -> Locations:
-    prior, network = system.prior, system.medium.network
+def _from_start(result: Locations, tilt: tuple[float, float]) -> Locations:
+    assert result.profile is not None
+    prior, network, fit = result.profile.prior, result.network, result.profile.fit
     log_ratio = np.tile(np.linspace(*tilt, prior.velocities // 2), 2)
     medium = Layered(network, prior.start.changed(log_ratio, "start"))
-    corrections = np.column_stack([network.stations.p_correction, network.stations.s_correction])
-    fit = system.fit
+    delay = network.corrections.ravel()[network.channel]
     for _ in range(2):
         errors = estimate_errors(network, fit)
-        fit = relocate(medium, fit.hypocentres, corrections, errors.sigma, steps=8, convex=True)
-    located = Locations(medium, corrections, fit, errors)
-    reference = str(network.stations.code[prior.reference])
-    return minimum_model(located, damping=prior.damping, reference=reference)
+        fit = relocate(medium, fit.hypocentres, delay, errors.sigma, steps=8, convex=True)
+    settings = replace(result.settings, reference=str(network.stations.code[prior.reference]))
+    *_, last = fit_layers(Locations(medium, network.corrections, fit, errors, settings=settings))
+    return replace(last, finished=True)

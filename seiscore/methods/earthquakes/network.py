@@ -1,28 +1,27 @@
 """Picks matched to stations and put on a flat map: the data of every stage."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
-import pandas as pd
 
-from seiscore import limits
 from seiscore._arrays import Floats, Ints, Mask, Strings
 from seiscore.earth.projection import MapFrame
-from seiscore.errors import InputError
-from seiscore.observations.earthquake_picks import LATER_PHASE, EarthquakePicks
-from seiscore.observations.events import Instants, seconds_between
-from seiscore.observations.stations import UNKNOWN, Stations
+from seiscore.observations.earthquake_picks import EarthquakePicks
+from seiscore.observations.events import Instants
+from seiscore.observations.stations import Stations
 
-MAX_EVENTS = 50_000
 # km from the network's centre. Beyond it, neither a flat map nor a flat earth will do.
 MAX_RADIUS = 1000.0
-FEWEST_PICKS, FEWEST_STATIONS = 4, 3
+# The P pick's share in a doubtful clock's error, as suits S picks of twice the error.
+_CLOCK_FROM_P = 0.8
 
-UNKNOWN_STATION = "unknown station"
-_LATER, _FAR, _REPEATED = "not a first P or S", "station too far away", "later of two picks"
-NO_WEIGHT, BEYOND_REACH, _UNLOCATED = "no weight", "beyond the distance limit", "too few picks"
+UNKNOWN_STATION, NO_WEIGHT = "unknown station", "no weight"
+LATER, FAR, REPEATED = "not a first P or S", "station too far away", "later of two picks"
+BEYOND_REACH, UNLOCATED = "beyond the distance limit", "too few picks"
+UNPAIRED = "no S−P time at a station with a doubtful clock"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +31,11 @@ class Network:
     Rays are sorted by `event`; `row` is the place of each in `picks`, `wave` is 0 for P and 1 for
     S, and `time` counts seconds from the event's `epoch`. Rays that are not `used` still get a
     residual. `reason` says of every pick why it was set aside, or is "".
+
+    A hypocentre is east, north, depth (km) and seconds after the epoch. It lies from `low` to
+    `high`, where a NaN depth means the ground; `origins` are those in the file, or NaN. The P and
+    S rays that count only as an S−P time share a number in `pair`, which is otherwise −1.
+    `aperture` is the width (km) of the stations, and the picks were rounded to `rounding` s.
     """
 
     picks: EarthquakePicks
@@ -46,6 +50,12 @@ class Network:
     wave: Ints
     time: Floats
     reason: np.ndarray
+    low: Floats
+    high: Floats
+    origins: Floats
+    pair: Ints
+    aperture: float
+    rounding: float
 
     @cached_property
     def used(self) -> Mask:
@@ -67,9 +77,72 @@ class Network:
         return 2 * self.station + self.wave
 
     @cached_property
-    def aperture(self) -> float:
-        """The width (km) of the stations in use."""
-        return max(float(np.ptp(self.position[self.station[self.used]], axis=0).max()), 0.01)
+    def free(self) -> Mask:
+        """Which coordinates of each hypocentre are to be found."""
+        return self.low != self.high
+
+    @cached_property
+    def unknowns(self) -> Ints:
+        """The picks that each event needs: one for each free coordinate and each doubtful clock."""
+        clocks = np.bincount(self.event[self.used & (self.pair >= 0)], minlength=len(self.low)) // 2
+        return np.minimum(self.free.sum(axis=1) + clocks, self.counts)
+
+    @property
+    def corrections(self) -> Floats:
+        """The P and S corrections (s) in the file of stations."""
+        return np.column_stack([self.stations.p_correction, self.stations.s_correction])
+
+    @cached_property
+    def paired(self) -> Ints:
+        """The P ray and the S ray of each S−P time."""
+        rays = np.flatnonzero(self.pair >= 0)
+        return rays[np.lexsort((self.wave[rays], self.pair[rays]))].reshape(-1, 2)
+
+    def centred(self, values: Floats) -> Floats:
+        """`values`, one for each ray, less what the two rays of an S−P time have in common."""
+        if not len(self.paired):
+            return values
+        (p, s), values = self.paired.T, values.copy()
+        common = _CLOCK_FROM_P * values[p] + (1 - _CLOCK_FROM_P) * values[s]
+        values[p], values[s] = values[p] - common, values[s] - common
+        return values
+
+    def residuals(self, hypocentres: Floats, travel_time: Floats) -> Floats:
+        return self.centred(self.time - travel_time - hypocentres[self.event, 3])
+
+    def design(self, gradient: Floats) -> Floats:
+        """∂(arrival time)/∂(each free coordinate), from the `gradient` of each travel time."""
+        rows = np.column_stack([gradient, np.ones(len(gradient))])
+        return self.centred(rows if self.free.all() else rows * self.free[self.event])
+
+    def rays_of(self, events: Ints) -> Ints:
+        sizes = np.diff(self.starts, append=len(self.event))[events]
+        return np.repeat(self.starts[events] - np.cumsum(sizes) + sizes, sizes) + np.arange(
+            sizes.sum()
+        )
+
+    def take(self, events: Ints) -> Self:
+        """Some events, in rising order, with their picks alone and all the stations."""
+        if len(events) == len(self.event_id):
+            return self
+        rays = self.rays_of(events)
+        return replace(
+            self,
+            **{
+                n: getattr(self, n)[events] for n in ("event_id", "epoch", "low", "high", "origins")
+            },
+            **{n: getattr(self, n)[rays] for n in ("station", "wave", "time", "pair")},
+            picks=replace(self.picks.take(self.row[rays]), events=None),
+            row=np.arange(len(rays)),
+            event=np.searchsorted(events, self.event[rays]),
+            reason=self.reason[self.row[rays]],
+        )
+
+    def without(self, rays: Mask, why: str) -> Self:
+        """The same rays, with some of them set aside."""
+        reason = self.reason.copy()
+        reason[self.row[rays & self.used]] = why
+        return replace(self, reason=reason)
 
     def sum_by_event(self, values: Floats) -> Floats:
         return np.add.reduceat(values, self.starts)
@@ -86,7 +159,7 @@ class Network:
 
     def notes(self) -> list[str]:
         """What was set aside, a sentence for each reason."""
-        named = {UNKNOWN_STATION: "station", _FAR: "station", _LATER: "phase", _UNLOCATED: "event"}
+        named = {UNKNOWN_STATION: "station", FAR: "station", LATER: "phase", UNLOCATED: "event"}
         sentences = []
         for reason in dict.fromkeys(self.reason[self.reason != ""]):
             which = self.reason == reason
@@ -94,6 +167,11 @@ class Network:
                 f" ({listed(getattr(self.picks, named[reason])[which])})" if reason in named else ""
             )
             sentences.append(f"{plural(int(which.sum()), 'pick')} set aside: {reason}{detail}.")
+        if self.rounding:
+            sentences.append(
+                f"Every pick's time is a whole second, so each has a rounding error of "
+                f"{self.rounding / 12**0.5:.2f} s. A spreadsheet may have dropped the decimals."
+            )
         return sentences
 
 
@@ -105,66 +183,3 @@ def listed(names: Iterable[str], most: int = 8) -> str:
     distinct = list(dict.fromkeys(names))
     rest = f" and {len(distinct) - most:,} more" if len(distinct) > most else ""
     return ", ".join(distinct[:most]) + rest
-
-
-def build_network(
-    picks: EarthquakePicks, stations: Stations, beyond: Mask | None = None
-) -> Network:
-    """Match and sort the picks. Those marked `beyond` are too far from their event to be used."""
-    station, wave = stations.find(picks.station, picks.time), picks.wave
-    event, names = pd.factorize(picks.event)
-    limits.check_count(len(names), MAX_EVENTS, "events")
-    if (station == UNKNOWN).all():
-        raise InputError(
-            f"none of the picked stations ({listed(picks.station, 3)}) is among the stations "
-            f"given ({listed(stations.code, 3)}); use the same names in both files"
-        )
-    seen = np.unique(station[station != UNKNOWN])
-    frame = MapFrame.around(stations.latitude[seen], stations.longitude[seen])
-    x, y = frame.to_map(stations.latitude, stations.longitude)
-    reason = np.full(len(picks), "", dtype=object)
-
-    def set_aside(which: Mask, why: str) -> None:
-        reason[which & (reason == "")] = why
-
-    set_aside(station == UNKNOWN, UNKNOWN_STATION)
-    set_aside(wave == LATER_PHASE, _LATER)
-    set_aside(np.hypot(x, y)[station] > MAX_RADIUS, _FAR)
-    has_ray = reason == ""
-    set_aside(picks.weight == 0, NO_WEIGHT)
-    rays = pd.DataFrame({"event": event, "station": station, "wave": wave, "time": picks.time})
-    in_order = rays[reason == ""].sort_values("time", kind="stable")
-    repeated = in_order.index[in_order.duplicated(["event", "station", "wave"])]
-    reason[repeated], has_ray[repeated] = _REPEATED, False
-    if beyond is not None:
-        set_aside(beyond, BEYOND_REACH)
-    tally = rays[reason == ""].groupby("event")["station"].agg(["size", "nunique"])
-    enough = tally.index[(tally["size"] >= FEWEST_PICKS) & (tally["nunique"] >= FEWEST_STATIONS)]
-    if not len(enough):
-        why = listed(reason[reason != ""])
-        raise InputError(
-            f"no event has the {FEWEST_PICKS} P or S picks at {FEWEST_STATIONS} stations that a "
-            "location needs" + (f"; picks were set aside for: {why}" if why else "")
-        )
-    located = np.isin(event, enough)
-    set_aside(~located, _UNLOCATED)
-
-    row = np.flatnonzero(has_ray & located)
-    row = row[np.argsort(event[row], kind="stable")]
-    kept, station = np.unique(station[row], return_inverse=True)
-    event = np.searchsorted(enough, event[row])
-    epoch = np.minimum.reduceat(picks.time[row], np.searchsorted(event, np.arange(len(enough))))
-    return Network(
-        picks,
-        stations.take(kept),
-        frame,
-        np.column_stack([x, y, -stations.elevation])[kept],
-        np.asarray(names, dtype=str)[enough],
-        epoch,
-        row,
-        event,
-        station,
-        wave[row],
-        seconds_between(epoch[event], picks.time[row]),
-        reason,
-    )

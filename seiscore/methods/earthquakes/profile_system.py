@@ -1,5 +1,6 @@
 """The linear problem for a 1-D model and station corrections, and what it resolves."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -72,7 +73,7 @@ class ProfileSystem:
         by_velocity = sparse.csr_array(self.medium.by_log_velocity(self.fit.hypocentres))
         columns = sparse.hstack([by_velocity, correction_columns(network)], format="csr")
         weighted = sparse.diags_array(root) @ columns[:, np.flatnonzero(self.prior.free)]
-        return Separation(network, self.fit, root), sparse.csr_array(weighted)
+        return Separation(self.medium, self.fit, root), sparse.csr_array(weighted)
 
     def _normal(self, separation: Separation, weighted: sparse.csr_array) -> tuple[Floats, Floats]:
         """The normal matrix from the picks alone, and that with the prior added."""
@@ -82,17 +83,24 @@ class ProfileSystem:
         ridge = 1e-12 * max(gram.diagonal().max(), 1.0) * np.eye(len(gram))
         return gram, gram + (rows.T @ rows).toarray() + ridge
 
-    def step(self) -> tuple[Floats, Floats, float]:
-        """The change in the unknowns and in the hypocentres, and the resolution's trace."""
+    def steps(self) -> tuple[Callable[[float], tuple[Floats, Floats]], float]:
+        """Levenberg and Marquardt's steps, and the trace of the resolution.
+
+        The function takes a restraint on the change in each ln v, and gives the change in the
+        unknowns and in the hypocentres.
+        """
         separation, weighted = self._linearise()
         misfit, rows, free = separation.root * self.fit.residual, self.prior.rows, self.prior.free
         moment = weighted.T @ separation.project(misfit) - (rows.T @ (rows @ self.unknowns))[free]
-        change = np.zeros(len(free))
         gram, normal = self._normal(separation, weighted)
-        solved = np.linalg.solve(normal, np.column_stack([moment, gram]))
-        change[free] = solved[:, 0]
-        shifts = separation.shifts(misfit - weighted @ change[free])
-        return change, shifts, float(solved[:, 1:].trace())
+        velocities = np.diag(np.arange(len(normal)) < self.prior.velocities)
+
+        def step(restraint: float) -> tuple[Floats, Floats]:
+            change = np.zeros(len(free))
+            change[free] = np.linalg.solve(normal + restraint * velocities, moment)
+            return change, separation.shifts(misfit - weighted @ change[free])
+
+        return step, float(np.linalg.solve(normal, gram).trace())
 
     @cached_property
     def _posterior(self) -> tuple[Floats, Floats, Floats]:

@@ -1,16 +1,16 @@
 """Geiger's method for all events at once, in any medium that gives times and their gradients."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
+from scipy import sparse
 
 from seiscore._arrays import Floats, Ints, Mask
-from seiscore.methods.earthquakes.network import MAX_RADIUS, Network
-from seiscore.methods.earthquakes.weights import HUBER, robust_loss, robust_weight
+from seiscore.methods.earthquakes.layered import Layered
+from seiscore.methods.earthquakes.network import Network
+from seiscore.methods.earthquakes.weights import CONVEX, ROBUST, SQUARES
 
-DEEPEST = 800.0
 # A prior of 10,000 km or s, so that what the picks leave free gets a huge error, not a NaN.
 RIDGE = 1e-8
 _OTHERS = [0, 1, 3]
@@ -21,9 +21,13 @@ class Medium(Protocol):
     def network(self) -> Network: ...
 
     @property
-    def ceiling(self) -> float: ...
+    def flat(self) -> Layered: ...
 
     def times(self, points: Floats, rays: Ints) -> tuple[Floats, Floats]: ...
+
+    def on(self, network: Network) -> Self: ...
+
+    def take(self, events: Ints) -> Self: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,19 +45,15 @@ class Fit:
     loss: Floats
     at_ceiling: Mask
 
-
-def _huber_loss(misfit: Floats) -> Floats:
-    core = np.minimum(np.abs(misfit), HUBER)
-    return core * (np.abs(misfit) - core / 2)
-
-
-def _huber_weight(misfit: Floats) -> Floats:
-    return HUBER / np.maximum(np.abs(misfit), HUBER)
+    def take(self, events: Ints, rays: Ints) -> "Fit":
+        by_ray = self.residual[rays], self.travel_time[rays], self.gradient[rays]
+        return Fit(self.hypocentres[events], *by_ray, self.loss[events], self.at_ceiling[events])
 
 
-def design_rows(gradient: Floats) -> Floats:
-    """∂(arrival time)/∂(east, north, depth, origin time)."""
-    return np.column_stack([gradient, np.ones(len(gradient))])
+def bounds(medium: Medium) -> tuple[Floats, Floats]:
+    """The least and greatest coordinates of each hypocentre."""
+    low, high = medium.network.low, medium.network.high
+    return np.where(np.isnan(low), np.minimum(medium.flat.ceiling, high), low), high
 
 
 def normal_matrices(rows: Floats, starts: Ints) -> Floats:
@@ -62,11 +62,25 @@ def normal_matrices(rows: Floats, starts: Ints) -> Floats:
     return normal * (1 + 1e-14 * np.eye(4)) + RIDGE * np.eye(4)
 
 
+def inverse_normal(normal: Floats) -> Floats:
+    values, vectors = np.linalg.eigh(normal)
+    # Rounding makes a direction that the picks leave free look slightly bound.
+    values = np.where(values > 1e-12 * values[:, -1:], values, RIDGE)
+    return vectors / values[:, None, :] @ vectors.mT
+
+
+def formal_covariance(network: Network, fit: Fit, root_weight: Floats) -> Floats:
+    """(HᵀWH)⁻¹ of each event, which takes the velocities as right."""
+    rows = network.design(fit.gradient) * root_weight[:, None]
+    covariance = inverse_normal(normal_matrices(rows, network.starts))
+    return covariance * network.free[:, None] * network.free[..., None]
+
+
 def relocate(
     medium: Medium,
     start: Floats,
-    corrections: Floats,
-    sigma: Floats,
+    delay: Floats,
+    errors: Floats | sparse.csr_array,
     *,
     steps: int = 20,
     tolerance: float = 1e-3,
@@ -74,44 +88,44 @@ def relocate(
 ) -> Fit:
     """Move each event downhill until a step promises less than `tolerance` of loss.
 
-    `convex` keeps Huber's loss for every misfit, as is safer far from the answer.
+    `delay` (s) is added to each ray's time. `errors` are the picks' standard deviations, for a
+    robust loss, or a matrix that whitens the residuals, for least squares. `convex` keeps Huber's
+    loss for every misfit, as is safer far from the answer.
     """
-    network = medium.network
-    loss_of: Callable[[Floats], Floats] = _huber_loss if convex else robust_loss
-    weight_of = _huber_weight if convex else robust_weight
-    observed = network.time - corrections.ravel()[network.channel]
-    low = np.array([-2 * MAX_RADIUS, -2 * MAX_RADIUS, medium.ceiling, -np.inf])
-    high = np.array([2 * MAX_RADIUS, 2 * MAX_RADIUS, DEEPEST, np.inf])
+    network, (low, high) = medium.network, bounds(medium)
+    robust = isinstance(errors, np.ndarray)
+    whiten = sparse.diags_array(1 / errors, format="csr") if robust else errors
+    loss_of, weight_of = SQUARES if not robust else CONVEX if convex else ROBUST
     best = np.clip(start, low, high)
-    travel, gradient = medium.times(best[network.event, :3], np.arange(len(observed)))
-    residual = observed - travel - best[network.event, 3]
-    loss = network.sum_by_event(loss_of(residual / sigma))
+    travel, gradient = medium.times(best[network.event, :3], np.arange(len(delay)))
+    misfit = whiten @ network.residuals(best, travel + delay)
+    loss = network.sum_by_event(loss_of(misfit))
     active, failures = np.ones(len(best), bool), np.zeros(len(best))
     for _ in range(steps):
         events, rays, starts = _subset(network, active)
-        root = np.sqrt(weight_of(residual[rays] / sigma[rays])) / sigma[rays]
-        rows = design_rows(gradient[rays]) * root[:, None]
-        moment = np.add.reduceat(rows * (root * residual[rays])[:, None], starts)
-        headroom = medium.ceiling - best[events, 2]
-        step = _step(normal_matrices(rows, starts), moment, headroom, failures[events], network)
+        root = np.sqrt(weight_of(misfit[rays]))
+        rows = (whiten @ network.design(gradient))[rays] * root[:, None]
+        moment = np.add.reduceat(rows * (root * misfit[rays])[:, None], starts)
+        room = low[events, 2] - best[events, 2], high[events, 2] - best[events, 2]
+        step = _step(normal_matrices(rows, starts), moment, room, failures[events], network)
         trial = best.copy()
-        trial[events] = np.clip(best[events] + step, low, high)
+        trial[events] = np.clip(best[events] + step, low[events], high[events])
         active[events] = (step * moment).sum(axis=1) > 2 * tolerance
         if not active.any():
             break
         events, rays, starts = _subset(network, active)
-        owner = network.event[rays]
-        new_travel, new_gradient = medium.times(trial[owner, :3], rays)
-        new_residual = observed[rays] - new_travel - trial[owner, 3]
-        new_loss = loss.copy()
-        new_loss[events] = np.add.reduceat(loss_of(new_residual / sigma[rays]), starts)
+        owner, new_travel, new_loss = network.event[rays], travel.copy(), loss.copy()
+        new_travel[rays], new_gradient = medium.times(trial[owner, :3], rays)
+        new_misfit = whiten @ network.residuals(trial, new_travel + delay)
+        new_loss[events] = np.add.reduceat(loss_of(new_misfit[rays]), starts)
         better = new_loss < loss
         best[better], loss[better] = trial[better], new_loss[better]
-        taken = better[owner]
-        travel[rays[taken]], gradient[rays[taken]] = new_travel[taken], new_gradient[taken]
-        residual[rays[taken]] = new_residual[taken]
+        taken = rays[better[owner]]
+        travel[taken], misfit[taken] = new_travel[taken], new_misfit[taken]
+        gradient[taken] = new_gradient[better[owner]]
         failures = np.where(better, np.maximum(failures - 0.5, 0), failures + 1)
-    return Fit(best, residual, travel, gradient, loss, best[:, 2] <= medium.ceiling + 1e-9)
+    lifted = (best[:, 2] <= low[:, 2] + 1e-9) & network.free[:, 2]
+    return Fit(best, network.residuals(best, travel + delay), travel, gradient, loss, lifted)
 
 
 def _subset(network: Network, active: Mask) -> tuple[Ints, Ints, Ints]:
@@ -121,7 +135,7 @@ def _subset(network: Network, active: Mask) -> tuple[Ints, Ints, Ints]:
 
 
 def _step(
-    normal: Floats, moment: Floats, headroom: Floats, failures: Floats, network: Network
+    normal: Floats, moment: Floats, room: tuple[Floats, Floats], failures: Floats, network: Network
 ) -> Floats:
     """Gauss-Newton steps, shortened after `failures`.
 
@@ -130,7 +144,7 @@ def _step(
     """
     reach = network.aperture / 2
     step = np.linalg.solve(normal, moment[:, :, None])[:, :, 0]
-    down = np.maximum(np.clip(step[:, 2], -reach, reach) * 0.3**failures, headroom)
+    down = np.clip(np.clip(step[:, 2], -reach, reach) * 0.3**failures, *room)
     rest = (moment - normal[:, :, 2] * down[:, None])[:, _OTHERS, None]
     step[:, _OTHERS] = np.linalg.solve(normal[:, _OTHERS][:, :, _OTHERS], rest)[:, :, 0]
     step[:, 2] = down

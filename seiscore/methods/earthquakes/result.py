@@ -1,252 +1,232 @@
 """Located earthquakes, with the model that located them and the errors of both."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
-from seiscore._arrays import Floats, Mask
-from seiscore.earth import Model
-from seiscore.methods.earthquakes.layered import Layered
-from seiscore.methods.earthquakes.network import Network, listed, plural
-from seiscore.methods.earthquakes.pick_errors import PickErrors
-from seiscore.methods.earthquakes.profile_system import ProfileSystem
-from seiscore.methods.earthquakes.relocation import Fit, design_rows, normal_matrices
-from seiscore.methods.earthquakes.volume import Volume
-from seiscore.methods.earthquakes.wadati import Wadati, wadati
-from seiscore.methods.earthquakes.weights import BLUNDER, robust_weight
-from seiscore.observations.earthquake_picks import WAVES, EarthquakePicks
-from seiscore.observations.events import Events, after
-from seiscore.observations.stations import Stations
-from seiscore.units import format_number
+from seiscore.errors import InputError
+from seiscore.io import format_model, format_table
+from seiscore.io.document import PathLike, write_file
+from seiscore.io.earthquakes import write_catalog
+from seiscore.methods.earthquakes import tables, words
+from seiscore.methods.earthquakes.calibration_file import write_calibration
+from seiscore.methods.earthquakes.located import Located
+from seiscore.methods.earthquakes.network import plural
+from seiscore.methods.earthquakes.search import settle
+from seiscore.methods.earthquakes.settings import LocateSettings
+from seiscore.result import Files, Result, Status
+from seiscore.units import Units
 
-# km. At this distance a flat earth delays a wave along the Moho by about 0.2 s.
-_FLAT_ENOUGH = 300.0
+# Standard deviations to the edge of a 95% ellipsoid, squared.
+_CHI2 = 7.815
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Locations:
+class Locations(Located, Result):
     """The result of `locate`, `minimum_model` or `local_tomography`, after `steps` of the last.
 
     `events`, `stations` and `model` are the answer, and `catalog` is what gets written to a file.
-    `profile` appraises a minimum 1-D model and `volume` holds a 3-D one; otherwise they are None.
+    `calibration` is what the picks taught about the model's errors, `profile` appraises a minimum
+    1-D model, `volume` holds a 3-D one, `relocation` the double differences and `board` a
+    checkerboard; each is None if there is none. `formal` has the locations that take the model as
+    exact, and `others` the minimum models from other starts.
     """
 
-    medium: Layered
-    corrections: Floats
-    fit: Fit
-    errors: PickErrors
-    remarks: tuple[str, ...] = ()
-    steps: int = 0
-    profile: ProfileSystem | None = None
-    volume: Volume | None = None
+    method: ClassVar[str] = "earthquakes"
+    formal: "Locations | None" = None
+    others: tuple["Locations", ...] = ()
+    earlier: tuple[str, ...] = ()
+    converged: bool = True
+    finished: bool = False
+    done: float | None = None
 
-    @property
-    def network(self) -> Network:
-        return self.medium.network
+    def onward(self, settings: LocateSettings) -> "Locations":
+        """The start of a further stage: the formal locations, with its `settings`."""
+        start = self.formal or self
+        if start.solution is not None:
+            fit = settle(self.medium, self.fit, self.corrections.ravel()[self.network.channel])
+            start = Locations(self.medium, self.corrections, *fit)
+        earlier = (*start.earlier, f"{start.rms:.3f} s in the {start.stage}")
+        return replace(start, settings=settings, earlier=earlier, finished=False)
 
-    @property
-    def model(self) -> Model:
-        """The 1-D model, which is the background of a 3-D one."""
-        return self.medium.model
+    def previewed(self, smoothing: float, damping: float) -> Self:
+        """With the 3-D model for other weights, at once: no ray is traced, and no event moved."""
+        if self.volume is None:
+            raise InputError("smoothing and damping are for a 3-D model; find one first")
+        settings = replace(self.settings, smoothing=smoothing, damping=damping)
+        volume = self.volume.preview(smoothing, damping)
+        return replace(self, volume=volume, settings=settings, board=None).marked("preview")
 
-    @property
-    def stage(self) -> str:
-        if self.volume is not None:
-            return "3-D model"
-        return "given model" if self.profile is None else "minimum 1-D model"
+    def own_status(self) -> Status:
+        if not self.finished:
+            return "unfinished"
+        return "finished" if self.converged else "not converged"
 
-    @property
-    def picks_used(self) -> int:
-        return int(self.network.used.sum())
+    def step_report(self) -> tuple[float | None, str]:
+        if self.relocation is not None:
+            return None, "Relocating pairs of events"
+        if self.done is not None:
+            return self.done, f"{self.done:.0%} of the events are located"
+        return None, f"Step {self.steps} of the {self.stage}: RMS {self.rms:.3f} s"
 
-    @property
-    def rms(self) -> float:
-        """Of the residuals (s) of all picks used, unweighted, blunders included."""
-        return _rms(self.fit.residual[self.network.used])
-
-    @property
-    def rms_without_blunders(self) -> float:
-        return _rms(self.fit.residual[self.network.used & ~self.is_blunder])
-
-    @property
-    def is_blunder(self) -> Mask:
-        """For each ray, whether its residual is over five standard errors."""
-        return np.abs(self.fit.residual) > BLUNDER * self.errors.sigma
-
-    @cached_property
-    def distance(self) -> Floats:
-        """From epicentre to station (km), for each ray."""
-        return np.hypot(*self.network.offsets(self.fit.hypocentres).T)
-
-    @cached_property
-    def wadati(self) -> Wadati | None:
-        return wadati(self.network)
-
-    @property
-    def reference_station(self) -> str | None:
-        """The station whose corrections a minimum 1-D model holds."""
-        if self.profile is None or self.volume is not None:
-            return None
-        return str(self.network.stations.code[self.profile.prior.reference])
-
-    @property
-    def stations(self) -> Stations:
-        """Those with picks, and their corrections."""
-        p, s = self.corrections.T
-        return replace(self.network.stations, p_correction=p, s_correction=s, notes=())
-
-    @cached_property
-    def covariance(self) -> Floats:
-        """(HᵀWH)⁻¹ on the map's axes, plus what an uncertain minimum 1-D model adds."""
-        rows = design_rows(self.fit.gradient) * self.errors.root_weight(self.fit.residual)[:, None]
-        values, vectors = np.linalg.eigh(normal_matrices(rows, self.network.starts))
-        # Rounding makes a direction that the picks leave free look slightly bound.
-        values = np.where(values > 1e-12 * values[:, -1:], values, 1e-8)
-        own = vectors / values[:, None, :] @ vectors.mT
-        if self.profile is None or self.volume is not None:
-            return own
-        return own + self.profile.carried_covariance
-
-    @cached_property
-    def events(self) -> Events:
-        network, (x, y, depth, time) = self.network, self.fit.hypocentres.T
-        turn = np.radians(network.frame.turn(x, y))
-        to_north = np.tile(np.eye(4), (len(x), 1, 1))
-        to_north[:, 0, 0] = to_north[:, 1, 1] = np.cos(turn)
-        to_north[:, 0, 1], to_north[:, 1, 0] = np.sin(turn), -np.sin(turn)
-        return Events(
-            network.event_id,
-            after(network.epoch, time),
-            *network.frame.to_globe(x, y),
-            depth,
-            magnitude=network.magnitudes(),
-            rms=np.sqrt(network.sum_by_event(self.fit.residual**2 * network.used) / network.counts),
-            gap=self._gaps(),
-            covariance=to_north @ self.covariance @ to_north.mT,
-            freedom=self.errors.freedom,
-        )
-
-    def _azimuths(self) -> Floats:
-        network, hypocentres = self.network, self.fit.hypocentres
-        on_map = np.degrees(np.arctan2(*network.offsets(hypocentres).T))
-        return (on_map + network.frame.turn(*hypocentres[:, :2].T)[network.event]) % 360
-
-    def _gaps(self) -> Floats:
-        network = self.network
-        azimuth, event = self._azimuths()[network.used], network.event[network.used]
-        azimuth = azimuth[np.lexsort((azimuth, event))]
-        ends = np.cumsum(network.counts)
-        starts, following = ends - network.counts, np.roll(azimuth, -1)
-        following[ends - 1] = azimuth[starts] + 360
-        return np.maximum.reduceat(following - azimuth, starts)
-
-    @property
-    def catalog(self) -> EarthquakePicks:
-        """The located events with their picks and residuals. Picks set aside have no weight."""
-        network, picks = self.network, self.network.picks
-        weight = np.where(network.reason == "", picks.weight, 0.0)
-        residual = self._per_pick(self.fit.residual)
-        whole = replace(picks, weight=weight, residual=residual, events=self.events, notes=())
-        return whole.take(np.isin(picks.event, network.event_id))
-
-    def _per_pick(self, per_ray: Floats) -> Floats:
-        values = np.full(len(self.network.picks), np.nan)
-        values[self.network.row] = per_ray
-        return values
-
-    def to_dataframe(self) -> pd.DataFrame:
-        """One row per event, with its errors and 95% ellipsoid; units are in the column names."""
-        table = self.events.to_dataframe()
-        table.insert(6, "picks", self.network.counts)
-        return table.assign(at_surface=self.fit.at_ceiling)
-
-    def residuals(self) -> pd.DataFrame:
-        """One row per pick given. `status` is "used", "blunder", or why it was set aside."""
-        network, fit, sigma = self.network, self.fit, self.errors.sigma
-        status = np.where(network.reason == "", "used", network.reason)
-        status[network.row[self.is_blunder]] = "blunder"
-        per_ray = {
-            "distance_km": self.distance,
-            "azimuth_deg": self._azimuths(),
-            "residual_s": fit.residual,
-            "sigma_s": np.where(network.used, sigma, np.nan),
-            "robust_weight": robust_weight(fit.residual / sigma) * network.used,
-        }
-        table = network.picks.to_dataframe()[["event", "station", "phase", "time"]]
-        return table.assign(**{k: self._per_pick(v) for k, v in per_ray.items()}, status=status)
-
-    def blunders(self) -> pd.DataFrame:
-        """The rows of `residuals` that are blunders, largest first."""
-        table = self.residuals().query("status == 'blunder'")
-        return table.sort_values("residual_s", key=abs, ascending=False)
-
-    @property
-    def notes(self) -> list[str]:
-        """What was set aside, chosen or left in doubt."""
-        network, notes = self.network, list(self.remarks)
-        for marked, words in (
-            (self.fit.at_ceiling, "held at the surface, above which the picks would go"),
-            (self.events.gap > 180, "outside the network, with a gap over 180°"),
-            (network.counts == 4, "with only four picks, and so no check on them"),
-        ):
-            if marked.any():
-                names = listed(network.event_id[marked], 3)
-                notes.append(f"{plural(int(marked.sum()), 'event')} {words} ({names}).")
-        if (farthest := self.distance[network.used].max()) > _FLAT_ENOUGH:
-            notes.append(
-                f"Stations up to {farthest:.0f} km away were used, where the earth is not quite "
-                "flat; a distance limit (--max-distance) leaves them out."
-            )
-        return [*network.notes(), *notes, *network.picks.notes, *network.stations.notes]
-
-    @property
-    def assumptions(self) -> list[str]:
-        network = self.network
-        typical = " and ".join(
-            f"{np.median(self.errors.sigma[rays]):.2g} s for {name}"
-            for wave, name in enumerate(WAVES)
-            if (rays := network.used & (network.wave == wave)).any()
-        )
-        sentences = [
-            "Picks are first arrivals in a flat, isotropic earth; depth is below sea level.",
-            f"Pick errors are independent, typically {typical} ({self.errors.origin}).",
-            f"Picks over {BLUNDER:g} errors off are blunders, and have almost no weight.",
-        ]
-        if self.reference_station is None:
-            sentences.append("The 95% ellipsoids are linearised, and take the velocities as right.")
-        else:
-            sentences += [
-                "The 95% ellipsoids are linearised, and include the errors of the 1-D velocities "
-                "and corrections, but not lateral changes, nor what other starts would show.",
-                f"Station corrections are relative to {self.reference_station}.",
-            ]
-        return sentences + ([] if self.volume is None else [self.volume.choices])
+    def display_units(self) -> Units:
+        return Units()
 
     def sentence(self) -> str:
         """The answer in words."""
-        table = self.events.uncertainty()
-        across = table["ellipse_major_km"].median()
-        down = table["depth_error_km"].median() * self.events.confidence_scale(1)
-        words = (
-            f"{plural(len(self.events), 'event')} located in the {self.stage} from "
-            f"{self.picks_used:,} picks, with an RMS of {self.rms:.3f} s"
+        return words.answer(self)
+
+    def about_event(self, row: int) -> str:
+        """One event's origin and error in words."""
+        return words.about_event(self, row)
+
+    @property
+    def assumptions(self) -> list[str]:
+        return words.assumed(self)
+
+    @property
+    def notes(self) -> list[str]:
+        """What was checked, set aside, chosen or left in doubt."""
+        return [*self.checks(), *words.doubts(self)]
+
+    def checks(self) -> list[str]:
+        """How the result compares with other evidence."""
+        checks, formal = words.about_origins(self), self.formal or self
+        if (line := self.wadati) is not None:
+            checks.append(f"The Wadati plot gives Vp/Vs = {line.ratio:.3f} ± {line.error:.3f}.")
+        if self.earlier or (self.calibration and self.formal):
+            steps = ", ".join([*self.earlier, f"{formal.rms:.3f} s in the {formal.stage}"])
+            checks.append(f"With each model taken as exact, the RMS is {steps}.")
+        if self.others:
+            rms = [run.rms for run in self.others]
+            spread = np.ptp([run.fit.hypocentres[:, 2] for run in self.others], axis=0)
+            checks.append(
+                f"From {len(rms)} other starts the RMS is {min(rms):.3f} to {max(rms):.3f} "
+                f"s, and an event's depth typically ranges over {np.median(spread):.2f} km."
+            )
+        checks += [] if self.board is None else [self.board.sentence()]
+        return checks + ([] if self.relocation is None else self.relocation.sentences())
+
+    def headlines(self) -> list[str]:
+        """What was set aside, and how far the file's origins lie."""
+        return [*self.network.notes()[:2], *words.about_origins(self)]
+
+    def details(self) -> dict[str, Any]:
+        return {
+            "Checks": self.checks(),
+            "Assumptions": self.assumptions,
+            "Notes": words.doubts(self),
+        }
+
+    def to_dataframe(self) -> pd.DataFrame:
+        """One row per event, with its errors and 95% ellipsoid; units are in the column names."""
+        return tables.event_table(self)
+
+    def residuals(self, event: str | None = None) -> pd.DataFrame:
+        """One row per pick given, or per pick of one `event`.
+
+        `status` is "used", "blunder", or why the pick was set aside. `takeoff_deg` counts from
+        straight down, and `correction_s` is all that was added to the time in the model.
+        """
+        names = self.network.picks.event
+        rows = np.arange(len(names)) if event is None else np.flatnonzero(names == str(event))
+        if not len(rows):
+            raise InputError(f"no pick belongs to an event named {event!r}")
+        return tables.pick_table(self, rows)
+
+    def blunders(self) -> pd.DataFrame:
+        """The rows of `residuals` that are blunders, largest first."""
+        table = tables.pick_table(self, self.network.row[self.is_blunder])
+        return table.sort_values("residual_s", key=abs, ascending=False)
+
+    def _model_tables(self) -> dict[str, pd.DataFrame]:
+        found = {} if self.profile is None else {"Minimum 1-D model": self.profile.to_dataframe()}
+        if self.calibration is not None:
+            found["Errors learned"] = self.calibration.to_dataframe()
+        return found
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        found = {"Events": self.to_dataframe(), "Stations": tables.station_table(self)}
+        found |= self._model_tables() | {"Blunders": self.blunders()}
+        small = len(self.network.picks) <= tables.MOST_PICKS_WRITTEN
+        found |= {"Picks": self.residuals()} if small else {}
+        return {title: tables.titled(table) for title, table in found.items()}
+
+    def brief_tables(self) -> dict[str, pd.DataFrame]:
+        found = {"Events": tables.brief_event_table(self)} | self._model_tables()
+        if self.is_blunder.any():
+            shown = ["event", "station", "phase", "residual_s", "robust_weight"]
+            found["Blunders, down-weighted"] = self.blunders()[shown].head(15).round(3)
+        return {title: tables.titled(table) for title, table in found.items()}
+
+    def json_fields(self) -> dict[str, Any]:
+        events, line, volume = self.events, self.wadati, self.volume
+        assert events.covariance is not None
+        assert events.relative_covariance is not None
+        listed = tables.records(self.to_dataframe())
+        # An ellipsoid from estimated errors reaches farther than √χ², which the matrix takes up.
+        scale = events.confidence_scale(3) ** 2 / _CHI2 if np.isfinite(events.freedom) else 1.0
+        matrices = (
+            scale * each[:, :3, :3] for each in (events.covariance, events.relative_covariance)
         )
-        if blunders := int(self.is_blunder.sum()):
-            words += f" ({self.rms_without_blunders:.3f} s without {plural(blunders, 'blunder')})"
-        return (
-            f"{words}. Median formal 95% error: {_extent(across)} across, {_extent(down)} in depth."
-        )
+        for record, whole, relative in zip(listed, *matrices, strict=True):
+            record |= {"covariance": whole, "relative_covariance": relative}
+        unused = tables.pick_table(self, np.flatnonzero(self.network.reason != ""))
+        found = {
+            "events": listed,
+            "rms": self.rms,
+            "rms_without_blunders": self.rms_without_blunders,
+            "chi2_per_datum": self.chi2_per_datum,
+            "picks_used": self.picks_used,
+            "picks_rejected": tables.records(unused[["event", "station", "phase", "status"]]),
+            "blunders": tables.records(self.blunders()),
+            "vp_vs": None if line is None else line.ratio,
+            "stations": tables.records(tables.station_table(self)),
+            "reference_station": self.reference_station,
+            "model": tables.records(self.model.to_dataframe()),
+        }
+        if self.calibration is not None:
+            found["model_errors"] = tables.records(self.calibration.to_dataframe())
+        if self.profile is not None:
+            found["layers"] = tables.records(self.profile.to_dataframe())
+        if volume is not None:
+            found["grid"] = {"shape": volume.nodes.shape, "spacing": volume.nodes.spacing}
+            found |= {"smoothing": volume.smoothing, "damping": volume.damping}
+        if self.board is not None:
+            found["checkerboard_correlation"] = self.board.correlation
+        return found
+
+    def own_files(self) -> Files:
+        files, omitted = tables.exchange_files(self)
+        files["events.csv"] = self.csv(self.to_dataframe())
+        files["station_corrections.csv"] = format_table(tables.station_table(self))
+        if self.profile is not None:
+            files["model_errors.csv"] = format_table(self.profile.to_dataframe())
+        for number, other in enumerate(self.others, 1):
+            files[f"model_from_start_{number}.csv"] = format_model(other.model)
+        notes = [
+            f"{self.caveat} {self.sentence()}".strip(),
+            *self.assumptions,
+            *self.notes,
+            *omitted,
+        ]
+        return files | {"notes.txt": "\n".join([*notes, ""])}
+
+    def save_catalog(self, path: PathLike) -> None:
+        """Write the events as QuakeML (`.xml`), VELEST's `.cnv`, hypoDD's `.reloc`, or else CSV."""
+        if str(path).endswith(".reloc"):
+            write_file(tables.reloc_text(self), path)
+        else:
+            write_catalog(self.catalog, path)
+
+    def save_calibration(self, path: PathLike) -> None:
+        """Keep what this catalogue has taught, for `locate(..., calibration=...)`."""
+        if self.calibration is None:
+            raise InputError("formal errors learn no calibration; locate without them to save one")
+        write_calibration(self.calibration, path)
 
     def __repr__(self) -> str:
         events = plural(len(self.network.event_id), "event")
         return f"<Locations: {events} in the {self.stage}, rms {self.rms:.3f} s>"
-
-
-def _rms(values: Floats) -> float:
-    return float(np.sqrt(np.mean(values**2))) if len(values) else np.nan
-
-
-def _extent(km: float) -> str:
-    return f"±{format_number(km, 2)} km" if np.isfinite(km) else "unbounded"

@@ -1,6 +1,5 @@
 """Local earthquake tomography: 3-D Vp and Vs, station corrections and hypocentres together."""
 
-from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -17,46 +16,21 @@ from seiscore.methods.earthquakes.volume import Volume
 from seiscore.methods.earthquakes.weights import robust_loss
 
 MOST_STEPS = 5
-# One over the change in ln v that is expected where no ray goes.
-DAMPING = 10.0
 _SMOOTHINGS = (640.0, 320.0, 160.0, 80.0, 40.0, 20.0, 10.0, 5.0)
 _WITHHELD = 0.2
 _LONGEST_STEP = 0.3
 
 
-def local_tomography(
-    located: Locations,
-    spacing: float | None = None,
-    *,
-    smoothing: float | None = None,
-    damping: float = DAMPING,
-    executor: Executor | None = None,
-) -> Locations:
-    """Add 3-D changes to the 1-D model of `located`, and relocate its events in them.
-
-    Nodes are `spacing` km apart, and half that in depth. `smoothing` and `damping` are defined
-    with `Volume`; by default the smoothing is that which best predicts withheld picks. Each
-    station's time field is solved on `executor`.
-    """
-    steps = local_tomography_steps(
-        located, spacing, smoothing=smoothing, damping=damping, executor=executor
-    )
-    return deque(steps, 1)[0]
-
-
-def local_tomography_steps(
-    located: Locations,
-    spacing: float | None = None,
-    *,
-    smoothing: float | None = None,
-    damping: float = DAMPING,
-    executor: Executor | None = None,
-) -> Iterator[Locations]:
-    """`local_tomography`, yielding the 1-D start with its rays and then each step's result."""
+def fit_volume(located: Locations, executor: Executor | None) -> Iterator[Locations]:
+    """The 1-D start with its rays, and then each step that `located.settings` describe."""
     if located.volume is not None:
         raise InputError("start from the 1-D result, not from one that is already 3-D")
     require_spare_picks(located)
-    mesh = Mesh(located.medium, choose_nodes(located.medium, located.fit.hypocentres, spacing))
+    settings = located.settings
+    smoothing, damping = settings.smoothing, settings.damping
+    mesh = Mesh(
+        located.medium, choose_nodes(located.medium, located.fit.hypocentres, settings.grid)
+    )
     flat = np.zeros((2, *mesh.nodes.shape))
     background, jacobian = mesh.linearise(flat, located.fit.hypocentres, executor, less={})
     unknowns = np.r_[flat.ravel(), flat[:, 0, 0].ravel(), located.corrections.ravel()]
@@ -89,7 +63,7 @@ def _best_smoothing(volume: Volume) -> float:
     withheld = np.random.default_rng(0).random(len(residual)) < _WITHHELD
     # Each event keeps enough picks to be located without them.
     kept = network.sum_by_event((network.used & ~withheld).astype(float))
-    withheld &= network.used & (kept[network.event] > 4)
+    withheld &= network.used & (kept > network.unknowns)[network.event]
     separation = volume.separation(np.where(withheld, 0.0, 1.0))
     best, least, change = _SMOOTHINGS[0], np.inf, None
     for smoothing in _SMOOTHINGS:
@@ -111,9 +85,8 @@ def _improve(volume: Volume, background: Fields, executor: Executor | None) -> V
     for share in (1.0, 0.4):
         trial = replace(volume, unknowns=volume.unknowns + share * change)
         delays, jacobian = mesh.linearise(trial.log_slowness, places, executor, background)
-        fit = relocate(
-            Perturbed(mesh, delays), places, trial.corrections, trial.errors.sigma, steps=8
-        )
+        delay = trial.corrections.ravel()[mesh.medium.network.channel]
+        fit = relocate(Perturbed(mesh, delays), places, delay, trial.errors.sigma, steps=8)
         del delays
         trial = replace(trial, jacobian=jacobian, fit=fit)
         if trial.objective() < volume.objective():

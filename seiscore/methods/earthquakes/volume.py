@@ -117,7 +117,7 @@ class Volume:
     def separation(self, keep: Floats | float = 1.0) -> Separation:
         """For the picks' present weights, times `keep`."""
         root = self.errors.root_weight(self.fit.residual) * keep
-        return Separation(self.mesh.medium.network, self.fit, root)
+        return Separation(self.mesh.medium, self.fit, root)
 
     def delays(self, change: Floats) -> Floats:
         """What a `change` in the unknowns adds to each ray's time (s), to first order."""

@@ -7,8 +7,7 @@ import numpy as np
 from seiscore._arrays import Ints
 from seiscore.methods.earthquakes.network import Network
 from seiscore.methods.earthquakes.weights import robust_weight
-
-_MAD_TO_SIGMA = 1.4826
+from seiscore.solvers.robust import robust_spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +22,8 @@ class Wadati:
 
 def wadati(network: Network) -> Wadati | None:
     """Fit tS = a + (Vp/Vs) tP with an intercept for each event; None if pairs are too few."""
-    p_rays, s_rays = (np.flatnonzero(network.used & (network.wave == wave)) for wave in (0, 1))
+    timed = network.used & (network.pair < 0)
+    p_rays, s_rays = (np.flatnonzero(timed & (network.wave == wave)) for wave in (0, 1))
     path = network.event * len(network.position) + network.station
     _, in_p, in_s = np.intersect1d(path[p_rays], path[s_rays], return_indices=True)
     p_rays, s_rays = p_rays[in_p], s_rays[in_s]
@@ -41,7 +41,7 @@ def wadati(network: Network) -> Wadati | None:
             return None
         ratio = weight @ (p * s) / spread
         residual = s - ratio * p
-        scatter = _MAD_TO_SIGMA * np.median(np.abs(residual[pairs[event] > 1]))
+        scatter = robust_spread(residual[pairs[event] > 1])
         weight = robust_weight(residual / max(scatter, 1e-6))
     error = np.sqrt(weight @ residual**2 / freedom / spread)
     return Wadati(float(ratio), float(error), p_rays, s_rays)

@@ -1,89 +1,99 @@
 import re
+from base64 import b64decode
 
 import numpy as np
+import panel as pn
 import pytest
 
 from dashboard.pages.earthquakes import EarthquakesPage
-from dashboard.pages.earthquakes.slices import QUANTITIES
-from dashboard.pages.earthquakes.solve import VOLUME, input_files
-from seiscore.examples.earthquakes import volcano
+from seiscore import Workspace
+from seiscore.examples.earthquakes import creeping_fault, volcano
+from seiscore.io import format_table
+from seiscore.io.earthquakes import format_catalog, format_stations
+from seiscore.io.grids import parse_netcdf
+from seiscore.plots.earthquakes import QUANTITIES
 
 
-@pytest.fixture
-def data():
+def first_events(count):
     whole = volcano()
-    return whole._replace(picks=whole.picks.take(whole.picks.event <= "E20"))
+    return whole._replace(picks=whole.picks.take(whole.picks.event <= f"E{count:02d}"))
 
 
-def test_a_selection_in_any_view_lights_the_event_in_all(data):
-    page = EarthquakesPage(data=data)
-    page.residuals.points.selected.indices = [page.residuals.points.data["event"].index("E13")]
-    assert page.places.events.selected.indices == page.details.events.table.selection == [12]
-    assert page.messages.notes.object.startswith("E13: 2024-03")
-    beside_depth = page.details.events.table.value["± km"].median()
-    assert f"±{beside_depth:.2g} km in depth" in page.answer.object
-    page.details.tabs.active = 3
-    page.places.events.selected.indices = [4]
+def opened(count=3, **given):
+    page = EarthquakesPage(data=first_events(count), **given)
+    _ = page.sidebar, page.main
+    return page
+
+
+def files_of(data):
+    texts = {
+        "picks.csv": format_catalog(data.picks, "picks"),
+        "net.csv": format_stations(data.stations),
+    }
+    return {name: text.encode() for name, text in texts.items()}
+
+
+def drawn(page, plot, layer):
+    return next(each for each in page.live[plot].figure.layers if each.name == layer).columns
+
+
+def test_a_selected_event_is_lit_everywhere_and_lists_its_picks():
+    page = opened(6)
+    marks = page.live["residuals"].marks("P")
+    marks.source.selected.indices = [marks.layer.ids.tolist().index(4)]
+    (tabs,) = [each for each in page.main.select() if type(each).__name__ == "Tabs"]
+    (events,) = tabs[0].select(pn.widgets.Tabulator)
     assert (
-        set(page.details.wadati.lit.data["event"])
-        == set(page.residuals.lit.data["event"])
-        == {"E05"}
+        page.selection
+        == events.selection
+        == page.live["map"].marks("events").source.selected.indices
+        == [4]
     )
-    for page.details.tabs.active in range(6):
-        assert not page.messages.error.object
-    page.try_other_starts()
-    assert len(page.layers.lines["others"].data["xs"]) == 8
+    assert {"latitude", "origin (UTC)"} <= set(events.value)
+    assert np.nanmean(drawn(page, "east", "lit")["y"]) == pytest.approx(
+        page.result.events.depth[4], abs=0.1
+    )
+    assert page.messages.notes.object.startswith("E05: 2024-03")
+    tabs.active = 1
+    (picks,) = tabs[1].select(pn.widgets.Tabulator)
+    assert len(picks.value) == page.result.network.counts[4] and "take-off (°)" in picks.value
 
 
-def test_3d_slices_follow_the_controls_and_the_script_repeats_the_run(data, tmp_path, monkeypatch):
-    page = EarthquakesPage(data=data)
-    page.settings.spacing.value, page.settings.stage.value = 8, VOLUME
-
-    def image():
-        return page.places.slices.sources[0].data["image"][0]
-
+def test_the_3d_model_on_show_is_the_one_downloaded():
+    page = opened(7, grid=12, smoothing=5)
     seen = set()
-    for page.settings.quantity.value in QUANTITIES:
-        seen.add(float(np.nanmean(image())))
+    for page.quantity in QUANTITIES:
+        seen.add(float(np.nanmean(drawn(page, "map", "slice")["value"])))
     assert len(seen) == len(QUANTITIES)
-    page.settings.quantity.value = "Vp change"
-    rough = np.nanstd(image())
-    page.settings.smoothing.value = 2000
-    assert np.nanstd(image()) < rough / 3
-    page.run.start()
-    assert page.result.volume.smoothing == 2000
-
-    monkeypatch.chdir(tmp_path)
-    for name, content in page.downloads.files["All files"][1]().items():
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    exec(page.downloads.files["Python"][1](), scope := {})
-    assert scope["result"].events.depth == pytest.approx(page.result.events.depth, abs=1e-3)
+    rough = np.nanstd(page.result.volume.change)
+    page.smoothing = 2000
+    assert page.run.history[0].status == "preview"
+    saved = parse_netcdf(page.files()["velocity.nc"]).values["vp_change"]
+    assert np.nanstd(saved) < rough / 3 and page.result.volume.smoothing == 2000
 
 
-def test_files_come_one_by_one_and_doubtful_dates_are_asked_about(data):
-    page = EarthquakesPage(data=data)
-    files = input_files(data._replace(picks=data.picks.take(data.picks.event <= "E09")))
-    dated = re.sub(r"2024-03-(\d\d)T", r"\1/03/2024 ", files["picks.csv"])
-    page.source.receive({"a.txt": files["stations.csv"].encode(), "readme": b"Hello"})
-    assert "Picks: still needed" in page.source.summary.object
-    page.source.receive({"b.txt": dated.encode()})
-    assert page.source.date_order.visible
+def test_files_come_one_by_one_and_settings_and_answers_are_kept():
+    page, files = opened(), files_of(first_events(4))
+    page.source.read_files({"net.csv": files["net.csv"], "readme": b"Hello"})
+    assert page.result is None
+    assert "Stations: net.csv" in EarthquakesPage(workspace=page.workspace).source.data["lines"]
+    dated = re.sub(rb"2024-03-(\d\d)T", rb"\1/03/2024 ", files["picks.csv"])
+    page.source.read_files({"b.txt": dated})
     assert "could be" in page.messages.error.object
-    assert len(page.result.events) == 20
-    page.source.date_order.value = "dmy"
-    assert str(page.result.events.time[0]).startswith("2024-03")
-    assert (len(page.result.events), page.messages.error.object) == (9, "")
+    page.source.answer("b.txt", "dmy")
+    assert (len(page.result.events), page.messages.error.object) == (4, "")
     assert "a plain crust" in page.source.summary.object
-    assert list(page.workspace.files["earthquakes"]) == ["a.txt", "b.txt"]
-
-    page.source.receive({"bad.csv": b"station,lat,lon\nV01,95,0"})
+    page.max_distance = 40
+    page.source.read_files({"m.csv": b"Depth (km), Vp, Vs\n0,4.5,2.6\n5,5.5,3.1"})
+    assert page.max_distance == 40 and page.source.data["asks"]["model"] == ("m.csv", "gradients")
+    page.source.answer("m.csv", "layers")
+    assert EarthquakesPage(workspace=page.workspace).result.medium.kinks.tolist() == [5]
+    page.source.read_files({"bad.csv": b"station,lat,lon\nV01,95,0"})
     assert "bad.csv, line 2" in page.messages.error.object
-    assert len(page.result.events) == 9
 
 
-def test_tables_without_a_header_are_shown_and_asked_about(data):
-    page = EarthquakesPage(data=data)
-    picks, stations = data.picks.take(data.picks.event <= "E05"), data.stations
+def test_tables_without_a_header_are_shown_and_asked_about():
+    page, (picks, stations, _) = opened(), first_events(2)
     arrivals = zip(picks.station, picks.event, picks.phase, picks.time.astype(str), strict=True)
     sites = zip(
         stations.longitude, stations.latitude, stations.elevation, stations.code, strict=True
@@ -93,7 +103,7 @@ def test_tables_without_a_header_are_shown_and_asked_about(data):
         "b.txt": "Ost;Nord;Höhe;Ort\n" + "\n".join(";".join(map(str, row)) for row in sites),
         "c.txt": "0 4.5\n3 5.9",
     }
-    page.source.receive({name: content.encode() for name, content in files.items()})
+    page.source.read_files({name: content.encode() for name, content in files.items()})
     question = page.source.question
     question.submit()
     assert page.messages.error.object.startswith("Picks need")
@@ -105,10 +115,31 @@ def test_tables_without_a_header_are_shown_and_asked_about(data):
         for column, name in zip(question.columns, names.split(), strict=True):
             column.value = name
         question.submit()
-        assert not page.messages.error.object
-    assert not question.columns
-    for read in (page.step.data, EarthquakesPage(workspace=page.workspace).step.data):
-        np.testing.assert_array_equal(read.picks.time, picks.time)
-        np.testing.assert_allclose(read.stations.elevation, stations.elevation)
-        np.testing.assert_allclose(read.stations.longitude, stations.longitude)
-        assert set(read.model.vp) == {4.5, 5.9}
+    assert not question.columns and not page.messages.error.object
+    np.testing.assert_array_equal(page.picks.time, picks.time)
+    np.testing.assert_allclose(page.stations.elevation, stations.elevation)
+    assert set(page.model.vp) == {4.5, 5.9}
+
+
+def test_delays_show_before_and_after_and_a_calibration_comes_back():
+    page, (data, delays) = opened(), creeping_fault()
+    files = files_of(data._replace(picks=data.picks.take(data.picks.event.astype(int) % 6 == 0)))
+    page.source.read_files(files | {"dt.csv": format_table(delays.to_dataframe()).encode()})
+    assert page.live["north"].figure.title == "Across the fault"
+    before, after = (np.std(drawn(page, "north", layer)["x"]) for layer in ("before", "events"))
+    assert after < before / 2
+    page.source.read_files({"kept.npz": b64decode(page.press("Calibration")["base64"])})
+    assert "saved calibration" in page.sentence()
+
+
+def test_format_1_keeps_its_answers_about_files():
+    workspace, files = Workspace(), files_of(first_events(2))
+    files["picks.csv"] = re.sub(rb"2024-03-(\d\d)T", rb"\1/03/2024 ", files["picks.csv"])
+    saved = {
+        "Network": "Yours: picks",
+        "Which comes first in the dates?": "Day first",
+        "Solve for": "Locations only",
+    }
+    workspace.files["earthquakes"] = files
+    workspace.views["earthquakes"] = {"settings": saved, "edits": {}, "runs": []}
+    assert str(EarthquakesPage(workspace=workspace).result.events.time[0]).startswith("2024-03")

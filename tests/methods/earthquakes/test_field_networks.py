@@ -10,7 +10,7 @@ from seiscore.methods.earthquakes import locate, minimum_model
 
 def test_hengill_fits_no_worse_than_velest_and_lands_beside_it(field_data):
     folder = field_data("hengill-velest/reference")
-    result = minimum_model(locate(*field_network("hengill-velest")))
+    result = minimum_model(locate(*field_network("hengill-velest"), formal_errors=True))
     residual = result.residuals()["residual_s"]
     assert residual.count() == 5215
     assert np.sqrt(np.mean(residual**2)) <= 0.051

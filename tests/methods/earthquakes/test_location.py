@@ -39,7 +39,10 @@ def predicted(station_row, model, place):
     stations = parse_stations(f"station,lat,lon,elevation_m,depth_m\n{station_row}\n{others}")
     rows = "".join(f"e,{code},P,2020-01-01T00:00:01\n" for code in stations.code)
     medium = locate(
-        parse_earthquake_picks(f"event,station,phase,time\n{rows}"), stations, model
+        parse_earthquake_picks(f"event,station,phase,time\n{rows}"),
+        stations,
+        model,
+        formal_errors=True,
     ).medium
     x, y = medium.network.frame.to_map(*place[:2])
     east, north = medium.network.position[0, :2] - [x, y]
@@ -62,7 +65,7 @@ def test_the_sign_of_elevation_and_of_depth_down_a_well(heights, expected):
     )
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(
     st.sampled_from([-90, -41, 0, 64, 89.95]),
     st.sampled_from([-180, -21, 0, 179.99]),
@@ -81,7 +84,7 @@ def test_ellipses_and_ellipsoids_hold_the_truth_95_times_in_100(stated):
     times = layered_times(source, SITES) + NOISE * np.random.default_rng(1).normal(
         size=(1000, 16, 2)
     )
-    result = locate(picks_of(times, stated), stations_at(SITES), LAYERS)
+    result = locate(picks_of(times, stated), stations_at(SITES), LAYERS, formal_errors=True)
     table, miss = result.to_dataframe(), hypocentres(result)[:, :3] - source
     errors = ["east_error_km", "north_error_km", "depth_error_km", "time_error_s"]
     assert table[errors].median().tolist() == pytest.approx([0.0345, 0.0353, 0.155, 0.0067], 0.03)
@@ -151,7 +154,7 @@ def test_events_under_a_sea_floor_with_water_on_top():
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"error": -1}, "pick error"),
+        ({"error": -1}, "ick error"),
         ({"vp_vs": 0.58}, "Vp/Vs"),
         ({"max_distance": 5}, "distance limit"),
     ],

@@ -1,10 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import sparse
 
 from seiscore import Model, SeiscoreError
 from seiscore.methods.earthquakes import locate, minimum_model, other_starts
-from seiscore.methods.earthquakes.relocation import design_rows
 from seiscore.methods.earthquakes.separation import correction_columns
 from tests.methods.earthquakes.synthetic import (
     CORRECTIONS,
@@ -29,12 +30,12 @@ def misses(result, sources):
 @pytest.fixture(scope="module")
 def noisy():
     *data, sources = layered_network(0)
-    return minimum_model(locate(*data), reference="S5"), sources
+    return minimum_model(locate(*data, formal_errors=True), reference="S5"), sources
 
 
 def test_exact_picks_give_back_the_layers_corrections_and_events():
     *data, sources = layered_network(0, noise=0)
-    result = minimum_model(locate(*data), damping=0, reference="S5")
+    result = minimum_model(locate(*data, formal_errors=True), damping=0, reference="S5")
     assert max(misses(result, sources)) < 1e-6
 
 
@@ -50,9 +51,12 @@ def test_noisy_picks_give_them_back_within_their_errors(noisy):
 
 def test_separation_gives_the_step_and_covariance_of_the_full_problem(noisy):
     system, network = noisy[0].profile, noisy[0].network
+    # Off the layers' tops, on which a depth is held.
+    off = replace(system.fit, hypocentres=system.fit.hypocentres + np.array([0, 0, 0.011, 0]))
+    system = replace(system, fit=off)
     root, free = system.errors.root_weight(system.fit.residual), system.prior.free
     own = sparse.block_diag(
-        np.split(design_rows(system.fit.gradient), network.starts[1:])
+        np.split(network.design(system.fit.gradient), network.starts[1:])
     ).toarray()
     by_model = system.medium.by_log_velocity(system.fit.hypocentres)
     shared = np.hstack([by_model, correction_columns(network).toarray()])[:, free]
@@ -60,9 +64,11 @@ def test_separation_gives_the_step_and_covariance_of_the_full_problem(noisy):
     full = np.vstack([np.hstack([own, shared]) * root[:, None], prior])
     covariance = np.linalg.inv(full.T @ full)
     target = np.r_[root * system.fit.residual, -system.prior.rows @ system.unknowns]
-    expected, (change, shifts, _) = covariance @ (full.T @ target), system.step()
+    expected, (change, shifts) = covariance @ (full.T @ target), system.steps()[0](0.0)
     assert np.r_[shifts.ravel(), change[free]] == pytest.approx(expected, abs=1e-8)
-    assert noisy[0].covariance[7] == pytest.approx(covariance[28:32, 28:32], rel=1e-4)
+    assert replace(noisy[0], profile=system).covariance[7] == pytest.approx(
+        covariance[28:32, 28:32], rel=1e-4
+    )
     errors = np.sqrt(covariance.diagonal()[400:404]) * noisy[0].model.vp[::2]
     assert system.appraisal().error[:4] == pytest.approx(errors, rel=1e-4)
 
@@ -79,7 +85,7 @@ def test_gradients_stay_gradients_and_a_node_without_rays_is_marked():
     depth = np.array([-2, 10, 30, 90, 200])
     start = Model(depth, 5.4 + 0.03 * depth, 3.1 + 0.017 * depth)
     picks = picks_of(times + random.normal(0, 0.005, times.shape))
-    result = minimum_model(locate(picks, stations_at(SITES), start))
+    result = minimum_model(locate(picks, stations_at(SITES), start, formal_errors=True))
     assert result.model.depth.tolist() == depth.tolist()
     assert result.model.vp[:3] == pytest.approx(5 + 0.05 * depth[:3], abs=0.05)
     assert result.profile.to_dataframe()["vp_error_km_s"].iloc[-1] == np.inf

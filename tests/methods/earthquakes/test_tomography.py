@@ -35,7 +35,7 @@ def chequered():
     sources = random.uniform([4, 4, 2], [36, 36, 14], (200, 3))
     times = np.array([[time_field(grid, velocity, site).at(sources) for site in sites]]).T
     picks = picks_of(times + random.normal(0, 0.02, times.shape), 0.02)
-    located = locate(picks, stations_at(sites), Model([0, 30], [5, 7.4]))
+    located = locate(picks, stations_at(sites), Model([0, 30], [5, 7.4]), formal_errors=True)
     return located, local_tomography(located, 4.0), sources
 
 
@@ -88,7 +88,7 @@ def test_a_preview_with_more_smoothing_is_smoother(chequered):
 
 def test_threads_give_the_serial_result():
     picks, stations, model = volcano()
-    located = locate(picks.take(range(500)), stations, model)
+    located = locate(picks.take(range(500)), stations, model, formal_errors=True)
     with ThreadPoolExecutor(2) as pool:
         serial, threaded = (local_tomography(located, 10.0, executor=e) for e in (None, pool))
     assert np.array_equal(serial.volume.unknowns, threaded.volume.unknowns)
