@@ -48,22 +48,22 @@ _TIME_ONE_MOVE = """name => {
 
 
 def gestures(page: RaysPage) -> dict[str, Callable[[], None]]:
-    settings, nodes = page.settings, page.editor.plot.nodes["vp"]
-    turn = itertools.cycle([1, -1])
+    nodes, turn = page.editor.nodes["vp"], itertools.cycle([1, -1])
 
-    def nudge(slider) -> Callable[[], None]:
-        widget, start = slider.widget, slider.widget.value
+    def nudge(name: str) -> Callable[[], None]:
+        widget = page.controls_by_name[name].widget
+        start = widget.value
         return lambda: setattr(widget, "value", start + widget.step * (2 + next(turn)))
 
     def drag() -> None:
-        velocity = list(nodes.data["velocity"])
+        velocity = list(nodes.data["x"])
         velocity[1] *= 1.03 ** next(turn)
-        nodes.data = dict(nodes.data, velocity=velocity)
+        nodes.data = dict(nodes.data, x=velocity)
 
-    settings.reduced.value = True
+    page.turn_on("reduction_velocity")
     return {
-        "source depth": nudge(settings.source_depth),
-        "reduction velocity": nudge(settings.reduction),
+        "source depth": nudge("source_depth"),
+        "reduction velocity": nudge("reduction_velocity"),
         "moved node": drag,
     }
 
@@ -71,7 +71,7 @@ def gestures(page: RaysPage) -> dict[str, Callable[[], None]]:
 def server_time(example: str) -> None:
     """The callback, the rays, and the encoding of the message for the browser."""
     page, document, events = RaysPage(), Document(), []
-    page.models.load(example)
+    page.source.choose(example)
     page.__panel__().server_doc(document)
     document.on_change(events.append)
 
@@ -94,12 +94,12 @@ def slider_to_screen(browser, folder: Path, command: tuple[str, ...], route: str
         tab = Tab(browser, server.url)
         tab.page.goto(f"{server.url}/{route}")
         tab.page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
-        tab.wait_for_source("arrivals", "data.distance.length > 0")
+        tab.wait_for_source("time.arrivals", "Object.values(data)[0].length > 0")
         handle = tab.page.locator('input[aria-label^="Source depth"], .noUi-handle')
         spans = []
         for move in range(MOVES):
             tab.page.wait_for_timeout(2000 if move == 0 else 300)
-            tab.page.evaluate(_TIME_ONE_MOVE, "arrivals")
+            tab.page.evaluate(_TIME_ONE_MOVE, "time.arrivals")
             handle.press("ArrowRight")
             spans.append(tab.page.wait_for_function("window.elapsed", polling=250).json_value())
         tab.close()

@@ -14,7 +14,7 @@ RECEIVERS = np.linspace(0, EXAMPLE.max_distance, 25)[1:]
 COLUMNS = ("distance", "time", "ray_parameter", "tau")
 
 model = EXAMPLE.build()
-rays, curves = ColumnDataSource(name="arrivals"), ColumnDataSource()
+rays, curves = ColumnDataSource(name="time.arrivals"), ColumnDataSource()
 
 
 def update(depth: float) -> None:

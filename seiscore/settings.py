@@ -3,6 +3,7 @@
 import functools
 import inspect
 import math
+import re
 import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -125,6 +126,8 @@ class Setting:
             return None if self.optional else blank.get(self.kind, self.default)
         if self.kind in ("text", "choice", "object"):
             return self.checked(next((each for each in self.choices if str(each) == text), text))
+        if self.kind == "integers":
+            text = re.sub(r"\b(\d{1,3}) *[-–] *(\d{1,3})\b", _spelled_out, text)
         rows = [
             [part.strip() for part in row.split(",") if part.strip()] for row in text.split(";")
         ]
@@ -269,6 +272,11 @@ def _completed(declared: Setting, name: str, annotation: Any) -> Setting:
         mixed=bool(others),
         flag=flag if kind != "object" or declared.parse else None,
     )
+
+
+def _spelled_out(run: re.Match[str]) -> str:
+    """The numbers in a range such as 5-7. One that runs backwards is left to be refused."""
+    return ",".join(map(str, range(int(run[1]), int(run[2]) + 1))) or run[0]
 
 
 def same(one: Any, other: Any) -> bool:

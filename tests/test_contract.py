@@ -54,7 +54,7 @@ def test_a_result_has_the_one_shape(method, tmp_path):
     assert any("(" in str(name) for name in next(iter(result.tables().values())))
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["status"] == "finished"
     result.save(tmp_path)
-    assert len(list(tmp_path.iterdir())) == len(result.files()) > 1
+    assert sum(path.is_file() for path in tmp_path.rglob("*")) == len(result.files()) > 1
 
 
 def test_a_cancelled_result_says_so_everywhere(method):

@@ -18,7 +18,13 @@ def text(content: str = "", role: str = "hint", **layout: object) -> pn.pane.Str
 
 def set_text(pane: pn.pane.Str, content: str) -> None:
     """Show `content`, or take up no room if there is none."""
-    pane.param.update(object=content, visible=bool(content))
+    update(pane, object=content, visible=bool(content))
+
+
+def update(part: Any, **values: Any) -> None:
+    """Set those parameters that differ. Param's own `update` is slow even when none does."""
+    if changed := {name: value for name, value in values.items() if getattr(part, name) != value}:
+        part.param.update(changed)
 
 
 class Messages:

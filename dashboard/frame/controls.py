@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import panel_material_ui as pmui
 
 from dashboard.components.layout import stack
-from dashboard.components.text import Messages
+from dashboard.components.text import Messages, update
 from dashboard.theme import CONTROL
 from seiscore.settings import Setting, same
 from seiscore.units import Units, round_figures
@@ -74,16 +74,14 @@ class Control:
                 self.switch = self.switch or self._add(
                     self._new_switch(self._switch_label), self._on_switch
                 )
-                self.switch.param.update(value=on, disabled=not offer.enabled)
+                update(self.switch, value=on, disabled=not offer.enabled)
             if on and offer.visible:
                 self.widget = self.widget or self._add(self._new_widget(offer), self._on_widget)
-                self.widget.param.update(
-                    disabled=not offer.enabled, **self._values(value, offer, data)
-                )
+                update(self.widget, disabled=not offer.enabled, **self._values(value, offer, data))
             if self.widget is not None:
-                self.widget.visible = on and offer.visible
+                update(self.widget, visible=on and offer.visible)
             if self.switch is not None:
-                self.switch.visible = offer.visible
+                update(self.switch, visible=offer.visible)
         finally:
             self._writing = False
 

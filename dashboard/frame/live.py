@@ -34,7 +34,8 @@ class Marks:
 
     def show(self, layer: Layer | None) -> None:
         before, self.layer = self.layer, layer
-        self.renderer.visible = layer is not None
+        if self.renderer.visible != (layer is not None):
+            self.renderer.visible = layer is not None
         if self.bar is not None:
             self.bar.update(
                 visible=layer is not None, **({"title": layer.colourbar} if layer else {})
@@ -43,7 +44,7 @@ class Marks:
             return
         if before is None or not _same_arrays(before, layer):
             self.source.data = rendering.source_data(layer)
-        if layer.clim is not None:
+        if layer.clim is not None and (before is None or layer.clim != before.clim):
             glyph = self.renderer.glyph
             painted = getattr(glyph, "fill_color", None) or getattr(glyph, "line_color", None)
             mapper = painted.transform if painted else glyph.color_mapper
@@ -51,7 +52,11 @@ class Marks:
         self.light()
 
     def _lit(self) -> list[int]:
-        if self.layer is None or self.layer.ids is None:
+        if (
+            self.layer is None
+            or self.layer.ids is None
+            or not getattr(self._state, self.layer.link)
+        ):
             return []
         return np.flatnonzero(
             np.isin(self.layer.ids, getattr(self._state, self.layer.link))
@@ -202,8 +207,10 @@ class LivePlot(pn.viewable.Viewer):
 
     def _draw(self, figure: Figure, layers: list[Layer]) -> None:
         self.figure, plot = figure, self._plot
-        plot.title.text = figure.title
-        plot.below[0].axis_label, plot.left[0].axis_label = figure.x, figure.y
+        # Bokeh checks every assignment at length, even one that changes nothing.
+        titles = figure.title, figure.x, figure.y
+        if titles != (plot.title.text, plot.below[0].axis_label, plot.left[0].axis_label):
+            plot.title.text, plot.below[0].axis_label, plot.left[0].axis_label = titles
         for along, ticks in ((plot.below[0], figure.xticks), (plot.left[0], figure.yticks)):
             if ticks:
                 along.ticker.ticks = list(ticks)
@@ -246,11 +253,12 @@ class LivePlot(pn.viewable.Viewer):
                     renderers=[marks.renderer], visible=False, limit=1
                 )
                 self._plot.add_tools(self._hovers[marks])
-            if layer.hover:
-                self._hovers[marks].tooltips = [
-                    (title, f"@hover{number}" + "{0,0.[000]}" * (values.dtype.kind == "f"))
-                    for number, (title, values) in enumerate(layer.hover.items())
-                ]
+            tooltips = [
+                (title, f"@hover{number}" + "{0,0.[000]}" * (values.dtype.kind == "f"))
+                for number, (title, values) in enumerate(layer.hover.items())
+            ]
+            if tooltips and tooltips != self._hovers[marks].tooltips:
+                self._hovers[marks].tooltips = tooltips
         # The browser makes room for the legend only when its list changes, and it forgets an item
         # that has left the list, so each change needs new ones.
         listed = [(layer.label, marks) for marks, layer in shown.items() if layer.label]
@@ -277,6 +285,6 @@ def _same_arrays(one: Layer, other: Layer) -> bool:
     mine: list[Any] = [*one.columns.values(), *one.hover.values()]
     theirs: list[Any] = [*other.columns.values(), *other.hover.values()]
     return len(mine) == len(theirs) and all(
-        np.array_equal(a, b, equal_nan=a.dtype.kind == b.dtype.kind == "f")
+        (a.shape, a.dtype) == (b.shape, b.dtype) and a.tobytes() == b.tobytes()
         for a, b in zip(mine, theirs, strict=True)
     )

@@ -17,7 +17,6 @@ from seiscore.examples.example import Example
 from seiscore.examples.picks import noisy_first_arrivals
 from seiscore.forward.signals import Wavelet, angular_frequencies
 from seiscore.forward.synthetics import Layers, Pulse, synthetic_seismograms
-from seiscore.forward.synthetics.section import suitable_frequency
 from seiscore.io import read_model
 from seiscore.observations import Picks, Seismograms
 from seiscore.units import Units
@@ -79,43 +78,20 @@ def whole_space() -> Model:
     return Model(depth, np.full(2, 6.0), density=np.full(2, 3.0), name=name)
 
 
-@dataclass(frozen=True)
-class ExampleSection:
-    """A model and how to look at it: distances in km (degrees if `spherical`) and times in s.
-
-    `frequency` (Hz) is a Ricker wavelet's, or None for an impulse. `instrument` is a key of
-    `INSTRUMENTS`, and `step` the thickness (km) of slices.
-    """
-
-    build: Callable[[], Model]
-    distances: tuple[float, float, int]
-    frequency: float | None
-    duration: float
-    spherical: bool = False
-    t_star: float = 0.0
-    instrument: str | None = None
-    step: float | None = None
-
-    def example(self) -> Example:
-        settings: dict[str, Any] = dict(
-            zip(("nearest", "farthest", "traces"), self.distances, strict=True)
-        )
-        names = ("frequency", "duration", "spherical", "t_star", "instrument", "step")
-        settings |= {name: getattr(self, name) for name in names}
-        settings["wavelet"] = "ricker" if self.frequency else "impulse"
-        # Reflectivity is slow at a planet's distances, so there it waits to be asked for.
-        settings["compare"] = "other" if self.spherical else "multiples"
-        return Example({"model": self.build()}, settings)
-
-
-def section_for(model: Model) -> ExampleSection:
-    """A first look at any model, out to where its deepest interface gives a head wave."""
-    height = float(np.ptp(model.depth)) or 10 / model.units.per_km
-    spherical = height > 300
-    reach = 24 if spherical else float(f"{6 * height:.2g}")
-    frequency = suitable_frequency(model, reach, spherical)
-    distances = (reach / 2 if spherical else reach / 8, reach, 8)
-    return ExampleSection(lambda: model, distances, frequency, 14 / frequency, spherical)
+def _section(
+    build: Callable[[], Model],
+    distances: tuple[float, float, int],
+    frequency: float | None,
+    duration: float,
+    **others: Any,
+) -> Callable[[], Example]:
+    """A model and how to look at it. Without a `frequency`, the source is an impulse."""
+    settings = dict(zip(("nearest", "farthest", "traces"), distances, strict=True)) | others
+    settings |= {"frequency": frequency, "duration": duration}
+    settings["wavelet"] = "ricker" if frequency else "impulse"
+    # Reflectivity is slow at a planet's distances, so there it waits to be asked for.
+    settings["compare"] = "other" if others.get("spherical") else "multiples"
+    return lambda: Example({"model": build()}, settings)
 
 
 def _graded_sub_bottom() -> Model:
@@ -131,19 +107,25 @@ def _graded_transition() -> Model:
     return Model(layered.depth[rows].round(9), layered.vp[rows], density=density, name=layered.name)
 
 
-EXAMPLE_SECTIONS = {
-    "Crust-mantle transition (stand-in)": ExampleSection(
+SECTION_EXAMPLES = {
+    "Crust-mantle transition (stand-in)": _section(
         _graded_transition, (26, 50, 9), 5, 2.6, step=0.4
     ),
-    "One interface": ExampleSection(lambda: one_interface().to_model(), (10, 80, 8), 2, 5),
-    "Ocean sub-bottom (stand-in)": ExampleSection(_graded_sub_bottom, (3, 17, 8), 4, 4, step=0.05),
-    "Upper mantle (stand-in)": ExampleSection(
-        upper_mantle, (15, 24, 4), None, 30, True, t_star=1, instrument="wwssn-sp", step=10
+    "One interface": _section(lambda: one_interface().to_model(), (10, 80, 8), 2, 5),
+    "Ocean sub-bottom (stand-in)": _section(_graded_sub_bottom, (3, 17, 8), 4, 4, step=0.05),
+    "Upper mantle (stand-in)": _section(
+        upper_mantle,
+        (15, 24, 4),
+        None,
+        30,
+        spherical=True,
+        t_star=1,
+        instrument="wwssn-sp",
+        step=10,
     ),
-    "Uniform sphere": ExampleSection(whole_space, (65, 75, 3), 0.1, 60, True, step=25),
-    "Soil over bedrock": ExampleSection(lambda: _soil().to_model(), (0.02, 0.12, 11), 80, 0.16),
+    "Uniform sphere": _section(whole_space, (65, 75, 3), 0.1, 60, spherical=True, step=25),
+    "Soil over bedrock": _section(lambda: _soil().to_model(), (0.02, 0.12, 11), 80, 0.16),
 }
-SECTION_EXAMPLES = {title: each.example for title, each in EXAMPLE_SECTIONS.items()}
 
 
 @dataclass(frozen=True, eq=False)

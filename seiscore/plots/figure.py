@@ -167,8 +167,13 @@ def segments(x: ArrayLike, y: ArrayLike, x1: ArrayLike, y1: ArrayLike, **options
 
 def paths(xs: Sequence[ArrayLike], ys: Sequence[ArrayLike], **options: Any) -> Layer:
     """Curves that each have their own `series`, `value`, `ids` or `hover`, such as rays."""
-    x, y = joined(xs), joined(ys)
     path = np.repeat(np.arange(len(xs)), [np.size(each) + 1 for each in xs])
+    return joined_paths(joined(xs), joined(ys), path, **options)
+
+
+def joined_paths(x: np.ndarray, y: np.ndarray, path: Any = None, **options: Any) -> Layer:
+    """`paths` that are `joined` already. `path` numbers the vertices; by default NaN ends each."""
+    path = np.cumsum(np.isnan(x)) if path is None else path
     start = np.flatnonzero(np.isfinite(x[:-1] + x[1:] + y[:-1] + y[1:]))
     for name in options.keys() & {"series", "value", "ids"}:
         options[name] = np.asarray(options[name])[path[start]]

@@ -31,7 +31,7 @@ def profile(model: Model, limits: tuple[Limits, Limits] | None = None) -> Figure
             velocity = velocity * units.per_km
             sizes = np.full(len(depth), 10 if len(depth) <= _CROWD else 4)
             layers += [
-                line(velocity, depth, colour=colour),
+                line(velocity, depth, colour=colour, name=f"{wave} line"),
                 line(velocity[-1], [depth[-1], ylim[1]], colour=colour, width=1, dash="dotted"),
                 labels(velocity[0], above, [wave.capitalize()], colour=colour, size=12),
                 points(velocity, depth, colour=colour, sizes=sizes, name=wave),

@@ -1,12 +1,13 @@
 """Rays, and their curves T(x), p(x) and τ(p). One arrival is selected in all four at once."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from seiscore._arrays import Floats
-from seiscore.forward import Arrivals, Branch
 from seiscore.forward.rays.structure import TITLES, jumps
 from seiscore.methods.rays import Rays
 from seiscore.methods.rays.distances import shorter_way
@@ -19,9 +20,9 @@ from seiscore.plots.figure import (
     Limits,
     area,
     joined,
+    joined_paths,
     key,
     labels,
-    paths,
     points,
     thinned,
 )
@@ -35,6 +36,7 @@ _MOST_NAMED = 3
 _USUAL = {"Pg": 0, "P": 1, "Pn": 2, "PmP": 3, "P direct": 0, "P turning": 0, "P head": 1}
 # The opacity of rock by its velocity, from the slowest to the fastest.
 _SHADES = (0.05, 0.12, 0.2)
+_MARKS: WeakKeyDictionary[Rays, "_Marks"] = WeakKeyDictionary()
 
 
 def main(rays: Rays) -> list[Figure]:
@@ -46,7 +48,11 @@ class _Marks:
     """The units and colours that the four plots share."""
 
     def __init__(self, rays: Rays) -> None:
-        self.rays, self.units, arrivals = rays, rays.model.units, rays.arrivals
+        self.units, self.spherical, arrivals = (
+            rays.model.units,
+            rays.settings.spherical,
+            rays.arrivals,
+        )
         self.scale = self.units.scale(rays.distance_unit)
         self.rows = thinned(np.arange(len(arrivals)), _MOST_RAYS)
         named = (each[self.rows].tolist() for each in (arrivals.phase, arrivals.kind))
@@ -58,73 +64,77 @@ class _Marks:
             preferred = [_USUAL.get(name, 0), *range(len(colours.SERIES))]
             self.series[name] = min(preferred, key=list(self.series.values()).count)
         self.xlim = (-0.02 * rays.reach * self.scale, 1.02 * rays.reach * self.scale)
-        across, velocity = self.units.name(rays.distance_unit), rays.settings.reduction_velocity
-        time = f"T − x / {self.units.format_velocity(velocity, 4)}" if velocity else "Time"
+        across = self.units.name(rays.distance_unit)
         self.titles = {
             "distance": f"Distance ({across})",
-            "time": self.units.label(time, "s"),
+            "time": self.units.label("Time", "s"),
             "ray_parameter": f"Ray parameter ({self.units.time}/{across})",
             "tau": self.units.label("Delay time", "s"),
         }
-
-    def reduced(self, distance: Any, time: Any) -> Floats:
-        chosen = self.rays.settings
-        km = np.radians(distance) * self.rays.radius if chosen.spherical else np.asarray(distance)
-        return (time - km / (chosen.reduction_velocity or np.inf)) * self.units.per_second
-
-    def shown(self, name: str, of: Arrivals | Branch) -> Floats:
-        distance = shorter_way(of.distance, self.rays.settings.spherical)
-        if name in ("distance", "time"):
-            return distance * self.scale if name == "distance" else self.reduced(distance, of.time)
-        return getattr(of, name) * self.units.per_second / (1 if name == "tau" else self.scale)
-
-    def linked(self) -> dict[str, Any]:
+        self.dots = self._shown({name: getattr(arrivals, name)[self.rows] for name in self.titles})
+        self.lines = self._shown(
+            {name: joined(getattr(curve, name) for curve in rays.curves) for name in self.titles}
+        )
         series = np.array([self.series[name] for name in self.on_rays], dtype=int)
-        return {"series": series, "link": "selection", "ids": self.rows}
+        self.linked: dict[str, Any] = {"series": series, "link": "selection", "ids": self.rows}
 
-    def curves(self, title: str, x: str, y: str, under: Sequence[Layer] = ()) -> Figure:
-        arrivals, rows, curves = self.rays.arrivals, self.rows, self.rays.curves
-        hover: dict[str, Any] = {"Phase": self.on_rays}
-        hover[self.units.label("Time", "s")] = arrivals.time[rows] * self.units.per_second
-        for name in ("distance", "ray_parameter"):
-            hover[self.titles[name]] = self.shown(name, arrivals)[rows]
-        series = np.array([self.series[name] for name in self.on_curves], dtype=int)
-        lines = ([self.shown(name, curve) for curve in curves] for name in (x, y))
-        dots = (self.shown(name, arrivals)[rows] for name in (x, y))
-        layers = [
-            *under,
-            paths(*lines, series=series, width=1.8, name="curves"),
-            points(*dots, size=4.5, hover=hover, name="arrivals", **self.linked()),
-        ]
-        frame = {
-            "xlim": self.xlim if x == "distance" else None,
-            "hint": "No arrivals." * (not curves),
+    def _shown(self, columns: dict[str, Floats]) -> dict[str, Floats]:
+        shown = {name: values * self.units.per_second for name, values in columns.items()}
+        distance = shorter_way(columns["distance"], self.spherical) * self.scale
+        return shown | {"distance": distance, "ray_parameter": shown["ray_parameter"] / self.scale}
+
+    def curves(self, title: str, x: str, y: str, slope: float = 0.0) -> Figure:
+        """The curves and the arrivals, less `slope` times x."""
+        series = [self.series[name] for name in self.on_curves]
+        hover = {"Phase": self.on_rays} | {
+            self.titles[name]: self.dots[name] for name in ("distance", "time", "ray_parameter")
         }
-        return Figure(title, self.titles[x], self.titles[y], layers, **frame)  # type: ignore[arg-type]
+        lines, dots = ((each[x], each[y] - slope * each[x]) for each in (self.lines, self.dots))
+        layers = [
+            joined_paths(*lines, series=np.array(series, dtype=int), width=1.8, name="curves"),
+            points(*dots, size=4.5, hover=hover, name="arrivals", **self.linked),
+        ]
+        xlim, hint = self.xlim if x == "distance" else None, "" if series else "No arrivals."
+        return Figure(title, self.titles[x], self.titles[y], layers, xlim=xlim, hint=hint)
+
+
+def _marks_of(rays: Rays) -> _Marks:
+    return _MARKS.get(rays) or _MARKS.setdefault(rays, _Marks(rays))
 
 
 @Drawing
-def times(rays: Rays, selected: Sequence[int] = ()) -> Figure:
-    """T(x) over any picks, with the crossover and critical distances marked."""
-    marks, picks, under = _Marks(rays), rays.picks, []
+def times(rays: Rays, reduction_velocity: float | None = None) -> Figure:
+    """T(x) over any picks, with the crossover and critical distances marked.
+
+    A `reduction_velocity` (km/s) replaces that of the settings.
+    """
+    marks, picks, units = _marks_of(rays), rays.picks, rays.model.units
+    velocity = reduction_velocity or rays.settings.reduction_velocity
+    km = np.radians(rays.radius) if marks.spherical else 1 / marks.scale
+    slope = km / (velocity or np.inf) * units.per_second
+
+    def shown(distance: Any, time: Any) -> tuple[Floats, Floats]:
+        x = np.multiply(distance, marks.scale)
+        return x, np.multiply(time, units.per_second) - slope * x
+
+    figure = marks.curves("Travel time T(x)", "distance", "time", slope)
+    if velocity:
+        figure = figure.plus(y=units.label(f"T − x / {units.format_velocity(velocity, 4)}", "s"))
     if picks is not None:
         rows = thinned(np.arange(len(picks)), MAX_PICKS_DRAWN)
-        distance = distances_of(picks, rays.model, rays.settings.spherical)[rows]
-        place = distance * marks.scale, marks.reduced(distance, picks.time[rows])
-        under = [points(*place, size=4, colour=colours.PICKS, alpha=0.6, name="picks")]
-    figure = marks.curves("Travel time T(x)", "distance", "time", under)
+        place = shown(distances_of(picks, rays.model, marks.spherical)[rows], picks.time[rows])
+        under = points(*place, size=4, colour=colours.PICKS, alpha=0.6, name="picks")
+        figure = replace(figure, layers=[under, *figure.layers])
     layers = [key(name, colours.SERIES[at]) for name, at in list(marks.series.items())[:8]]
     found = rays.landmarks
-    distance = np.array([each.distance for each in found])
-    x, y = distance * marks.scale, marks.reduced(distance, [each.time for each in found])
+    x, y = shown([each.distance for each in found], [each.time for each in found])
     layers.append(points(x, y, size=12, fill=0, width=1.5, colour=colours.PICKS, name="landmarks"))
     if len(found) <= _MOST_NAMED + 1:
         # Nothing arrives before a crossover, and little just after a head wave begins.
         side = np.array([1 if each.kind == "critical" else -1 for each in found])
         y = y + 0.09 * side * np.ptp(figure.limits("y"))
         layers.append(labels(x, y, [each.kind for each in found]))
-    about = [_about(rays, row) for row in selected[:1] if row < len(rays.arrivals)]
-    return figure.plus(*layers, hint="".join(about) or figure.hint)
+    return figure.plus(*layers)
 
 
 def _about(rays: Rays, row: int) -> str:
@@ -140,31 +150,32 @@ def _about(rays: Rays, row: int) -> str:
 @Drawing
 def slopes(rays: Rays) -> Figure:
     """The ray parameter p = dT/dx against distance."""
-    return _Marks(rays).curves("Ray parameter p(x)", "distance", "ray_parameter")
+    return _marks_of(rays).curves("Ray parameter p(x)", "distance", "ray_parameter")
 
 
 @Drawing
 def delays(rays: Rays) -> Figure:
     """The delay time τ = T − px against ray parameter."""
-    return _Marks(rays).curves("Delay time τ(p)", "ray_parameter", "tau")
+    return _marks_of(rays).curves("Delay time τ(p)", "ray_parameter", "tau")
 
 
 @Drawing
-def section(rays: Rays, depths: Limits | None = None) -> Figure:
+def section(rays: Rays, depths: Limits | None = None, selected: Sequence[int] = ()) -> Figure:
     """The rays in the earth, which is darker where it is faster and blue where it is fluid.
 
-    A flat section spans `depths`, in the model's units. A sphere is drawn at true scale.
+    A flat section spans `depths`, in the model's units. A sphere is drawn at true scale. The first
+    `selected` arrival is described.
     """
-    marks, model = _Marks(rays), rays.model
-    drawn = [_project(rays, *rays.paths[row]) for row in marks.rows]
-    x, y = ([path[axis] for path in drawn] for axis in (0, 1))
+    marks, model = _marks_of(rays), rays.model
+    x, y = _project(rays, *(joined(rays.paths[row][axis] for row in marks.rows) for axis in (0, 1)))
     source = _project(rays, 0.0, rays.settings.source_depth)
     layers = [
-        paths(x, y, alpha=0.7, name="rays", **marks.linked()),
+        joined_paths(x, y, alpha=0.7, name="rays", **marks.linked),
         points(*source, marker="star", size=15, colour=colours.VS, name="source"),
     ]
+    hint = "".join(_about(rays, row) for row in selected[:1] if row < len(rays.arrivals))
     if rays.settings.spherical:
-        return _sector(rays, layers)
+        return _sector(rays, layers).plus(hint=hint)
     reach, depths = rays.reach, depths or profile_limits(model)[1]
     # Past the bottom of any likely view, since the last values continue downward.
     floor = model.depth[-1] + 3 * max(np.ptp(model.depth), reach)
@@ -173,7 +184,7 @@ def section(rays: Rays, depths: Limits | None = None) -> Figure:
     named = labels(np.full(len(names), reach * marks.scale), levels, names, align="right")
     layers = [*_shells(rays, np.array([-reach, 2 * reach]), floor), *layers, named]
     axes = marks.titles["distance"], model.units.label("Depth", "km")
-    return Figure("Rays", *axes, layers, xlim=marks.xlim, ylim=depths, y_down=True)
+    return Figure("Rays", *axes, layers, xlim=marks.xlim, ylim=depths, y_down=True, hint=hint)
 
 
 def _sector(rays: Rays, layers: Sequence[Layer]) -> Figure:

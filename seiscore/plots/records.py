@@ -55,7 +55,7 @@ class SectionAxes:
         peaks = np.maximum(records.samples.max(axis=1), -records.samples.min(axis=1))
         peaks = peaks if normalise else np.full(len(peaks), peaks.max())
         self._gains = 0.6 * gain * self.spacing / np.where(peaks > 0, peaks, np.inf)
-        self._clip, self._given_span = clip * self.spacing, time_span is not None
+        self._clip = clip * self.spacing
         first = records.start - self._reduction
         whole = first.min(), first.max() + records.interval * (records.sample_count - 1)
         self._times = np.multiply(time_span or whole, records.units.per_second)
@@ -124,14 +124,12 @@ class SectionAxes:
         self, title: str, layers: Sequence[Layer], across: str = "Distance", **options: Any
     ) -> Figure:
         units, (early, late) = self.records.units, self._times
-        if any(each.label for each in layers) and not (self._given_span or self.time_down):
-            late += 0.08 * (late - early)  # Room for the legend.
         time = "Time"
         if self.velocity:
             speed = units.format_velocity(self.velocity, 4)
             time = "T − x / " + (f"{self.velocity:.4g}°/s" if self.records.in_degrees else speed)
         frame = {"xlim": self.xlim, "ylim": (early, late), "y_down": self.time_down}
-        frame |= {"legend": "top_right", **options}
+        frame |= {"legend": "below", **options}
         return Figure(title, self.distance_label(across), units.label(time, "s"), layers, **frame)
 
 

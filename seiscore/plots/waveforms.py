@@ -7,6 +7,7 @@ from seiscore.methods.waveforms import WaveformFit
 from seiscore.plots import colours
 from seiscore.plots.depth import DepthAxes
 from seiscore.plots.figure import Drawing, Figure, boxes, line, points
+from seiscore.plots.fits import convergence
 from seiscore.plots.records import SectionAxes
 
 
@@ -86,12 +87,5 @@ def profile(fit: WaveformFit, truth: Layers | None = None) -> Figure:
 def history(fit: WaveformFit) -> Figure:
     """The mean misfit on the way from each start. It jumps where a new band begins."""
     alike = {each.label: each.history for each in fit.attempts if each.method == fit.method}
-    layers = []
-    for (label, misfit), colour in zip(alike.items(), colours.SERIES, strict=False):
-        steps = np.arange(len(misfit)), np.maximum(misfit, 1e-9)
-        layers += [line(*steps, colour=colour, label=label), points(*steps, colour=colour, size=4)]
-    if fit.acceptable is not None:
-        ends = [0, max(map(len, alike.values())) - 1]
-        layers.append(line(ends, fit.acceptable, colour=colours.GUIDE, width=1, dash="dashed"))
-    titles = "History, from each start", "Iteration", "Mean misfit"
-    return Figure(*titles, layers, logy=True, legend="top_right")
+    figure = convergence.figure(alike, "Mean misfit", fit.acceptable)
+    return figure.plus(title="History, from each start")

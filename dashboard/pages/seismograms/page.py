@@ -1,242 +1,191 @@
-"""Wires the model and the settings to the section, and a click to one trace's rays."""
+"""Seismograms: the section follows the model, and a click takes a trace apart into its rays."""
 
-from functools import partial
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
 
-import pandas as pd
+import numpy as np
 import panel as pn
 
-from dashboard import theme
-from dashboard.components.downloads import Downloads, File
-from dashboard.components.layout import heading, lazy_tabs, plot_grid
-from dashboard.components.model_source import ModelSource
-from dashboard.components.runner import Runner
-from dashboard.pages.base import Page
-from dashboard.pages.seismograms import words
-from dashboard.pages.seismograms.plots import ContourPlot, HeadWavePlot, RaysPlot, StepPlot
-from dashboard.pages.seismograms.scene import (
-    OVERLAYS,
-    Detail,
-    Scene,
-    Setup,
-    compute,
-    overlay,
-    take_apart,
-)
-from dashboard.pages.seismograms.settings import SectionSettings
-from dashboard.plots.record_section import RecordSection, Wiggles
-from dashboard.workspace import Workspace
-from seiscore import Model
-from seiscore.examples.waveforms import EXAMPLE_SECTIONS, section_for
-from seiscore.io import format_model
+from dashboard.components.layout import heading, plot_grid
+from dashboard.components.runner import is_served
+from dashboard.components.text import script
+from dashboard.frame import pulse
+from dashboard.frame.controls import Offer
+from dashboard.frame.downloads import File
+from dashboard.frame.model_source import ModelPage
+from dashboard.frame.sources import Source
+from dashboard.pages.seismograms.format1 import FORMAT1
+from seiscore.forward.synthetics.layers import MAX_DEGREES
+from seiscore.forward.synthetics.ray import ray_table
+from seiscore.forward.synthetics.section import suitable_frequency
 from seiscore.io.records import format_records
-from seiscore.observations import Seismograms
-from seiscore.reports.waveforms import synthetics_script, with_units
+from seiscore.methods.seismograms.detail import Detail
+from seiscore.methods.seismograms.result import usual_distances
+from seiscore.plots import seismograms as plots
+from seiscore.registry.seismograms import METHOD
+from seiscore.settings import Settings, setting
 
-# s. Long enough for the examples' primaries, and short enough not to hold up the server.
-OPENING_PATIENCE = 0.2
+# km. A model deeper than this opens as a sphere.
+_FLAT_DEPTH = 300
+_SHOWN = ("trace_shown", "ray_shown")
 
 
-class SeismogramsPage(Page):
-    """Edit a 1-D model and see its record section. `scene.records` are the traces drawn."""
+@dataclass(frozen=True, kw_only=True)
+class SectionView(Settings):
+    true_amplitudes: bool = setting(False, "True amplitudes", "Draw all traces at one scale.")
+    trace_shown: int | None = setting(
+        None, "Trace shown", "The trace that is taken apart, from 1 at the nearest.", least=1
+    )
+    ray_shown: int | None = setting(
+        None, "Ray shown", "Ray n reflects on top of layer n; ray 1 is direct.", least=1
+    )
 
-    route = "seismograms"
 
-    def __init__(self, *, model: Model | None = None, workspace: Workspace | None = None) -> None:
-        super().__init__(workspace=workspace)
-        self.scene: Scene | None = None
-        self.detail: Detail | None = None
-        self.compared: tuple[str, Seismograms] | None = None
-        self._trace: int | None = None
-        self._ray: int | None = None
-        self._stale = self._comparing = False
-        self._primaries, self._rays = Runner(self.messages), Runner(self.messages)
-        self._others = Runner(self.messages, slow=True)
-        examples = {title: example.build for title, example in EXAMPLE_SECTIONS.items()}
-        self.models = ModelSource(examples, self.messages, self.workspace, model=model)
-        self.editor = self.models.editor
-        self.settings = SectionSettings(
-            self._recompute,
-            self._compare,
-            self._draw_section,
-            self._take_apart,
-            self.messages,
-            self.workspace,
-        )
-        self.section = RecordSection(
-            "Record section", colours=(theme.VP, theme.BEST_FIT), widths=(2, 1), on_click=self.click
-        )
-        self._ray_plots: list[Any] = [RaysPlot(self.choose_ray)]
-        self._lay_out()
-        self._fit_to_model()
-        self.editor.param.watch(self._on_model, "model")
-        self._recompute(OPENING_PATIENCE)
+class SeismogramsPage(ModelPage):
+    """Edit a 1-D `model` and see its record section. `detail` is the trace taken apart."""
 
-    def _lay_out(self) -> None:
-        # The layers are fluid, so S velocities would change nothing here.
-        self.models.editor.shear.visible = False
-        self.controls = [heading("Model"), self.models, *self.settings.controls()]
-        kinds = {"Contour": ContourPlot, "Step": StepPlot, "Head wave": HeadWavePlot}
-        self.plots = plot_grid(
-            ["profile section rays", "table section ray"],
-            "minmax(250px, 3fr) 5fr minmax(300px, 4fr)",
-            "1fr 1fr",
-            profile=self.editor.plot.figure,
-            table=self.editor.__panel__(),
-            section=self.section.figure,
-            rays=self._ray_plots[0].figure,
-            ray=lazy_tabs({title: partial(self._add_plot, kind) for title, kind in kinds.items()}),
-        )
-        files: dict[str, File] = {
-            "Traces": ("seismograms.zip", lambda: format_records(self._shown.records)),
-            "Model": ("model.csv", lambda: format_model(self._shown.setup.model)),
-            "Python": ("seismograms.py", self._script),
+    method, view_settings, format1 = METHOD, SectionView, FORMAT1
+    distances = ("nearest", "farthest")
+    hint = "Click a trace to see its rays, and a ray to see its contour."
+    _detail: tuple[object, Any] = None, None
+
+    def make_sources(self) -> Sequence[Source]:
+        pulse.adopt_files(self.workspace, self.route)
+        return super().make_sources()
+
+    def suggested(self) -> dict[str, Any]:
+        spherical = bool(np.ptp(self.model.depth) > _FLAT_DEPTH)
+        nearest, farthest = usual_distances(self.model, spherical)
+        frequency = suitable_frequency(self.model, farthest, spherical)
+        return {
+            **{"spherical": spherical, "nearest": nearest, "farthest": farthest},
+            **{"wavelet": "ricker", "frequency": frequency, "duration": 14 / frequency},
+            "compare": "other" if spherical else "multiples",
         }
-        self.downloads = Downloads(files, figure=self.plots, figure_name="seismograms.png")
-        self.downloads.enable(False)
 
-    def _add_plot(self, kind: type) -> pn.pane.Bokeh:
-        self._ray_plots.append(plot := kind())
-        if self.detail is not None:
-            plot.show(self.detail)
-        return pn.pane.Bokeh(plot.figure, sizing_mode="stretch_both", margin=0)
+    def arguments(self) -> dict[str, Any]:
+        return pulse.with_files(self, super().arguments())
+
+    def steps(self, arguments: Mapping[str, Any]) -> Iterator[Any]:
+        steps: Iterator[Any] = super().steps(arguments)
+        trace = self.trace_shown and self.trace_shown - 1
+        # The trace's rays are found here, off the event loop, and the section keeps them.
+        return (section for section in steps if section.detail(trace))
 
     @property
-    def _shown(self) -> Scene:
-        assert self.scene is not None, "downloads are off until there is a section"
-        return self.scene
-
-    def _script(self) -> str:
-        if (scene := self.scene) is None:
-            return ""
-        return synthetics_script(scene.setup.distances, scene.setup.pulse, scene.options)
-
-    def _on_model(self, _: object) -> None:
-        if not self.editor.edited:
-            self._fit_to_model()
-        self._recompute()
-
-    def _fit_to_model(self) -> None:
-        model, title = self.editor.model, self.models.example
-        self._trace = self._ray = None
-        self.settings.fit(model, section_for(model) if title is None else EXAMPLE_SECTIONS[title])
-
-    def _recompute(self, patience: float = 0.0) -> None:
-        self._others.cancel()
-        setup: Setup | None = None
-        with self.messages.catching():
-            setup = self.settings.setup(self.editor.model)
-        if setup is None:
-            self._mark_stale()
-            return
-        work = partial(_section_and_rays, setup, self._trace, self._ray)
-        self._primaries.submit(work, self._show, failed=self._mark_stale, patience=patience)
-
-    def _show(self, detail: Detail) -> None:
-        self.scene, self.compared, self._stale = detail.scene, None, False
-        self._draw_section()
-        self._show_detail(detail)
-        self.messages.show_notes([words.HINT, *detail.scene.layers.notes])
-        self.downloads.enable(True)
-        self._compare()
-
-    def _mark_stale(self) -> None:
-        self._stale = True
-        self._answer()
-
-    def _compare(self) -> None:
-        if (scene := self.scene) is None:
-            return
-        title = self.settings.overlay.value
-
-        def show(other: Seismograms | None) -> None:
-            if scene is self.scene:
-                self.compared, self._comparing = None if other is None else (title, other), False
-                self._draw_section()
-                self._answer()
-
-        if self.compared is not None:
-            show(None)
-        self._comparing = OVERLAYS[title] is not None
-        self._answer()
-        self._others.submit(partial(overlay, scene, title), show, failed=partial(show, None))
-
-    def _draw_section(self) -> None:
-        if (scene := self.scene) is None:
-            return
-        other = None
-        if self.compared is not None:
-            other = Wiggles.of(self.compared[1], words.label(scene, self.compared[0]))
-        self.section.show(
-            Wiggles.of(scene.records, words.label(scene)),
-            other,
-            units=scene.records.units,
-            in_degrees=scene.records.in_degrees,
-            reduction_velocity=scene.reduction_velocity,
-            normalise=not self.settings.true_scale.value,
-            shared_scale=True,
-        )
+    def detail(self) -> Detail:
+        asked = self.result.records, self.trace_shown and self.trace_shown - 1, self.ray_shown
+        if asked != self._detail[0]:
+            self._detail = asked, self.result.detail(*asked[1:])
+        return self._detail[1]
 
     def click(self, trace: int, time: float | None = None) -> None:
         """Take `trace` (from 0) apart, and show the ray that is strongest near `time` (s)."""
-        self._take_apart(trace, None, time)
 
-    def choose_ray(self, number: int) -> None:
-        if (detail := self.detail) is None:
-            return
-        if number == 1 and not self._stale:
-            self.answer.object = words.about_direct_wave(detail)
-        elif 2 <= number <= len(detail.table):
-            self._take_apart(detail.trace, number)
-
-    def _take_apart(self, trace: int, number: int | None, time: float | None = None) -> None:
         def show(detail: Detail) -> None:
-            if detail.scene is self.scene:
-                self._trace, self._ray = detail.trace, detail.ray.number
-                self._show_detail(detail)
+            self.param.update(trace_shown=detail.trace + 1, ray_shown=detail.ray.number)
 
-        if self.scene is not None:
-            self._rays.submit(partial(take_apart, self.scene, trace, number, time), show)
+        self.in_background(partial(self.result.detail, trace, None, time), show)
 
-    def _show_detail(self, detail: Detail) -> None:
-        self.detail = detail
-        self.section.mark(detail.trace)
-        self.settings.show_choice(detail)
-        for plot in self._ray_plots:
-            plot.show(detail)
-        self._answer()
+    def answer_text(self) -> str:
+        about = (detail := self.detail).sentence()
+        if self.ray_shown == 1:
+            records, distance = detail.records, detail.ray.distance
+            time = ray_table(self.result.layers, distance)["time"].iloc[0]
+            about = (
+                f"Ray 1, the direct wave, reaches {records.format_offset(distance)} after "
+                f"{records.units.format_time(time, 5)}; only reflections have a contour."
+            )
+        return f"{self.result.sentence()} {about}"
 
-    def _answer(self) -> None:
-        if self._stale:
-            self.answer.object = words.STALE
-        elif (detail := self.detail) is not None:
-            said = [words.COMPARING] * self._comparing
-            if self.compared:
-                said = [words.comparison(detail.scene, *self.compared)]
-            self.answer.object = " ".join([*said, words.about_ray(detail)])
+    def headlines(self) -> Sequence[str]:
+        return [self.hint, *super().headlines()]
 
-    def assumptions(self) -> list[str]:
-        return [] if self.scene is None else words.assumptions(self.scene)
+    def downloads(self) -> dict[str, File]:
+        traces = ("traces.zip", lambda: format_records(self.result.records))
+        return {"Traces": traces} | {k: v for k, v in super().downloads().items() if k != "Table"}
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        if (detail := self.detail) is None:
-            return {}
-        where = detail.scene.records.format_offset(detail.ray.distance)
-        frames = {"Layers": detail.scene.layers.to_dataframe(), f"Rays at {where}": detail.table}
-        return {title: with_units(frame) for title, frame in frames.items()}
+    def invert(self) -> None:
+        """Put the traces and their model in the workspace, where Waveforms opens on them."""
+        if not self.has_result():
+            return
+        section, workspace = self.result, self.workspace
+        records = workspace.add("records", section.records, origin="the Seismograms page")
+        workspace.add("model", section.model, origin="the Seismograms page")
+        known = {
+            name: getattr(self, name) for name in ("frequency", "t_star", "instrument", "step")
+        }
+        known |= {"wavelet": self.wavelet, "free_surface": self.free_surface}
+        if self.wavelet == "impulse":
+            known = {"wavelet": "solve", "step": self.step, "free_surface": self.free_surface}
+        known = {k: v for k, v in known.items() if isinstance(v, str | float | bool)}
+        workspace.settings[f"waveforms/{records.id}"] = known | {"method": section.computed_by}
+        self.messages.show_notice("The Waveforms page now opens with these traces and this model.")
+        if is_served():
+            self._leave.object = '<script>location.assign("waveforms")</script>'
 
-    def edits(self) -> dict[str, Any]:
-        edits = {"model": self.models.edits(), "ray": self._ray and [self._trace, self._ray]}
-        return {name: edit for name, edit in edits.items() if edit}
+    @cached_property
+    def _leave(self) -> pn.pane.HTML:
+        return script("")
 
-    def restore_edits(self, edits: dict[str, Any]) -> None:
-        if "model" in edits:
-            self.models.restore_edits(edits["model"])
-        if "ray" in edits:
-            self._trace, self._ray = (abs(int(number)) for number in edits["ray"])
-            self._recompute()
+    def offers(self) -> dict[str, Offer]:
+        usual = self.suggested() | {k: v for k, v in self.baseline().items() if v is not None}
+        farthest = 2.5 * (self.farthest or usual["farthest"])
+        farthest = min(farthest, MAX_DEGREES) if self.spherical else farthest
+        across = Offer(span=(farthest / 25, farthest), unit=self.distance_unit)
+        offered = pulse.offers(self, usual["frequency"], recorded=True) | {
+            **dict.fromkeys(self.distances, across),
+            "duration": Offer(usual["duration"], (usual["duration"] / 5, 3 * usual["duration"])),
+            "traces": Offer(span=(1, 40)),
+            "exact_rays": Offer(visible=self.result is None or self.result.computed_by == "mfm"),
+        }
+        if self.has_result():
+            offered["trace_shown"] = Offer(self.detail.trace + 1)
+            offered["ray_shown"] = Offer(self.detail.ray.number)
+        return offered
 
+    def controls(self) -> list[Any]:
+        def rare() -> list[Any]:
+            names = ("traces", "spherical", "free_surface", "true_amplitudes", "step")
+            names += ("rays", "exact_rays", *_SHOWN)
+            return [self.control(name, box=name != "traces") for name in names]
 
-def _section_and_rays(setup: Setup, trace: int | None, ray: int | None) -> Detail:
-    scene = compute(setup)
-    return take_apart(scene, len(scene.records) // 2 if trace is None else trace, ray, None)
+        tip = "Open the Waveforms page on these traces, with this model as the start."
+        return [
+            *(heading("Model"), self.source.view(), heading("Source"), *pulse.controls(self)),
+            heading("Section"),
+            *map(self.control, ("method", "compare", *self.distances, "duration")),
+            self.fold("More settings", rare),
+            *(self.button("Invert these traces", tip, self.invert), self._leave),
+        ]
+
+    def plots(self) -> pn.Column:
+        def section() -> Any:
+            return plots.section.figure(self.result, self.detail.trace, self.true_amplitudes)
+
+        def on_trace(x: float, y: float) -> None:
+            if self.has_result():
+                self.click(*plots.section_axes(self.result).nearest(x, y))
+
+        def on_ray(_: float, y: float) -> None:
+            if self.has_result() and 1 <= round(y) <= len(self.result.layers):
+                self.ray_shown = round(y)
+
+        def of_ray(drawing: Any, **options: Any) -> Any:
+            return self.plot(
+                drawing.__name__, lambda: drawing.figure(self.detail), _SHOWN, **options
+            )
+
+        tabs = {"Contour": plots.contour, "Step": plots.step_response, "Head wave": plots.head_wave}
+        return plot_grid(
+            ["profile section rays", "table section ray"],
+            "minmax(250px, 3fr) 5fr minmax(300px, 4fr)",
+            "1fr 1fr",
+            section=self.plot("section", section, on_tap=on_trace),
+            profile=self.editor.plot(),
+            table=self.editor.table(["vp"]),
+            rays=of_ray(plots.ray_shares, on_tap=on_ray),
+            ray=self.tabs({title: partial(of_ray, drawing) for title, drawing in tabs.items()}),
+        )

@@ -1,7 +1,7 @@
-"""Wires the records, the starting model and the settings to the inversion and its plots."""
+"""Waveforms: records, a starting model and any picks go in, and each step of the fit is drawn."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -9,216 +9,189 @@ import numpy as np
 import pandas as pd
 import panel as pn
 
-from dashboard import theme
-from dashboard.components.downloads import Downloads, File
-from dashboard.components.layout import heading, lazy_tabs, plot_grid
-from dashboard.components.model_source import ModelSource
-from dashboard.components.mute import Mute
-from dashboard.components.run_control import RunControl
-from dashboard.components.runner import Runner
-from dashboard.pages.base import Page
-from dashboard.pages.waveforms import solve
-from dashboard.pages.waveforms.appraisal import AppraisalTabs
-from dashboard.pages.waveforms.plots import ResultPlot, TracePlot
-from dashboard.pages.waveforms.records_source import RecordsSource
-from dashboard.pages.waveforms.settings import InversionSettings
-from dashboard.pages.waveforms.solve import Request, Step
-from dashboard.plots.convergence import ConvergencePlot
-from dashboard.plots.record_section import RecordSection, Wiggles
-from dashboard.workspace import Workspace
-from seiscore import Model
+from dashboard.components.layout import heading, plot_grid, shared_range
+from dashboard.frame import pulse
+from dashboard.frame.controls import Offer
+from dashboard.frame.fit_views import ResolutionView, parameter_table
+from dashboard.frame.method_page import MethodPage
+from dashboard.frame.model_editor import ModelEditor
+from dashboard.frame.sources import Source
+from dashboard.pages.waveforms import sources
+from dashboard.pages.waveforms.format1 import FORMAT1
 from seiscore._arrays import Ints
-from seiscore.examples.waveforms import EXAMPLE_RECORDS
+from seiscore.methods.bounds import BoundsSettings
 from seiscore.methods.waveforms import WaveformFit
-from seiscore.methods.waveforms.words import added_to_bounds
-from seiscore.observations import Seismograms
-from seiscore.reports import waveforms as reports
+from seiscore.methods.waveforms.settings import MAX_STAGES
+from seiscore.methods.waveforms.windows import dominant_period
+from seiscore.plots import waveforms as plots
+from seiscore.registry.waveforms import METHOD
+from seiscore.settings import Settings, setting, settings_of
 
-_STARTS = {
-    title: partial(lambda build: build().start.to_model(), build)
-    for title, build in EXAMPLE_RECORDS.items()
-}
-_BORROWED_START = "The start is an example's model, whose velocities are kept: upload your own."
+_BORROWED_START = "The start is an example's model, whose velocities are kept. Upload your own."
+_BANDS = {"As many as the window allows": None, "1 (full band only)": 1}
+_BANDS |= {str(count): count for count in range(2, MAX_STAGES + 1)}
+_MOST_LISTED = 500
+# What Depth bounds computes after its envelope, and this page does not need.
+_EXTRAS = ("confidence", "ensemble", "plan", "sharpen")
 
 
-class WaveformsPage(Page):
-    """Fit `records` by changing the thicknesses of `model`. `fit` is the step on show."""
+@dataclass(frozen=True, kw_only=True)
+class WaveformsView(Settings):
+    after: float | None = setting(
+        None,
+        "Window",
+        "How long after the first arrival the records are fitted. A blank chooses.",
+        unit="s",
+        above=0,
+    )
 
-    route = "waveforms"
 
-    def __init__(
-        self,
-        *,
-        records: Seismograms | None = None,
-        model: Model | None = None,
-        workspace: Workspace | None = None,
-    ) -> None:
-        super().__init__(workspace=workspace)
-        self.step: Step | None = None
-        self._mute, self._opening = Mute(), Runner(self.messages, slow=True)
-        self.data = RecordsSource(self._on_records, self.messages, self.workspace, records)
-        own = model or self.workspace.model or self.workspace.profiles.get("Bounds: best fit")
-        self.models = ModelSource(_STARTS, self.messages, self.workspace, model=own)
-        self.settings = InversionSettings(self._restart, self.messages, self.workspace)
-        self.run = RunControl(
-            self.messages,
-            self._iterates,
-            self._show,
-            lambda step: (step.fit.progress, step.fit.describe_step()),
-            label="Invert",
-            stepping=True,
-            on_finished=self._keep,
-        )
-        colours = (theme.PICKS, theme.BEST_FIT)
-        self.section = RecordSection("Records and synthetics", colours=colours, widths=(3, 1.4))
-        self.traces, self.profile = TracePlot(self.section.figure.x_range), ResultPlot()
-        self.history = ConvergencePlot("History, from each start", "Mean misfit")
-        # Beside the frame, since histories cross every corner of it.
-        legend = self.history.figure.legend[0]
-        self.history.figure.center.remove(legend)
-        self.history.figure.add_layout(legend, "right")
-        legend.update(orientation="vertical", spacing=-2, location="top_left")
-        self.appraisal = AppraisalTabs(self._light)
-        self._lay_out()
-        self.models.editor.param.watch(self._on_model, "model")
-        self._suit_records(load_start=model is None)
-        if self.data.title != solve.OPENING or model is not None:
-            self._restart()
-        elif solve.opening_step.cache_info().currsize:
-            self._show(solve.opening_step())
-        else:
-            self._opening.submit(solve.opening_step, self._show)
+class WaveformsPage(MethodPage):
+    """Fit `records` by changing the thicknesses of `model`, beside the bounds from any `picks`."""
+
+    method, view_settings, format1 = METHOD, WaveformsView, FORMAT1
+    _period: tuple[object, float] = None, 1.0
+
+    def __init__(self, **given: Any) -> None:
+        super().__init__(**given)
+        self.editor = ModelEditor(self, self.sources["model"])
+        sources.remember(self.sources)
 
     @property
     def fit(self) -> WaveformFit | None:
-        return None if self.step is None else self.step.fit
+        return self.result
 
-    def _lay_out(self) -> None:
-        # The layers are fluid, so S velocities would change nothing here.
-        self.models.editor.shear.visible = False
-        self.controls = [
-            *(heading("Data"), self.data),
-            *(heading("Starting model"), self.models, self.settings.from_bounds),
-            *self.settings.controls(self.run),
-        ]
-        # The lag's axis takes this much room, and the two plots share their distances.
-        self.section.figure.min_border_right = self.traces.figure.min_border_right = 62
-        stretch = {"sizing_mode": "stretch_both", "margin": 0}
-        editor = self.models.editor
-        model_tabs = {
-            "Result": lambda: pn.pane.Bokeh(self.profile.figure, **stretch),
-            "Edit the start": lambda: pn.Column(
-                pn.pane.Bokeh(editor.plot.figure, **stretch), editor, **stretch
+    @property
+    def period(self) -> float:
+        """The dominant period of the records (s)."""
+        if self._period[0] is not self.records:
+            known = self.source.preset.get("frequency")
+            self._period = self.records, 1 / known if known else dominant_period(self.records)
+        return self._period[1]
+
+    def make_sources(self) -> list[Source]:
+        pulse.adopt_files(self.workspace, self.route)
+        return sources.make_sources(self, METHOD.examples)
+
+    def baseline(self) -> dict[str, Any]:
+        return {**super().baseline(), "wavelet": self.source.preset.get("wavelet", "solve")}
+
+    def take(self, source: Source, *, carry: bool) -> None:
+        if source is self.source:
+            with self._quietly():
+                for name in ("model", "picks"):
+                    self.sources[name].open(None, None)
+                    setattr(self, name, self.sources[name].data[name])
+        sources.remember(self.sources)
+        super().take(source, carry=carry)
+
+    def arguments(self) -> dict[str, Any]:
+        given = pulse.with_files(self, super().arguments())
+        if self.after is not None:
+            given["window"] = float(f"{2 * self.period:.2g}"), self.after
+        key, saved = self.sources["picks"].key, self.workspace.settings
+        chosen = saved.get(f"bounds/{key}", {}) | saved.get(f"data/{key}", {})
+        known = settings_of(BoundsSettings).keys() - _EXTRAS
+        if self.picks is not None and key != self.key and known & chosen.keys():
+            given["bounds"] = {name: chosen[name] for name in chosen if name in known}
+        return given
+
+    def for_other_pages(self) -> dict[str, Any]:
+        return {"Waveforms": self.result.model}
+
+    def headlines(self) -> Sequence[str]:
+        borrowed = self.source.example is None and self.sources["model"].example is not None
+        return [*[_BORROWED_START] * borrowed, *super().headlines()]
+
+    def offers(self) -> dict[str, Offer]:
+        rows = range(min(len(self.records), _MOST_LISTED))
+        period = self.result.problem.period if self.has_result() else self.period
+        return pulse.offers(self, float(f"{1 / period:.2g}")) | {
+            "from_bounds": Offer(visible=self.picks is not None),
+            "stages": Offer(options=_BANDS),
+            "exclude": Offer(
+                options={f"{row + 1}: {self.records.describe(row)}": row for row in rows}
             ),
         }
-        self.plots = plot_grid(
-            ["section model history", "section model side", "traces model side"],
-            "minmax(330px, 4fr) minmax(280px, 3fr) minmax(330px, 3fr)",
-            "4fr 3fr 3fr",
-            section=self.section.figure,
-            traces=self.traces.figure,
-            model=lazy_tabs(model_tabs),
-            history=self.history.figure,
-            side=self.appraisal.tabs,
+
+    def controls(self) -> list[Any]:
+        def rare() -> list[Any]:
+            names = ("free_surface", "free", "exclude", "after", "max_lag", "step", "stages")
+            return [self.control(name, box=True) for name in (*names, "objective", "positivity")]
+
+        def times() -> list[Any]:
+            return [self.sources["picks"].view(), self.control("from_bounds")]
+
+        return [
+            *(heading("Data"), self.source.view()),
+            *(heading("Start"), self.sources["model"].view()),
+            self.fold("Travel-time picks", times),
+            *(heading("Inversion"), self.run_buttons("Invert", stepping=True)),
+            *map(self.control, ("method", "damping", "smoothing", "time_weight")),
+            *(self.fold("More settings", rare), heading("Source"), *pulse.controls(self)),
+        ]
+
+    def _deciding_trace(self, rows: Ints) -> Ints:
+        """The trace that holds most of these rows of the appraisal."""
+        return np.argsort(-np.bincount(self.result.trace_of(rows)))[:1]
+
+    def _thicknesses(self) -> pd.DataFrame:
+        fit, truth = self.result, self.truth
+        layers, free = fit.to_dataframe(), fit.problem.free
+        chosen, base = layers.iloc[free], layers.iloc[free[-1] + 1]
+        table = pd.DataFrame(
+            {
+                "parameter": [*fit.appraisal.names, "base"],
+                "unit": "km",
+                "value": [*chosen["thickness"], base["depth"]],
+                "error": [*chosen["thickness_error"], base["depth_error"]],
+            }
         )
-        files: dict[str, File] = {
-            "Inputs": ("inputs.zip", self._inputs),
-            "Result": ("waveforms.zip", self._results),
-            "Python": ("waveforms.py", self._script),
+        if truth is not None and np.array_equal(truth.velocity, fit.layers.velocity):
+            table["true"] = [*truth.thickness[free], truth.depth[free[-1] + 1]]
+        return table
+
+    def plots(self) -> pn.Column:
+        across = shared_range()
+
+        def plot(drawing: Any, **options: Any) -> pn.pane.Bokeh:
+            return self.plot(
+                drawing.__name__, lambda: drawing.figure(self.result), ["result"], **options
+            )
+
+        def section() -> Any:
+            rows = (row for row in self.selection if row < len(self.result.problem.data))
+            return plots.section.figure(self.result, next(rows, None))
+
+        def result() -> Any:
+            return self.plot(
+                "fit", lambda: plots.profile.figure(self.result, self.truth), ["result"]
+            )
+
+        def start() -> pn.Column:
+            parts = self.editor.plot(), self.editor.table(["vp"])
+            return pn.Column(*parts, sizing_mode="stretch_both", margin=0)
+
+        def resolution() -> ResolutionView:
+            final = lambda: self.result.appraisal if self.result.finished else None  # noqa: E731
+            self.resolution = ResolutionView(self, final, self._deciding_trace)
+            return self.resolution
+
+        by_trace = {"Misfit": plots.misfits, "Lag": plots.lags}
+        side = {
+            "Resolution": resolution,
+            "Layers": partial(parameter_table, self, self._thicknesses),
         }
-        self.downloads = Downloads(files, figure=self.plots, figure_name="waveforms.png")
-        self.downloads.enable(False)
-
-    def _inputs(self) -> Mapping[str, str | bytes]:
-        if self.step is None:
-            return {}
-        request = self.step.request
-        return reports.input_files(request.records, request.start, request.starts)
-
-    def _results(self) -> Mapping[str, str | bytes]:
-        if (fit := self.fit) is None:
-            return {}
-        return {**reports.fit_files(fit), **reports.in_folder("synthetics", fit.synthetics)}
-
-    def _script(self) -> str:
-        step = self.step
-        return "" if step is None else reports.fit_script(step.request.starts, step.request.options)
-
-    def _on_records(self) -> None:
-        self._suit_records(load_start=True)
-        self._restart()
-
-    def _suit_records(self, load_start: bool) -> None:
-        title, example = self.data.title, self.data.example
-        if title is not None and load_start:
-            with self._mute():
-                self.models.load(title)
-        given = {} if example is None else example.settings
-        self.settings.start(self.data.records, given, has_picks=example is not None)
-
-    def _on_model(self, _: object) -> None:
-        if not self._mute.active:
-            self._restart()
-
-    def _restart(self) -> None:
-        self.run.reset()
-        if self.step is not None:
-            self.answer.object = "The plots show the last fit, from before this change."
-        self.run.start()
-
-    def _iterates(self) -> Iterator[Step]:
-        self._opening.cancel()
-        request = Request(self.data.records, self.models.editor.model, self.settings.options())
-        example, from_bounds = self.data.example, self.settings.from_bounds.value
-        if example is None:
-            request = solve.with_workspace_bounds(request, self.workspace, from_bounds)
-        elif from_bounds:
-            request = replace(request, picks=example.picks)
-        return solve.steps(request)
-
-    def _show(self, step: Step) -> None:
-        self.step, fit, example = step, step.fit, self.data.example
-        data, truth = fit.data, None if example is None else example.truth
-        self.section.show(
-            Wiggles.of(data, "Records"),
-            Wiggles.of(fit.synthetics, "Synthetics"),
-            units=data.units,
-            in_degrees=data.in_degrees,
-            reduction_velocity=fit.reduction_velocity,
-            shared_scale=True,
+        side |= {"Wavelet": partial(plot, plots.wavelet), "Notes": self.details}
+        return plot_grid(
+            ["section model history", "section model side", "traces model side"],
+            "minmax(300px, 4fr) minmax(280px, 3fr) minmax(300px, 3fr)",
+            "4fr 2fr 4fr",
+            section=self.plot("section", section, ["selection"], x_range=across),
+            model=self.tabs({"Result": result, "Edit the start": start}),
+            traces=self.tabs(
+                {k: partial(plot, each, x_range=across) for k, each in by_trace.items()}
+            ),
+            history=plot(plots.history),
+            side=self.tabs(side),
         )
-        self.traces.show(fit)
-        self.profile.show(step, truth)
-        alike = [attempt for attempt in fit.attempts if attempt.method == fit.method]
-        self.history.show({each.label: each.history for each in alike}, target=fit.acceptable)
-        self.appraisal.show(fit, truth)
-        self.downloads.enable(True)
-        self.answer.object = fit.sentence() if fit.finished else fit.describe_step()
-        added = []
-        if fit.finished and step.request.envelope is not None:
-            added = added_to_bounds(fit.to_dataframe(), step.request.envelope, data.units)
-        if example is None and self.models.example is not None:
-            added.insert(0, _BORROWED_START)
-        self.messages.show_notes([*added, *fit.warnings])
-
-    def _keep(self, step: Step) -> None:
-        if self.data.example is None:
-            self.workspace.profiles["Waveforms"] = step.fit.model
-
-    def _light(self, rows: Ints) -> None:
-        """Mark the trace that holds most of these rows of the appraisal."""
-        if (fit := self.fit) is not None:
-            traces = fit.trace_of(rows)
-            self.section.mark(int(np.bincount(traces).argmax()) if len(traces) else None)
-
-    def assumptions(self) -> list[str]:
-        return [] if self.fit is None else [*self.fit.assumptions, *self.fit.notes]
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return {} if self.fit is None else reports.fit_tables(self.fit)
-
-    def edits(self) -> dict[str, Any]:
-        return self.models.edits()
-
-    def restore_edits(self, edits: dict[str, Any]) -> None:
-        self.models.restore_edits(edits)

@@ -49,7 +49,7 @@ def trace_rays(model: Model, picks: Picks | None = None, **settings: Any) -> "Ra
         residual = picks.time - predicted[row]
     rays = Rays(model, picks, chosen, reach, arrivals, residual)
     if chosen.distance is None:
-        _ = rays.paths, rays.curves  # They are there to be drawn, so the work is done now.
+        _ = rays.paths, rays.landmarks  # They are there to be drawn, so the work is done now.
     return rays
 
 
@@ -122,7 +122,7 @@ class Rays(Result):
         reached = self.residual[np.isfinite(self.residual)]
         return float(np.sqrt(np.mean(reached**2))) if len(reached) else None
 
-    @property
+    @cached_property
     def is_shallow(self) -> bool:
         """A site survey, where the crustal names of phases and interfaces would mislead."""
         return bool(np.ptp(self.model.depth) < 1 and self.model.units.length != "km")

@@ -11,7 +11,7 @@ import numpy as np
 from seiscore import limits
 from seiscore.earth import Model
 from seiscore.forward.synthetics import Layers
-from seiscore.methods.bounds import Bounds, depth_bounds
+from seiscore.methods.bounds import depth_bounds
 from seiscore.methods.waveforms.descent import descend, objective
 from seiscore.methods.waveforms.prepare import prepare
 from seiscore.methods.waveforms.problem import Stage, Trial, WaveformProblem
@@ -45,15 +45,15 @@ def invert_waveforms(
     records: Seismograms,
     model: Model | Layers,
     *,
-    picks: Picks | Bounds | None = None,
+    picks: Picks | None = None,
     starts: Starts | None = None,
     **settings: Any,
 ) -> WaveformFit:
     """The thicknesses (km) of the layers of `model` whose seismograms best match `records`.
 
     It minimises Σd + aΣτ², where d = 1 − max ∫ f̂(t) ŝ(t − τ) dt for each trace. Velocities and
-    densities stay as given. `picks` are first arrivals, or their `depth_bounds`, with which the
-    answer is compared. `starts` are further models to begin from, by label.
+    densities stay as given. `picks` are first arrivals, with whose depth bounds the answer is
+    compared. `starts` are further models to begin from, by label.
     """
     steps = waveform_iterates(records, model, picks=picks, starts=starts, **settings)
     return deque(steps, maxlen=1)[0]
@@ -64,14 +64,15 @@ def waveform_iterates(
     records: Seismograms,
     model: Model | Layers,
     *,
-    picks: Picks | Bounds | None = None,
+    picks: Picks | None = None,
     starts: Starts | None = None,
     **settings: Any,
 ) -> Iterator[WaveformFit]:
     """Every step of `invert_waveforms`, and last its result."""
     problem = prepare(records, model, WaveformSettings(**settings))
-    bounds = depth_bounds(picks, spherical=picks.in_degrees) if isinstance(picks, Picks) else picks
-    if bounds is not None:
+    if picks is not None:
+        about_picks = {"spherical": picks.in_degrees, **(problem.settings.bounds or {})}
+        bounds = depth_bounds(picks, **about_picks)
         problem = replace(problem, envelope=bounds.envelope)
         if problem.settings.from_bounds:
             profile = model.to_model() if isinstance(model, Layers) else model

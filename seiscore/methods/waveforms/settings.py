@@ -1,8 +1,9 @@
 """What the user may tell the waveform inversion."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from seiscore.errors import InputError
 from seiscore.forward.signals import Wavelet
@@ -92,6 +93,7 @@ class WaveformSettings(PulseSettings):
         "Of the first step, as a share of the normal matrix's mean diagonal.",
         above=0,
         span=(1e-4, 100),
+        log=True,
         advanced=False,
     )
     smoothing: float = _search(
@@ -132,6 +134,9 @@ class WaveformSettings(PulseSettings):
     )
     iterations: int = _search(
         20, "Iterations", "The most in each band.", least=1, most=MAX_ITERATIONS
+    )
+    bounds: Mapping[str, Any] | None = setting(
+        None, "Settings of the bounds", "What `depth_bounds` is told about the picks, by name."
     )
     from_bounds: bool = setting(
         True,

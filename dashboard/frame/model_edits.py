@@ -50,6 +50,14 @@ def with_node_added(model: Model, depth: float, vp: float | None = None) -> Mode
     return _rebuilt(model, added.sort_values("depth", kind="stable"))
 
 
+def with_row_below(model: Model, row: int) -> Model:
+    """The model with a row halfway to the next depth, or a little beyond the last."""
+    level = float(model.depth[row])
+    if len(deeper := model.depth[model.depth > level]):
+        return with_node_added(model, (level + deeper[0]) / 2)
+    return with_node_added(model, level + ((level - model.depth[0]) / 5 or 5 / model.units.per_km))
+
+
 def without_rows(model: Model, rows: list[int]) -> Model:
     return _rebuilt(model, model.to_dataframe().drop(index=rows))
 
