@@ -57,7 +57,7 @@ async def move_sliders(visitor: Visitor, number: int, until: float) -> list[floa
         depth = 1 + number + len(spans) / 1000
         start = time.perf_counter()
         visitor.set("Source depth (km)", depth)
-        shown = await visitor.next_data("flat_source")
+        shown = await visitor.next_data("rays.source")
         spans.append(time.perf_counter() - start)
         assert abs(abs(shown["y"][0]) - depth) < 1e-6, "a visitor was shown another's state"
     return spans

@@ -178,7 +178,9 @@ class MethodPage(Page):
     def run_buttons(self, label: str = "Run", *, stepping: bool = False) -> pn.Column:
         """Run or Cancel with a progress bar; if `stepping`, also Step and a replay slider."""
         toggle = lambda: self.cancel() if self.run.running else self.solve()  # noqa: E731
-        return run_buttons(self.run, toggle, self.step if stepping else None, label)
+        # Not `self.step`, which on some pages is a setting.
+        step = partial(self._launch, self.run.step) if stepping else None
+        return run_buttons(self.run, toggle, step, label)
 
     # Running.
 

@@ -258,6 +258,9 @@ class Page(State, Viewer):
                         self.messages.show_error(error)
             for live in self.live.values() if drawn else ():
                 live.light()
+        if self.live and not is_served():
+            # A notebook sends changes made from one of its cells only when asked.
+            pn.io.push_notebook(*(live.pane for live in self.live.values()))
 
     # The whole view.
 

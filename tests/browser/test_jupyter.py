@@ -17,8 +17,8 @@ from tests.browser.driver import TIMEOUT_SECONDS, Tab, free_port
 
 LAB = Path(__file__).parents[2] / "notebooks" / "lab1_rays.ipynb"
 FARTHEST = """() => {
-    const sources = (window.Bokeh?.documents ?? []).map(each => each.get_model_by_name("arrivals"))
-    return Math.max(0, ...sources.find(Boolean)?.data.distance ?? [])
+    const found = (window.Bokeh?.documents ?? []).map(doc => doc.get_model_by_name("time.arrivals"))
+    return Math.max(0, ...found.find(Boolean)?.data.x ?? [])
 }"""
 
 

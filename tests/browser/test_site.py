@@ -25,14 +25,14 @@ def test_the_server_is_also_reached_as_localhost(browser, server):
 
 def test_picks_and_theme_follow_their_visitor_and_no_other(new_tab):
     owner = new_tab().open("rays")
-    owner.upload("mine.csv", PICKS)
-    owner.wait_for_source("picks", "data.distance.length == 4")
+    owner.upload("mine.csv", PICKS, which=1)
+    owner.wait_for_source("time.picks", "data.x.length == 4")
     owner.page.get_by_role("button", name="Toggle theme").click()
     owner.page.wait_for_function("document.cookie.includes('theme=dark')")
-    owner.open("rays").wait_for_source("picks", "data.distance.length == 4")
+    owner.open("rays").wait_for_source("time.picks", "data.x.length == 4")
     expect(owner.page.locator(".mui-dark").first).to_be_attached()
 
     other = new_tab().open("rays")
-    other.wait_for_source("arrivals", "data.distance.length > 0")
-    assert other.source("picks")["distance"] == []
+    expect(other.text("answer")).to_contain_text("At 300 km")
+    expect(other.text("answer")).not_to_contain_text("picks")
     expect(other.page.locator(".mui-dark")).to_have_count(0)
