@@ -192,7 +192,9 @@ class Tab:
 
     def drag(self, figure, start, end):
         mouse = self.page.mouse
-        mouse.move(*self.pixel(figure, *start))
+        start, end = self.pixel(figure, *start), self.pixel(figure, *end)
+        mouse.move(*start)
         mouse.down()
-        mouse.move(*self.pixel(figure, *end), steps=12)
+        # At once and in long steps: a pointer that lingers for 0.3 s is a press, and not a drag.
+        mouse.move(*end, steps=2)
         mouse.up()
