@@ -30,8 +30,20 @@ _MOST_LISTED = 3
 def trace_rays(model: Model, picks: Picks | None = None, **settings: Any) -> "Rays":
     """Every arrival of the named phases, with its ray and the whole travel-time curves.
 
-    Any `picks` are compared with the first P arrivals. `seiscore.travel_times` gives the
-    arrivals alone.
+    `seiscore.travel_times` gives the arrivals alone.
+
+    Parameters
+    ----------
+    model : Model
+        Velocities (km/s), linear in depth (km) between its rows.
+    picks : Picks, optional
+        Travel times (s), which are compared with the first P arrivals.
+
+    Returns
+    -------
+    Rays
+        The arrivals, the curves, the crossover and critical distances and the shadow zones, in s
+        and km, or in degrees on a sphere.
     """
     chosen = RaySettings(**settings)
     model = model if chosen.radius is None else replace(model, radius=chosen.radius)

@@ -40,13 +40,34 @@ def synthetic_section(model: Model, **settings: Any) -> "SyntheticSection":
 
     The direct wave is pulse(t − r/c)/r, with r in km. `synthetic_seismograms`, in
     `seiscore.forward.synthetics`, gives the traces alone.
+
+    Parameters
+    ----------
+    model : Model
+        Velocities (km/s) and any densities (g/cm³) against depth (km).
+
+    Returns
+    -------
+    SyntheticSection
+        The traces as `records`, with times in s and distances in km, or in degrees on a sphere.
     """
     return deque(section_steps(model, **settings), maxlen=1)[0]
 
 
 @takes(SeismogramSettings)
 def section_steps(model: Model, **settings: Any) -> Iterator["SyntheticSection"]:
-    """The section of `synthetic_section`, and then again with any second one, which is slower."""
+    """The section of `synthetic_section`, and then again with any second one, which is slower.
+
+    Parameters
+    ----------
+    model : Model
+        Velocities (km/s) and any densities (g/cm³) against depth (km).
+
+    Yields
+    ------
+    SyntheticSection
+        The traces as `records`, with times in s and distances in km, or in degrees on a sphere.
+    """
     chosen = SeismogramSettings(**settings)
     distances = _distances(model, chosen)
     reach = float(np.abs(distances).max()) or 1.0

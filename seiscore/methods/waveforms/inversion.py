@@ -51,9 +51,23 @@ def invert_waveforms(
 ) -> WaveformFit:
     """The thicknesses (km) of the layers of `model` whose seismograms best match `records`.
 
-    It minimises Σd + aΣτ², where d = 1 − max ∫ f̂(t) ŝ(t − τ) dt for each trace. Velocities and
-    densities stay as given. `picks` are first arrivals, with whose depth bounds the answer is
-    compared. `starts` are further models to begin from, by label.
+    It minimises Σd + aΣτ², where d = 1 − max ∫ f̂(t) ŝ(t − τ) dt for each trace.
+
+    Parameters
+    ----------
+    records : Seismograms
+        Traces with their distances (km or degrees) and their times from the shot (s).
+    model : Model or Layers
+        The starting model, whose velocities (km/s) and densities stay as given.
+    picks : Picks, optional
+        First arrivals (s), with whose depth bounds the answer is compared.
+    starts : mapping, optional
+        Further models to begin from, by label.
+
+    Returns
+    -------
+    WaveformFit
+        The layers with their errors (km), their synthetics, and the misfit of each trace.
     """
     steps = waveform_iterates(records, model, picks=picks, starts=starts, **settings)
     return deque(steps, maxlen=1)[0]
@@ -68,7 +82,24 @@ def waveform_iterates(
     starts: Starts | None = None,
     **settings: Any,
 ) -> Iterator[WaveformFit]:
-    """Every step of `invert_waveforms`, and last its result."""
+    """Every step of `invert_waveforms`, and last its result.
+
+    Parameters
+    ----------
+    records : Seismograms
+        Traces with their distances (km or degrees) and their times from the shot (s).
+    model : Model or Layers
+        The starting model, whose velocities (km/s) and densities stay as given.
+    picks : Picks, optional
+        First arrivals (s), with whose depth bounds the answer is compared.
+    starts : mapping, optional
+        Further models to begin from, by label.
+
+    Yields
+    ------
+    WaveformFit
+        The layers with their errors (km), their synthetics, and the misfit of each trace.
+    """
     problem = prepare(records, model, WaveformSettings(**settings))
     if picks is not None:
         about_picks = {"spherical": picks.in_degrees, **(problem.settings.bounds or {})}

@@ -19,8 +19,21 @@ def waveform_misfit(
 ) -> tuple[float, float]:
     """d = 1 − max ∫ f̂(t) ŝ(t − τ) dt over |τ| ≤ `max_lag`, and the delay τ (s) that gives it.
 
-    The traces start together and are sampled every `interval` s; hats mean unit L₂ norm over the
-    data's length. d runs from 0 (the same shape) to 2 (opposite).
+    Hats mean unit L₂ norm over the data's length.
+
+    Parameters
+    ----------
+    data, synthetic : array_like
+        Two traces of one length, which start together.
+    interval : float
+        The time between samples (s).
+    max_lag : float
+        The greatest shift that is tried (s).
+
+    Returns
+    -------
+    tuple of float
+        d, from 0 (the same shape) to 2 (opposite), and τ (s).
     """
     observed = column(data, "the data")
     made = column(synthetic, "the synthetic", len(observed))

@@ -101,6 +101,18 @@ def extremal_starts(bounds: Bounds, model: Model) -> dict[str, Model]:
     The shallowest is asked about the model's greatest velocity, since an extremal model may reach
     any faster one far down. The deepest is asked about one halfway up the last sixth of the model's
     range, or about the fastest below that whose depth the picks bound on both sides.
+
+    Parameters
+    ----------
+    bounds : Bounds
+        The result of `depth_bounds` for the same survey.
+    model : Model
+        The starting model, of which only the velocities (km/s) are used.
+
+    Returns
+    -------
+    dict of Model
+        The "shallowest" model and, if the picks bound any depth from below, the "deepest".
     """
     envelope = bounds.envelope
     fastest = min(float(model.vp.max()), float(envelope.velocity[-1]))

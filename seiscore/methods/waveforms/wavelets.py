@@ -27,8 +27,19 @@ def empirical_wavelet(
 ) -> Wavelet:
     """A tapered piece of one `trace` (from 0), so that what the earth did to it counts as source.
 
-    It runs for `duration` from `start` (s after the shot); by default, four periods around the
-    first strong pulse. Its time zero is `arrival`, by default the peak of that pulse's envelope.
+    Parameters
+    ----------
+    records : Seismograms
+        The traces, of which `trace` is used.
+    start, duration : float, optional
+        The piece, in s from the shot. By default, four periods around the first strong pulse.
+    arrival : float, optional
+        The wavelet's time zero (s). By default, the peak of that pulse's envelope.
+
+    Returns
+    -------
+    Wavelet
+        The piece, scaled to a peak of 1.
     """
     if trace not in range(len(records)):
         raise InputError(f"there is no trace {trace + 1}; there are {len(records)}")

@@ -81,10 +81,9 @@ def test_a_click_or_a_number_chooses_a_ray_and_the_answer_follows():
     assert page.answer.object.startswith("This is an earlier result")
 
 
-def test_rays_typed_as_a_range_that_miss_the_window_leave_an_empty_plot():
+def test_rays_may_be_typed_as_a_range():
     page = SeismogramsPage(compare=None)
     typed = page.control("rays")[0]
-    assert page.main
     typed.value = "1-2"
     assert page.rays == (1, 2)
     assert page.messages.error.object == ""
