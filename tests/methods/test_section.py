@@ -204,6 +204,12 @@ def test_a_fact_that_makes_no_sense_is_refused(plane, given, message):
         revise_section(plane, **given)
 
 
+def test_picks_that_no_section_explains_are_called_so():
+    picks = planar()[0]
+    shuffled = replace(picks, time=np.random.default_rng(0).permutation(picks.time))
+    assert "No section explains" in layered_section(shuffled).headlines()[0]
+
+
 def test_too_few_picks_are_refused():
     with pytest.raises(InputError, match="at least 10 first arrivals"):
         layered_section(planar()[0].select(np.arange(8)))
@@ -228,3 +234,7 @@ def test_the_command_writes_the_same_depths_to_json_table_and_drawing(cli, tmp_p
 def test_a_real_line_is_fitted_about_as_well_as_by_a_tomogram(field_data):
     found = layered_section(seiscore.read_picks(field_data("refrapy-field2/field_example_02.sgt")))
     assert found.rms < 1.3 * 0.92e-3
+    # Three and four layers fit this line alike, and disagree on where the deepest begins.
+    for layers in (3, 4):
+        assert held(found, revise_section(found, layers=layers).depth) > 0.8
+    assert "layers fit about as well" in " ".join(found.headlines())

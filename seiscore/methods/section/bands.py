@@ -69,6 +69,7 @@ class Bands:
     def __init__(self, rivals: Rivals, settings: SectionSettings, model_error: float) -> None:
         self.rivals, self.layout = rivals, rivals.layout
         self.layered = rivals.layered(settings.layers)
+        self._others = [] if settings.layers else rivals.other_floors
         count = self.layered.fit.layers
         self._floor = 0.1 * self.layout.spacing  # keeps ln depth finite where rock crops out
         self.target: Target = (0, settings.velocity) if settings.velocity else (count - 1, 0.0)
@@ -130,7 +131,10 @@ class Bands:
         return float(self.layout.x[inside][widths.argmin()]), float(1 - widths.min())
 
     def _depths(self, member: Rival, target: Target) -> Floats:
-        """To a rival, an interface is where it reaches the velocity midway across the jump."""
+        """To a rival, an interface is where it reaches the velocity midway across the jump.
+
+        For the deepest, some draws take that velocity from rivals with another number of layers.
+        """
         interface, velocity = target
         if not interface:
             return member.draws.reaching(velocity)
@@ -138,9 +142,17 @@ class Bands:
             self.layered.draws.deepest > interface > 1
         ):
             return np.full((DRAWS, len(self.layout.x)), np.inf)
-        if member is self.layered:
-            return member.draws.depth[interface]
-        return member.draws.reaching(self.layered.midway(interface))
+        draws, others = member.draws, self._others * (interface == self.layered.fit.layers - 1)
+        found = (
+            draws.depth[interface].copy()
+            if member is self.layered
+            else draws.reaching(self.layered.midway(interface))
+        )
+        for other in set(others):
+            rows = 37 * np.flatnonzero([each is other for each in others]) % DRAWS
+            floor = draws.reaching(other.midway(other.fit.layers - 1))
+            found[rows] = np.where(np.isfinite(floor), floor, found)[rows]
+        return found
 
     def _log_velocity(self, layer: int) -> Floats:
         """[member, draw]: of a layer's mean velocity; for the deepest, that near its top."""

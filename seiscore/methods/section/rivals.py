@@ -99,12 +99,27 @@ class Rivals:
         """The member whose interfaces are reported: the simplest that fits about as well as any."""
         if layers is not None:
             return self.best(layers)
-        sharp = [m for m in self.members if not m.graded]
-        for member in sharp:
+        for member in self.members:
             if member.labelled and member.score > self.best().score - CONTRADICTED:
                 return member
-        plain = [m for m in sharp if m.distinct or m.fit.layers == 2] or sharp
-        return max(plain, key=lambda m: m.score - _DECISIVE * m.fit.layers)
+        return max(self._plain(), key=lambda m: m.score - _DECISIVE * m.fit.layers)
+
+    def _plain(self) -> list[Rival]:
+        sharp = [m for m in self.members if not m.graded]
+        return [m for m in sharp if m.distinct or m.fit.layers == 2] or sharp
+
+    @cached_property
+    def other_floors(self) -> list[Rival]:
+        """Members that would put the deepest layer elsewhere, each as many times as it is to stand
+        in for the `layered` one among the draws. That one keeps the majority."""
+        layered = self.layered()
+        others = [m for m in self._plain() if m.distinct and m.fit.layers != layered.fit.layers]
+        if layered.labelled or not others:
+            return []
+        odds = np.exp(np.minimum([m.score - layered.score for m in others], 0) / _TEMPERATURE)
+        counts = DRAWS * odds / max(1 + odds.sum(), odds.sum() / 0.4)
+        counts[counts < 0.05 * DRAWS] = 0  # too few to reach into a 90% band
+        return [m for m, count in zip(others, counts, strict=True) for _ in range(int(count))]
 
     def drawn(self, layers: int | None = None) -> Rival:
         """The `layered` member, unless another fits decisively better."""

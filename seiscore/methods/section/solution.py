@@ -23,6 +23,8 @@ _OUTLIER = 4.0  # standard deviations
 _LATE = 3.0
 # What the allowance for the model is multiplied by on a line that has no reversed shots.
 _UNREVERSED = 5.0
+# The same where no geophone is near enough to a shot to measure the cover.
+_NO_DIRECT_WAVE = 3.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -178,12 +180,18 @@ class Solution:
         ends = [receivers[far & (self.layout.picks.side == side), 0] for side in (1, -1)]
         return all(map(len, ends)) and bool(ends[0].min() <= ends[1].max())
 
+    def too_far(self, interface: int) -> bool:
+        """Whether the shortest offset exceeds the depth of an interface, counted from 0."""
+        z = self.rivals.layered(self.settings.layers).fit.section.z
+        return bool(self.layout.line.separation.min() > np.median(z[1:-1][interface] - z[0]))
+
     @cached_property
     def model_error(self) -> float:
         """The part of each depth that is added to its standard deviation."""
         allowed, free = (self.rivals.best(layers).fit for layers in (self.settings.layers, None))
         worse = np.median(allowed.noise) / np.median(free.noise)
         factor = max(1.0, worse**3) * (1 if self.reversed else _UNREVERSED)
+        factor *= _NO_DIRECT_WAVE if self.too_far(-1) else 1
         return float(min(self.settings.model_error * factor, 0.5))
 
     @cached_property

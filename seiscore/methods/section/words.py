@@ -7,6 +7,9 @@ from seiscore.methods.section.bands import Effect
 from seiscore.methods.section.rivals import CONTRADICTED, layer_labels
 from seiscore.methods.section.solution import Solution
 
+# A fit is poor if its errors are this part of a typical time, or its outliers of the picks.
+_POOR = 0.12
+
 
 def answer_name(found: Solution) -> str:
     if velocity := found.settings.velocity:
@@ -42,16 +45,25 @@ def sentence(found: Solution) -> str:
 def warnings(found: Solution) -> list[str]:
     """What must be read beside the answer."""
     rivals, said = found.rivals, []
+    if (
+        np.median(found.best.deviation) > _POOR * np.median(found.layout.picks.time)
+        or found.outliers.mean() > _POOR
+    ):
+        said.append(
+            "No section explains these picks, so do not rely on its depths. Check the positions, "
+            "the units and the picks."
+        )
     if not found.reversed:
         lack = "There is only one shot" if len(found.layout.shots) == 1 else "No shot is reversed"
         said.append(
             f"{lack}, so a dip cannot be told from a change of velocity, and the band is wide. "
             "Record the same geophones from beyond the other end of the spread."
         )
-    if found.layout.line.separation.min() > np.median(found.interfaces[0].depth):
+    if found.too_far(0):
         said.append(
             "No geophone is close enough to a shot to measure the velocity of the topsoil. If that "
-            "is slower than the nearest picks suggest, every depth is less."
+            "is slower than the nearest picks suggest, or if all the picks are late, every "
+            "depth is less."
         )
     if not found.settings.velocity and rivals.drawn(found.settings.layers).graded:
         midway = np.median(found.bands.layered.midway(found.layers - 1))
@@ -60,6 +72,13 @@ def warnings(found: Solution) -> list[str]:
             "do, so these depths only mark where the ground reaches about "
             f"{found.picks.units.format_velocity(round(midway, 1))}. Name the velocity that you "
             "count as rock."
+        )
+    if rivals.other_floors and not (found.settings.velocity or found.settings.layers):
+        other = max(rivals.other_floors, key=lambda member: member.score).fit.section
+        depth = found.picks.units.format_length(np.median(other.z[-2] - other.z[0]), 2)
+        said.append(
+            f"{other.layers} layers fit about as well, with the deepest at about {depth}, so the "
+            "band is wide. Name a velocity, or give the number of layers or a borehole."
         )
     if found.best.evidence < rivals.best().fit.evidence - CONTRADICTED:
         said.append(
