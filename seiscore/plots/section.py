@@ -150,7 +150,7 @@ def _answer(
         band(x * units.per_km, *edges, colour=colours.BOUNDS, fill=0.3, width=0, label="90% band")
     ]
     inside = section.layout.inside
-    drawn = _finite(section.bands.samples(_SAMPLES))[:, inside] if "samples" in show else []
+    drawn = _finite(section.bands.samples(_SAMPLES))[: None if "samples" in show else 0, inside]
     pieces = [shown(section.layout.x[inside], each) for each in drawn]
     samples = (joined(piece[axis] for piece in pieces) for axis in (0, 1))
     layers.append(line(*samples, colour=colours.BOUNDS, alpha=0.5, width=0.8, label="samples"))

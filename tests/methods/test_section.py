@@ -237,4 +237,4 @@ def test_a_real_line_is_fitted_about_as_well_as_by_a_tomogram(field_data):
     # Three and four layers fit this line alike, and disagree on where the deepest begins.
     for layers in (3, 4):
         assert held(found, revise_section(found, layers=layers).depth) > 0.8
-    assert "layers fit about as well" in " ".join(found.headlines())
+    assert "fits about as well" in " ".join(found.headlines())

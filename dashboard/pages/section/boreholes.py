@@ -27,7 +27,7 @@ class Boreholes:
 
     def view(self) -> pn.widgets.Tabulator:
         self.table = NumberTable(_COLUMNS, self._typed)
-        self.table.table.sizing_mode = "stretch_width"
+        self.table.table.param.update(sizing_mode="stretch_width", height=125)
         self.page.follow(self._show, ["boreholes"])
         return self.table.table
 
@@ -75,7 +75,7 @@ class Boreholes:
         frame = pd.DataFrame(self._rows(), columns=list(_COLUMNS))
         frame.iloc[:, 2:] = frame.iloc[:, 2:].replace(0, np.nan)
         self.table.show(frame, self.page.units())
-        self.table.table.param.update(visible=len(frame) > 0, height=52 + 25 * min(len(frame), 6))
+        self.table.table.visible = len(frame) > 0
 
     def _typed(self, frame: pd.DataFrame) -> None:
         """A blank position or depth removes a hole. An interface and a velocity oust each other."""

@@ -1,6 +1,6 @@
 """Depth to rock: one fit of the picks, and a band that follows the velocity and the boreholes."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -45,7 +45,8 @@ class SectionPage(MethodPage):
 
         def results() -> Iterator[Any]:
             revised = revise_section(earlier, **settings) if same_picks else None
-            for result in [revised] if revised else self.method.steps(**arguments):
+            found: Iterable[Any] = [revised] if revised else self.method.steps(**arguments)
+            for result in found:
                 _ = result.model, result.details()  # found here, off the event loop
                 yield result
 
@@ -62,9 +63,10 @@ class SectionPage(MethodPage):
         offered = {"layers": Offer(options={"Let the picks decide": None} | counts)}
         if self.has_result():
             layered = self.result.rivals.layered()
-            slow, fast = np.median(layered.fit.section.top[[0, -1]], axis=1)
+            fit = self.result.best
+            met = fit.section.velocity(*fit.rays.vertices[::10, :2].T)
             middle = np.median(layered.midway(layered.fit.layers - 1))
-            offered["velocity"] = Offer(round(middle, 1) or middle, (slow, 1.2 * fast))
+            offered["velocity"] = Offer(round(middle, 1) or middle, (met.min(), met.max()))
             offered["error"] = Offer(float(f"{np.median(self.result.best.deviation):.2g}"))
         return offered
 

@@ -54,14 +54,14 @@ class Survey:
         return places, near, far
 
     @cached_property
-    def gathers(self) -> list[tuple[int, int, int, Ints]]:
+    def gathers(self) -> list[tuple[list[int], Ints]]:
         """Each source, ray code and direction along the line, with the rays that share them."""
         places, near, far = self.stations
         way = np.where(places[far, 0] < places[near, 0], -1, 1)
         keys = np.column_stack([near, np.broadcast_to(self.codes, len(near)), way])
         order = np.lexsort(keys.T)
         starts = np.flatnonzero(np.diff(keys[order], axis=0).any(axis=1)) + 1
-        return [(*keys[rows[0]].tolist(), rows) for rows in np.split(order, starts)]
+        return [(keys[rows[0]].tolist(), rows) for rows in np.split(order, starts)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +112,7 @@ def trace(
     gain = tolerance * width / float(section.top.mean())
 
     traced, parts = [], []
-    for source, code, way, rows in survey.gathers:
+    for (source, code, way), rows in survey.gathers:
         own, others = stations[source], stations[far[rows]]
         inside = others[:, 2] == code // 10 - 1
         for chosen, ends_inside in ((~inside, False), (inside, True)):

@@ -69,7 +69,7 @@ class Bands:
     def __init__(self, rivals: Rivals, settings: SectionSettings, model_error: float) -> None:
         self.rivals, self.layout = rivals, rivals.layout
         self.layered = rivals.layered(settings.layers)
-        self._others = [] if settings.layers else rivals.other_floors
+        self._others = [] if settings.layers or settings.velocity else rivals.other_floors
         count = self.layered.fit.layers
         self._floor = 0.1 * self.layout.spacing  # keeps ln depth finite where rock crops out
         self.target: Target = (0, settings.velocity) if settings.velocity else (count - 1, 0.0)
@@ -133,7 +133,7 @@ class Bands:
     def _depths(self, member: Rival, target: Target) -> Floats:
         """To a rival, an interface is where it reaches the velocity midway across the jump.
 
-        For the deepest, some draws take that velocity from rivals with another number of layers.
+        For the deepest, some draws take that velocity from rivals that put it elsewhere.
         """
         interface, velocity = target
         if not interface:

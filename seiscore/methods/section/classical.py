@@ -4,7 +4,8 @@ All the shots are first merged into one forward and one reverse curve by phantom
 arrivals from the refractor are shifted in time until they overlap those of the others.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 from scipy import sparse
@@ -39,9 +40,21 @@ def classical_depths(layout: Layout, refracted: Mask, cover: float) -> Classical
     other. The depth is the time-depth times v₁ / cos i, where sin i = v₁ / v. There is no result
     unless a forward and a reverse shot record each other's place.
     """
+    forward, reverse = (_phantom(layout, refracted & (layout.picks.side == way)) for way in (1, -1))
+    pairs = (_from_pair(layout, *one, *other, cover) for one, other in product(forward, reverse))
+    stretches = sorted(filter(None, pairs), key=lambda each: -np.isfinite(each.plus_minus).sum())
+    if not stretches:
+        return None
+    # The stretches share no geophone. The velocity and XY reported are those of the longest.
+    plus_minus, grm = np.fmax.reduce([[each.plus_minus, each.grm] for each in stretches])
+    return replace(stretches[0], plus_minus=plus_minus, grm=grm)
+
+
+def _from_pair(
+    layout: Layout, forward: Floats, early: Floats, reverse: Floats, late: Floats, cover: float
+) -> Classical | None:
+    """From one forward and one reverse curve, and the shifts of their shots."""
     x = layout.geophones
-    forward, early = _phantom(layout, refracted & (layout.picks.side > 0))
-    reverse, late = _phantom(layout, refracted & (layout.picks.side < 0))
     both = np.isfinite(forward + reverse)
     if both.sum() < 3:
         return None
@@ -70,21 +83,19 @@ def classical_depths(layout: Layout, refracted: Mask, cover: float) -> Classical
     return Classical(x, plus_minus, depths(xy), float(1 / slowness), cover, xy)
 
 
-def _phantom(layout: Layout, chosen: Mask) -> tuple[Floats, Floats]:
-    """One curve at the geophones and a shift for each shot, whose sums fit the `chosen` picks."""
+def _phantom(layout: Layout, chosen: Mask) -> list[list[Floats]]:
+    """For each set of shots that overlap: a curve at the geophones and a shift for each shot, whose
+    sums fit the `chosen` picks. Both are NaN outside the set."""
     geophones, size = len(layout.geophones), len(layout.geophones) + len(layout.shots)
-    found = np.full(size, np.nan)
-    if count := int(chosen.sum()):
-        receiver = np.searchsorted(layout.geophones, layout.line.receivers[chosen, 0])
-        pairs = np.column_stack([receiver, geophones + layout.shot_of[chosen]]).ravel()
-        rows = sparse.csr_array(
-            (np.ones(2 * count), pairs, 2 * np.arange(count + 1)), (count, size)
-        )
-        normal = (rows.T @ rows + 1e-9 * sparse.eye_array(size)).tocsc()
-        group = connected_components(normal)[1]
-        joined = group == np.bincount(group).argmax()  # shots that share no geophone cannot be tied
-        found[joined] = spsolve(normal, rows.T @ layout.picks.time[chosen])[joined]
-    return found[:geophones], found[geophones:]
+    count = int(chosen.sum())
+    receiver = np.searchsorted(layout.geophones, layout.line.receivers[chosen, 0])
+    pairs = np.column_stack([receiver, geophones + layout.shot_of[chosen]]).ravel()
+    rows = sparse.csr_array((np.ones(2 * count), pairs, 2 * np.arange(count + 1)), (count, size))
+    normal = (rows.T @ rows + 1e-9 * sparse.eye_array(size)).tocsc()
+    fitted = spsolve(normal, rows.T @ layout.picks.time[chosen])
+    group = connected_components(normal)[1]
+    joined = np.flatnonzero(np.bincount(group) > 3)
+    return [np.split(np.where(group == each, fitted, np.nan), [geophones]) for each in joined]
 
 
 def _at_shots(layout: Layout, curve: Floats, slope: float) -> Floats:

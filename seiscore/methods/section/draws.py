@@ -72,7 +72,7 @@ class Draws:
             found = np.where(share <= seen, upper + share * (lower - upper), found)
         return found
 
-    def slowness_between(self, upper: Floats, lower: Floats) -> Floats:
+    def slowness_between(self, upper: Floats | float, lower: Floats | float) -> Floats:
         """[draw, column]: the mean slowness (s/km) between two depths."""
         start, end = (np.clip(z, self.depth[:-1], self.depth[1:]) for z in (upper, lower))
         share = ((start + end) / 2 - self.depth[:-1]) / np.maximum(

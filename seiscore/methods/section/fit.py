@@ -134,7 +134,7 @@ def fit_layers(
         jacobian = rays.jacobian @ unknowns.derivatives(values) + unknowns.to_picks
         system = sparse.vstack([jacobian, prior], format="csr")
         posterior = BandedNormal(system, np.append(weights, holds), unknowns.place)
-        before = BandedNormal(prior, holds, np.arange(len(values)))
+        before = BandedNormal(prior, holds, np.zeros(len(values)))
         present = cost(values, residuals)
         occam = (before.log_determinant - posterior.log_determinant) / 2
         unusual = _PRIOR_COUNT * np.sum(np.log(roughness) + (roughness**-2 - 1) / 2)

@@ -88,7 +88,7 @@ class Layout:
         planted = surface[np.isin(surface[:, 0], self.geophones)]
         if len(planted) < 2:
             return surface
-        between = np.interp(surface[:, 0], *planted.T, left=np.inf, right=np.inf)
+        between = np.interp(surface[:, 0], planted[:, 0], planted[:, 1], left=np.inf, right=np.inf)
         return surface[surface[:, 1] <= between]
 
     def ground(self, x: Floats) -> Floats:

@@ -26,7 +26,11 @@ def predict_times(picks: Picks, wanted: Picks | None = None, *, layers: int = 3)
 def times_through(fit: Fit, at: Picks) -> Floats:
     """The section is continued flat to any station beyond its ends."""
     section, layout, level = fit.section, fit.unknowns.layout, np.zeros(len(at))
-    x = (level, at.distance) if at.shot_x is None else (at.shot_x, at.receiver_x)
+    x = (
+        (level, at.distance)
+        if at.shot_x is None or at.receiver_x is None
+        else (at.shot_x, at.receiver_x)
+    )
     shots, receivers = (
         np.column_stack([along, level if height is None else -height]).round(9)
         for along, height in zip(x, (at.shot_elevation, at.receiver_elevation), strict=True)

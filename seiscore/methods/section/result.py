@@ -87,7 +87,7 @@ class Section(Solution, Result):
         def lengths(frame: pd.DataFrame) -> pd.DataFrame:
             named = frame.rename(columns=lambda name: name.replace("_", " "))
             decimals = int(3 - np.log10(self.layout.spacing * units.per_km))
-            table = units.table(named, dict.fromkeys(named, "km"))
+            table = units.table(named, dict.fromkeys(named.columns, "km"))
             return table.round(dict.fromkeys(table.columns[1:], decimals))
 
         tables = {"Depths": lengths(self.to_dataframe()), "Layers": self._layer_table()}

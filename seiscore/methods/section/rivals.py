@@ -60,6 +60,11 @@ class Rival:
         crossing = (self.fit.turning[:, None] >= np.arange(1, section.layers)).sum(axis=0)
         return ((contrast > _LEAST_CONTRAST) & (crossing >= 3)).tolist()
 
+    @property
+    def floor(self) -> float:
+        """The median depth (km) of the deepest interface."""
+        return float(np.median(self.fit.section.z[-2] - self.fit.section.z[0]))
+
     def midway(self, interface: int) -> Floats:
         """On each column, the velocity (km/s) halfway across the jump at an interface, from 1."""
         return np.sqrt(self.fit.section.bottom[interface - 1] * self.fit.section.top[interface])
@@ -113,7 +118,9 @@ class Rivals:
         """Members that would put the deepest layer elsewhere, each as many times as it is to stand
         in for the `layered` one among the draws. That one keeps the majority."""
         layered = self.layered()
-        others = [m for m in self._plain() if m.distinct and m.fit.layers != layered.fit.layers]
+        others = [
+            m for m in self._plain() if m.distinct and abs(np.log(m.floor / layered.floor)) > 0.2
+        ]
         if layered.labelled or not others:
             return []
         odds = np.exp(np.minimum([m.score - layered.score for m in others], 0) / _TEMPERATURE)

@@ -1,5 +1,7 @@
 """A section in sentences."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from seiscore.methods.bounds.selection import count_picks
@@ -74,11 +76,11 @@ def warnings(found: Solution) -> list[str]:
             "count as rock."
         )
     if rivals.other_floors and not (found.settings.velocity or found.settings.layers):
-        other = max(rivals.other_floors, key=lambda member: member.score).fit.section
-        depth = found.picks.units.format_length(np.median(other.z[-2] - other.z[0]), 2)
+        other = max(rivals.other_floors, key=lambda member: member.score)
+        depth = found.picks.units.format_length(other.floor, 2)
         said.append(
-            f"{other.layers} layers fit about as well, with the deepest at about {depth}, so the "
-            "band is wide. Name a velocity, or give the number of layers or a borehole."
+            f"Another section, of {other.name}, fits about as well and puts the deepest at about "
+            f"{depth}, so the band is wide. Name a velocity, the number of layers or a borehole."
         )
     if found.best.evidence < rivals.best().fit.evidence - CONTRADICTED:
         said.append(
@@ -111,13 +113,12 @@ def unseen_sentence(found: Solution, brief: bool = False) -> list[str]:
 
 def effect_sentence(found: Solution, effect: Effect) -> str:
     units, length = found.picks.units, found.picks.units.format_length
+    show: Callable[..., str] = units.format_velocity if effect.kind == "velocity" else length
     if effect.kind == "layers":
-        fact, show = f"Allowing only {effect.row[0]} layers", length
+        fact = f"Allowing only {effect.row[0]} layers"
     elif effect.kind == "velocity":
-        show = units.format_velocity
         fact = f"The velocity of {show(effect.row[1])} in layer {effect.row[0]:g}"
     else:
-        show = length
         fact = f"The depth of {length(effect.row[1])} in the borehole at {length(effect.row[0])}"
     if effect.contradicts:
         low, high = effect.expected
