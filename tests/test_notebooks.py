@@ -10,9 +10,10 @@ import matplotlib.pyplot as plt
 import nbformat
 import numpy as np
 import panel as pn
+import panel_material_ui as pmui
 import pytest
 
-from dashboard.pages.base import Page
+from dashboard.frame.page import Page
 from seiscore.examples import field
 from seiscore.teaching.checks import Checks
 
@@ -61,7 +62,7 @@ def shown_pages(names):
     assert pages
     for page in pages:
         assert page.messages.error.object == ""
-        assert page.answer.object != "Working…"
+        assert page.has_result()
     return pages
 
 
@@ -89,16 +90,13 @@ def wrong_answers_go_first(monkeypatch):
 
 
 def words_on(page):
-    """The labels of its controls, and of their options."""
-    controls = page.labelled_controls()
-    options = [
-        str(option) for each in controls.values() for option in getattr(each, "options", None) or ()
-    ]
-    return [
-        *controls,
-        *options,
-        *(each.replay.label for each in page.messages.run_controls if each.stepping),
-    ]
+    """The labels of its controls, folded or not, and of their options."""
+    for fold in page.sidebar.select(pmui.Accordion):
+        fold.active = [0]
+    widgets = page.sidebar.select(pn.widgets.WidgetBase)
+    options = [str(option) for each in widgets for option in getattr(each, "options", None) or ()]
+    folds = [title for fold in page.sidebar.select(pmui.Accordion) for title in fold._names]
+    return [*(each.label for each in widgets), *options, *folds]
 
 
 @each_lab
