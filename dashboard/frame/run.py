@@ -73,6 +73,7 @@ class Run(param.Parameterized):
     ) -> None:
         super().__init__()
         self._messages, self._show, self._failed = messages, show, failed
+        self.quick = quick
         self._later = Runner(messages, slow=True)
         self._first = Runner(messages) if quick else self._later
         self.job: Job | None = None
@@ -157,6 +158,9 @@ def run_buttons(
     counted = [(None, 0)]
 
     def follow(*_: object) -> None:
+        # While a slider moves, each run is over before its Cancel button could be pressed.
+        if run.quick and run.running and all(each.status == "finished" for each in run.history):
+            return
         button.label = "Cancel" if run.running else label
         variant = "indeterminate" if run.share is None else "determinate"
         bar.param.update(
