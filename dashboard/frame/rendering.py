@@ -112,8 +112,8 @@ def _rendered_frame(frame: tuple[tuple[str, Any], ...]) -> Recipe:
 def _render(element: Callable[[], Any]) -> Plot:
     with elements.LOCK:
         elements.load("bokeh")
-        # Given no document, HoloViews would put its own theme on the visitor's.
-        return hv.renderer("bokeh").get_plot(element(), doc=Document()).state
+        # A renderer with a theme puts it on the visitor's document, whichever one it is given.
+        return hv.renderer("bokeh").instance(theme=None).get_plot(element(), doc=Document()).state
 
 
 def _recipe(value: Any, recipes: dict[int, Recipe]) -> Recipe:

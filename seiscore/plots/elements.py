@@ -3,6 +3,7 @@
 import sys
 import threading
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
@@ -70,7 +71,8 @@ def layout(figures: Sequence[Figure]) -> Any:
     if len(figures) == 1:
         return overlay(figures[0])
     with LOCK:
-        printed = {"sublabel_format": "", "hspace": 0.35, "vspace": 0.25, "fig_inches": 5}
+        gap = 0.6 if any(layer.colourbar for each in figures for layer in each.layers) else 0.35
+        printed = {"sublabel_format": "", "hspace": gap, "vspace": 0.25, "fig_inches": 5}
         return (
             hv.Layout([overlay(figure) for figure in figures])
             .cols(2)
@@ -160,9 +162,21 @@ def _bokeh_style(layer: Layer) -> dict[str, Any]:
     return options | ({"tools": ["hover"]} if layer.hover else {})
 
 
+def _on_white(colour: str) -> str:
+    from matplotlib.colors import to_hex, to_rgba
+
+    *rgb, alpha = to_rgba(colour)
+    return to_hex(tuple(1 - alpha * (1 - np.array(rgb))))
+
+
 def _matplotlib_style(layer: Layer) -> dict[str, Any]:
     style, (colour, width, fill) = layer.style, _paint(layer)
     if layer.kind == "image":
+        if layer.colourbar and not isinstance(style.palette, str):
+            # A printed colour bar ignores the opacity of its colours.
+            layer = replace(
+                layer, style=replace(style, palette=tuple(map(_on_white, style.palette)))
+            )
         return _colouring(layer) | {"alpha": style.alpha}
     if layer.kind == "labels":
         size = (style.size or 11) * _POINTS_PER_PIXEL

@@ -113,7 +113,7 @@ class Figure:
     @property
     def upright(self) -> bool:
         """Whether the names along the x axis are too long to lie side by side."""
-        return sum(map(len, (self.xticks or {}).values())) > 28
+        return sum(map(len, (self.xticks or {}).values())) > 22
 
     def plus(self, *layers: Layer, **changes: Any) -> Self:
         """This figure with more layers on top, and any of its fields changed."""

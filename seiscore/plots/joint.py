@@ -27,7 +27,7 @@ _SHADES = tuple(f"{colours.VP}{level:02x}" for level in range(0, 120, 5))
 
 def main(fit: JointFit) -> list[Figure]:
     resolution = appraisal.resolution.figure(fit.appraisal)
-    return [section.figure(fit), resolution, convergence.figure(fit), residuals.figure(fit)]
+    return [section.figure(fit), residuals.figure(fit), resolution, convergence.figure(fit)]
 
 
 @Drawing

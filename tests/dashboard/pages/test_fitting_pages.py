@@ -2,11 +2,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from bokeh.io import curdoc
+from bokeh.themes import Theme
 
+from dashboard.frame.live import LivePlot
 from dashboard.pages.amplitudes import AmplitudesPage
 from dashboard.pages.reflectors import ReflectorsPage
 from seiscore import Picks, Workspace
 from seiscore.io import format_picks
+from seiscore.plots.figure import Figure, line
 from seiscore.units import Units
 
 
@@ -90,3 +94,9 @@ def test_first_arrivals_from_another_page_are_offered_but_not_forced():
     assert page.truth is not None
     page.source.choose("Yours: breaks")
     assert "no phase column" in page.messages.error.object and page.result is None
+
+
+def test_rendering_a_new_kind_of_layer_leaves_the_visitors_theme_alone():
+    curdoc().theme = theme = Theme(json={})
+    LivePlot(None).show(Figure("Title", "x", "y", [line([0, 1], [0, 1], colour="#123456")]))
+    assert curdoc().theme is theme
