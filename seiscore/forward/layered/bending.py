@@ -98,6 +98,7 @@ def bend(
     tolerance: float,
     work: Floats,
     spare: Floats,
+    curved: bool,
 ) -> float:
     """Newton's method, until a step promises less than `tolerance` (s). Returns the time."""
     time, damping = travel_time(x, model, path, count), 0.01
@@ -109,7 +110,7 @@ def bend(
             break
         share, trial = 1.0, np.inf
         while trial >= time and share > 0.05:
-            _move(x, path, count, work, share, spare)
+            _move(x, path, count, work, share, spare, curved)
             trial = travel_time(x, model, spare, count)
             share *= 0.3
         damping = damping * 10 if share < 0.3 else max(damping / 3, 0.003)
@@ -206,8 +207,11 @@ def _solve_within_bounds(count: int, work: Floats) -> float:
 
 
 @kernel
-def _move(x: Floats, path: Floats, count: int, work: Floats, share: float, moved: Floats) -> None:
-    """Take `share` of the step. A leg's inner vertices also follow its ends, to stay in order."""
+def _move(
+    x: Floats, path: Floats, count: int, work: Floats, share: float, moved: Floats, curved: bool
+) -> None:
+    """Take `share` of the step. A leg's inner vertices also follow its ends, to stay in order:
+    along its chord, or if legs are `curved` along the path, which keeps their shape."""
     for i in range(count):
         for k in range(COLUMN + 1):
             moved[i, k] = path[i, k]
@@ -223,7 +227,11 @@ def _move(x: Floats, path: Floats, count: int, work: Floats, share: float, moved
             dx, dz = work[i, _STEP] * work[i, _DX], work[i, _STEP] * work[i, _DZ]
             if i < end:
                 shift = first + (last - first) * (i - start) / (end - start)
-                dx, dz = dx + shift * cx, dz + shift * cz
+                tx, tz = path[i + 1, X] - path[i - 1, X], path[i + 1, Z] - path[i - 1, Z]
+                along = (tx * cx + tz * cz) * inverse
+                if not curved or along < 0.2 / (end - start):
+                    tx, tz, along = cx, cz, 1.0
+                dx, dz = dx + shift * tx / along, dz + shift * tz / along
             moved[i, X] = min(max(path[i, X] + share * dx, x[0]), x[-1])
             moved[i, Z] = path[i, Z] + share * dz
             if path[i, KIND] == FREE and work[i, _CONTACT] and share == 1:

@@ -30,6 +30,8 @@ from seiscore.forward.layered.bending import (
 # A leg gets a vertex each time that the ray may have turned by this angle, in radians.
 _TURN = 0.15
 _MOST_TURNS = 12
+# A leg with more pieces than this bends too slowly.
+_MOST_PIECES = 40
 
 
 @kernel
@@ -50,14 +52,16 @@ def trace_gather(
     source: Floats,
     receivers: Floats,
     tolerance: float,
+    named: bool,
 ) -> tuple[Floats, Ints, Floats, Ints, Ints, Floats]:
     """Times; the number of vertices of each ray, and their (x, z, level); the number of entries
     in each row of the Jacobian, their columns and their values.
 
     A source or receiver is a row (x, z, layer, nearest column of the mesh, nearest node on it).
+    A `named` ray is held to given layers, whose long and deeply curved legs need more care.
     """
     layers, count = len(model), len(receivers)
-    room = most_vertices(came.shape[1], layers)
+    room = most_vertices(came.shape[1] * (1 + len(x) // len(mesh)), layers)
     rough, path, spare = (
         np.empty((3 * room, FIELDS)),
         np.empty((room, FIELDS)),
@@ -74,8 +78,8 @@ def trace_gather(
         for i in range(1, size):
             rough[i, COLUMN] = rough[0, COLUMN]
         travel_time(x, model, rough, size)
-        size = _space_evenly(rough, size, path)
-        times[ray], sizes[ray] = bend(x, model, path, size, tolerance, work, spare), size
+        size = _space_evenly(rough, size, path, _MOST_PIECES if named else len(x))
+        times[ray], sizes[ray] = bend(x, model, path, size, tolerance, work, spare, named), size
         for i in range(size):
             for k in range(3):
                 vertices[drawn + i, k] = path[i, k]
@@ -136,8 +140,8 @@ def _read_path(
 
 
 @kernel
-def _space_evenly(rough: Floats, size: int, path: Floats) -> int:
-    """Give each leg a vertex for every column that it crosses, or more if it curves."""
+def _space_evenly(rough: Floats, size: int, path: Floats, most: int) -> int:
+    """Give each leg a vertex for every column that it crosses, up to `most`; more if it curves."""
     start = count = 0
     length = turn = 0.0
     for end in range(1, size):
@@ -146,7 +150,7 @@ def _space_evenly(rough: Floats, size: int, path: Floats) -> int:
         if rough[end, KIND] != PINNED:
             continue
         crossed = int(abs(rough[end, COLUMN] - rough[start, COLUMN]))
-        pieces = max(crossed, 1 + int(min(turn / _TURN, _MOST_TURNS)))
+        pieces = max(min(crossed, most), 1 + int(min(turn / _TURN, _MOST_TURNS)))
         pieces = min(pieces, max(1, len(path) - count - (size - end)))
         i, passed = start, 0.0
         for piece in range(pieces):

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,8 @@ FIRST = 0
 _REFRACTED, _REFLECTED = 1, 2
 # A layer that pinches out keeps this part of a column's width, so that rays still cross it.
 _THINNEST = 1e-6
+# The mesh favours a refraction's own layer, since bending cannot move a path into another.
+_FAVOUR = 0.99
 
 
 def ray_code(name: str) -> int:
@@ -84,11 +86,12 @@ class Rays:
 
 
 def trace(
-    section: LayeredSection, survey: Survey, *, refine: int = 2, tolerance: float = 2e-4
+    section: LayeredSection, survey: Survey, *, refine: float = 2, tolerance: float = 2e-4
 ) -> Rays:
     """Trace each ray of `survey`, whose ends must lie between the section's first and last column.
 
-    Shortest paths are found on a mesh with `refine` columns for each of the section's. They are
+    Shortest paths are found on a mesh with `refine` columns for each of the section's: about
+    70 under the longest ray suit it best. They are
     then bent until a step gains less than `tolerance` times the time to cross a column, and have a
     vertex for each column, so the columns must be close enough to draw a ray. Short of its critical
     distance, a refraction or a head wave is continued by the reflection from the same interface.
@@ -101,7 +104,8 @@ def trace(
     width = (x[-1] - x[0]) / (len(x) - 1)
     z = section.z + _THINNEST * width * np.arange(layers + 1)[:, None]
     model = np.stack([z[:-1], z[1:], section.top, section.bottom], axis=-1)
-    mesh = np.interp(np.arange((len(x) - 1) * refine + 1) / refine, np.arange(len(x)), x)
+    places_on_x = np.linspace(0, len(x) - 1, max(round((len(x) - 1) * refine), 1) + 1)
+    mesh = np.interp(places_on_x, np.arange(len(x)), x)
     shares = np.tile(np.linspace(0, 1, ROWS + 1), (layers, 1))
     shares[-1] **= 2  # rays keep near the top of the deepest layer
     levels = np.append(shares[:, :-1] + np.arange(layers)[:, None], layers)
@@ -111,6 +115,12 @@ def trace(
     stations = _place(places, _on_columns(x, model, places[:, 0]), mesh, levels, width)
     gain = tolerance * width / float(section.top.mean())
 
+    @cache
+    def links_for(code: int) -> Floats:
+        if code % 10 != _REFRACTED:
+            return links
+        return links * np.where(np.arange(layers) == code // 10 - 1, _FAVOUR, 1)[:, None, None]
+
     traced, parts = [], []
     for (source, code, way), rows in survey.gathers:
         own, others = stations[source], stations[far[rows]]
@@ -119,11 +129,21 @@ def trace(
             chosen = chosen & (code == FIRST or np.maximum(others[:, 2], own[2]) < code // 10)
             if chosen.any() and len(stages := _stages(code, layers, int(own[2]), ends_inside)):
                 count = int(np.abs(others[chosen, 3] - own[3]).max()) + 1
-                came = sweep(links, stages, int(own[3]), int(own[4]), way, count)
+                came = sweep(links_for(code), stages, int(own[3]), int(own[4]), way, count)
                 traced.append(rows[chosen])
                 parts.append(
                     trace_gather(
-                        x, model, mesh, levels, stages, came, way, own, others[chosen], gain
+                        x,
+                        model,
+                        mesh,
+                        levels,
+                        stages,
+                        came,
+                        way,
+                        own,
+                        others[chosen],
+                        gain,
+                        code != FIRST,
                     )
                 )
     return _collect(traced, parts, len(far), (3 * layers + 1) * len(x))
