@@ -1,19 +1,23 @@
-"""Layered sections in rayinvr's v.in (Zelt and Smith, 1992), to compare with 1-D results."""
+"""Layered sections in rayinvr's v.in (Zelt and Smith, 1992)."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 
-from seiscore._arrays import Floats
+from seiscore._arrays import Floats, Ints
 from seiscore.earth import Model
 from seiscore.errors import FileError, InputError
 from seiscore.io.document import PathLike, open_document, read_bytes
 from seiscore.io.numbers import is_number
 from seiscore.io.rows import Listing, Row
 
-_FIELD_WIDTH, _LEAD = 7, 3
+_FIELD_WIDTH, _LEAD, _NODES_A_LINE = 7, 3, 10
+FIXED, FREE, TIED = 0, 1, -1
 Nodes = tuple[Floats, Floats]
 
 
@@ -21,13 +25,30 @@ Nodes = tuple[Floats, Floats]
 class RayinvrSection:
     """Positions (km) and values along each layer's top (km), and its upper and lower vp (km/s).
 
-    `boundaries` has one more entry than there are layers: the bottom of the model.
+    `boundaries` has one more entry than there are layers: the bottom of the model. `flags` has
+    the inversion flags of each of `lists`: 1 frees a node, 0 fixes it, and −1 keeps the thickness
+    above a boundary, or the gradient above a lower velocity. Without them every node is fixed.
     """
 
     boundaries: tuple[Nodes, ...]
     upper: tuple[Nodes, ...]
     lower: tuple[Nodes, ...]
     name: str = "v.in"
+    flags: tuple[Ints, ...] = ()
+
+    def __post_init__(self) -> None:
+        fixed = tuple(np.full(len(x), FIXED) for x, _ in self.lists)
+        object.__setattr__(self, "flags", self.flags or fixed)
+
+    @classmethod
+    def from_lists(cls, lists: Sequence[Nodes], flags: Sequence[Ints], name: str = "v.in") -> Self:
+        return cls(tuple(lists[::3]), tuple(lists[1::3]), tuple(lists[2::3]), name, tuple(flags))
+
+    @property
+    def lists(self) -> list[Nodes]:
+        """The lists of nodes, in the file's order."""
+        layers = zip(self.boundaries, self.upper, self.lower, strict=False)
+        return [*chain.from_iterable(layers), self.boundaries[-1]]
 
     def depths(self, x: float) -> Floats:
         """The depth (km) of every boundary at position `x` (km)."""
@@ -72,14 +93,38 @@ def parse_rayinvr_model(content: bytes | str, name: str = "v.in") -> RayinvrSect
             "bottom of the model; this one may have been cut short",
             name,
         )
-    return RayinvrSection(tuple(lists[::3]), tuple(lists[1::3]), tuple(lists[2::3]), name)
+    nodes, flags = zip(*lists, strict=True)
+    return RayinvrSection.from_lists(nodes, flags, name)
 
 
-def _node_lists(listing: Listing) -> Iterator[Nodes]:
+def format_rayinvr_model(section: RayinvrSection) -> str:
+    """The text of a v.in file, in rayinvr's fixed columns."""
+    lines = []
+    for count, ((x, values), flags) in enumerate(zip(section.lists, section.flags, strict=True)):
+        for first in range(0, len(x), _NODES_A_LINE):
+            part = slice(first, first + _NODES_A_LINE)
+            more = part.stop < len(x)
+            lines.append(f"{count // 3 + 1:2d} " + "".join(map(_field, x[part])))
+            lines.append(f"{more:2d} " + "".join(map(_field, values[part])))
+            lines.append(" " * _LEAD + "".join(f"{flag:{_FIELD_WIDTH}d}" for flag in flags[part]))
+    # The bottom of the model has no flags.
+    return "\n".join(lines[:-1]) + "\n"
+
+
+def _field(value: float) -> str:
+    """With as many decimals as fit: Fortran takes the decimal point where it finds it."""
+    texts = (
+        re.sub(r"^(-?)0\.", r"\1.", f"{value + 0.0:.{decimals}f}") for decimals in range(5, 0, -1)
+    )
+    fitting = next((text for text in texts if len(text) < _FIELD_WIDTH), f"{value:.0f}.")
+    return fitting.rjust(_FIELD_WIDTH)
+
+
+def _node_lists(listing: Listing) -> Iterator[tuple[Nodes, Ints]]:
     """Lines come in threes: layer and positions; 1 if more follow, and values; inversion flags."""
     rows, error = listing.rows, listing.document.error
     at = count = 0
-    x, values = np.empty(0), np.empty(0)
+    x, values, flags = np.empty(0), np.empty(0), np.empty(0, np.intp)
     while at < len(rows):
         if at + 1 == len(rows):
             raise error("these positions have no line of values under them", rows[at].line)
@@ -93,11 +138,14 @@ def _node_lists(listing: Listing) -> Iterator[Nodes]:
         if np.any(np.diff(x) <= 0):
             raise error("positions must rise from left to right", rows[at].line)
         at += 2
+        given: list[int] = []
         if at < len(rows) and set(rows[at].cells) <= {"0", "1", "-1"}:
-            at += 1
+            given, at = list(map(int, rows[at].cells)), at + 1
+        # Fortran reads the blanks of a short line as zeros.
+        flags = np.append(flags, (given + [FIXED] * len(here))[: len(here)])
         if not more:
-            yield x, values
-            x, values, count = np.empty(0), np.empty(0), count + 1
+            yield (x, values), flags
+            x, values, flags, count = x[:0], values[:0], flags[:0], count + 1
     if len(x):
         raise error("more nodes should follow; the file may have been cut short", rows[-1].line)
 

@@ -4,6 +4,8 @@ They follow Okabe and Ito's palette for colour-blind readers, at lightnesses tha
 light and a dark background.
 """
 
+import numpy as np
+
 VP = "#2185c5"
 VS = "#d9650d"
 DENSITY = "#9a7fd1"
@@ -24,4 +26,12 @@ SERIES = (VP, BEST_FIT, BOUNDS, VS, "#9a7fd1", "#56b4e9", "#cc79a7", "#a39a2a")
 VELOCITY_BANDS = (
     *("#440154", "#481a6c", "#472f7d", "#414487", "#39568c", "#31688e", "#2a788e", "#23888e"),
     *("#1f988b", "#22a884", "#35b779", "#54c568", "#7ad151", "#a5db36", "#d2e21b", "#fde725"),
+)
+# From pale soil to dark rock; lines in any of the colours that have a meaning show on it.
+_STOPS = np.array(
+    [(252, 245, 226), (233, 211, 165), (196, 186, 164), (150, 163, 180), (110, 130, 165)]
+)
+ROCK = tuple(
+    "#" + bytes(int(np.interp(place, range(5), shade)) for shade in _STOPS.T).hex()
+    for place in np.linspace(0, 4, 96)
 )

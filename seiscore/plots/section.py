@@ -5,9 +5,9 @@ from collections.abc import Callable, Collection, Sequence
 import numpy as np
 
 from seiscore._arrays import Floats
-from seiscore.methods.section import Section
+from seiscore.methods.section import Crust, Section
 from seiscore.methods.section.words import answer_name
-from seiscore.plots import colours
+from seiscore.plots import colours, crust
 from seiscore.plots.figure import (
     Drawing,
     Figure,
@@ -24,17 +24,11 @@ from seiscore.plots.shot_line import LineFit, stations
 
 _MOST_RAYS, _SAMPLES = 150, 12
 _INK = "#1f2328"
-# From pale soil to dark rock; lines in any of the colours that have a meaning show on it.
-_STOPS = np.array(
-    [(252, 245, 226), (233, 211, 165), (196, 186, 164), (150, 163, 180), (110, 130, 165)]
-)
-_GROUND = tuple(
-    "#" + bytes(int(np.interp(place, range(5), shade)) for shade in _STOPS.T).hex()
-    for place in np.linspace(0, 4, 96)
-)
 
 
-def main(section: Section) -> list[Figure]:
+def main(section: Section | Crust) -> list[Figure]:
+    if isinstance(section, Crust):
+        return crust.main(section)
     return [each.figure(section) for each in (cross_section, times, depths, residuals)]
 
 
@@ -213,7 +207,11 @@ def _velocities(section: Section, floor: float) -> Layer:
     corners = np.array([first, last, -base, -top]) * units.per_km
     title = units.label("Velocity", "km/s")
     return image(
-        velocity[::-1], tuple(corners[:2]), tuple(corners[2:]), palette=_GROUND, colourbar=title
+        velocity[::-1],
+        tuple(corners[:2]),
+        tuple(corners[2:]),
+        palette=colours.ROCK,
+        colourbar=title,
     )
 
 

@@ -13,16 +13,18 @@ from dashboard.frame.controls import Offer
 from dashboard.frame.downloads import File
 from dashboard.frame.method_page import MethodPage
 from dashboard.frame.pick_table import PickTable
+from dashboard.frame.picks_source import PicksSource
+from dashboard.pages.section import crust
 from dashboard.pages.section.boreholes import Boreholes
-from seiscore.methods.section import Section, revise_section, words
+from seiscore.methods.section import Crust, Section, revise_section, words
 from seiscore.methods.section.settings import MAX_LAYERS
 from seiscore.plots import section as plots
 from seiscore.registry.section import METHOD
-from seiscore.settings import Settings, setting
+from seiscore.settings import setting
 
 
 @dataclass(frozen=True, kw_only=True)
-class SectionView(Settings):
+class SectionView(crust.CrustView):
     """What is drawn over the section."""
 
     rays: bool = setting(True, "Rays", "Some of the rays, to show where the picks have been.")
@@ -39,7 +41,19 @@ class SectionPage(MethodPage):
 
     method, view_settings, quick = METHOD, SectionView, True
 
-    def steps(self, arguments: Mapping[str, Any]) -> Iterator[Section]:
+    def make_sources(self) -> list[PicksSource]:
+        return [PicksSource(self, METHOD.examples)]
+
+    def arguments(self) -> dict[str, Any]:
+        return super().arguments() | ({"start": crust.start_from(self.v_in)} if self.v_in else {})
+
+    def shows_phases(self) -> bool:
+        return isinstance(self.result, Crust)
+
+    def shows_first_arrivals(self) -> bool:
+        return not self.shows_phases()
+
+    def steps(self, arguments: Mapping[str, Any]) -> Iterator[Section | Crust]:
         earlier, settings = self.result, dict(arguments)
         same_picks = earlier is not None and settings.pop("picks") is earlier.picks
 
@@ -47,12 +61,14 @@ class SectionPage(MethodPage):
             revised = revise_section(earlier, **settings) if same_picks else None
             found: Iterable[Any] = [revised] if revised else self.method.steps(**arguments)
             for result in found:
-                _ = result.model, result.details()  # found here, off the event loop
+                _ = result.model, result.details(), result.sentence()  # found off the event loop
                 yield result
 
         return results()
 
     def headlines(self) -> Sequence[str]:
+        if self.shows_phases():
+            return self.result.headlines()
         return [*words.warnings(self.result), *words.unseen_sentence(self.result, brief=True)]
 
     def downloads(self) -> Mapping[str, File]:
@@ -61,7 +77,8 @@ class SectionPage(MethodPage):
     def offers(self) -> dict[str, Offer]:
         counts = {str(count): count for count in range(2, MAX_LAYERS + 1)}
         offered = {"layers": Offer(options={"Let the picks decide": None} | counts)}
-        if self.has_result():
+        offered |= crust.offers(self)
+        if isinstance(self.result, Section):
             layered = self.result.rivals.layered()
             fit = self.result.best
             met = fit.section.velocity(*fit.rays.vertices[::10, :2].T)
@@ -71,11 +88,28 @@ class SectionPage(MethodPage):
         return offered
 
     def controls(self) -> list[Any]:
+        control = self.control
+        coded = lambda: self.picks is not None and self.picks.phase is not None  # noqa: E731
+        return [
+            *(heading("Data"), self.source.view()),
+            self.only(coded, lambda: [heading("Phases"), *crust.phase_table(self)]),
+            *(heading("Question"), control("velocity", switch="Depth to a velocity")),
+            self.only(self.shows_first_arrivals, self._knowledge),
+            *(heading("Show"), control("rays")),
+            self.only(
+                self.shows_first_arrivals, lambda: [control("classical"), control("samples")]
+            ),
+            self.only(
+                self.shows_phases, lambda: list(map(control, ("station", "phase", "reduced_by")))
+            ),
+            self.fold("Start and sea", partial(crust.start_and_sea, self), opened=bool(self.v_in)),
+            self.fold("More settings", self._rare, opened=bool(self.known_velocities)),
+        ]
+
+    def _knowledge(self) -> list[Any]:
         control, holes = self.control, Boreholes(self)
         add = "Put a borehole where it would narrow the band most. Then type its depth, or drag it."
         return [
-            *(heading("Data"), self.source.view()),
-            *(heading("Question"), control("velocity", switch="Depth to a velocity")),
             *(heading("What you know"), control("layers"), holes.view()),
             pn.Row(
                 self.button("Add a borehole", add, holes.add),
@@ -83,8 +117,6 @@ class SectionPage(MethodPage):
                 margin=0,
             ),
             self.words(lambda: "\n".join(self._advice())),
-            *(heading("Show"), control("rays"), control("classical"), control("samples")),
-            self.fold("More settings", self._rare, opened=bool(self.known_velocities)),
         ]
 
     def _rare(self) -> list[Any]:
@@ -101,14 +133,21 @@ class SectionPage(MethodPage):
         return [words.effect_sentence(self.result, each) for each in effects] + self.result.advice()
 
     def plots(self) -> pn.Column:
+        views = [
+            self.only(self.shows_first_arrivals, lambda: [self._first_arrival_plots()]),
+            self.only(self.shows_phases, lambda: [crust.crust_plots(self)]),
+        ]
+        for view in views:
+            view.sizing_mode = "stretch_both"
+        return pn.Column(*views, sizing_mode="stretch_both", margin=0)
+
+    def _first_arrival_plots(self) -> pn.Column:
         along = shared_range()
 
         def drawn(drawing: Any, **more: Any) -> Any:
             show = [name for name in ("rays", "classical", "samples") if getattr(self, name)]
-            truth = self.truth and (
-                self.truth.x,
-                self.truth.depth_to(self.result.settings.velocity),
-            )
+            known, velocity = self.truth, self.result.settings.velocity
+            truth = (known.x, known.depth_to(velocity)) if hasattr(known, "depth_to") else None
             return drawing.figure(self.result, show, truth=truth, **more)
 
         def plain(name: str, drawing: Any) -> Any:

@@ -9,6 +9,9 @@ import numpy as np
 
 from seiscore import limits
 from seiscore.errors import InputError
+from seiscore.io.rayinvr_model import RayinvrSection
+from seiscore.methods.section.crust.invert import is_for_crust, iterate_crust
+from seiscore.methods.section.crust.result import Crust
 from seiscore.methods.section.layout import Layout
 from seiscore.methods.section.result import Section
 from seiscore.methods.section.rivals import fit_rivals
@@ -23,19 +26,38 @@ MIN_PICKS, MIN_OFFSETS = 10, 6
 
 
 @takes(SectionSettings)
-def layered_section(picks: Picks, **settings: Any) -> Section:
+def layered_section(
+    picks: Picks, start: RayinvrSection | None = None, **settings: Any
+) -> Section | Crust:
     """Find the depth to rock under each geophone of a refraction line, with a 90% band.
 
     Sections of two, three and four layers, and one with no sharp interface, are each fitted to the
     first arrivals. The band pools their uncertainties, each weighed by its evidence.
+
+    Given `phases`, a `start` or a `sea_floor`, or picks labelled PmP, it fits refractions,
+    reflections and head waves together, and returns a `Crust`.
+
+    Parameters
+    ----------
+    picks : the picks of a shot line, in km and s.
+    start : a model from `read_rayinvr_model`, whose flagged nodes are fitted.
+
+    Returns
+    -------
+    The section, with depths in km.
     """
-    return deque(iterate_section(picks, **settings), maxlen=1)[0]
+    return deque(iterate_section(picks, start, **settings), maxlen=1)[0]
 
 
 @takes(SectionSettings)
-def iterate_section(picks: Picks, **settings: Any) -> Iterator[Section]:
-    """As `layered_section`, yielding the section so far after each rival is fitted."""
+def iterate_section(
+    picks: Picks, start: RayinvrSection | None = None, **settings: Any
+) -> Iterator[Section | Crust]:
+    """As `layered_section`, yielding the section so far after each rival or step is fitted."""
     chosen = SectionSettings(**settings)
+    if is_for_crust(picks, start, chosen):
+        yield from iterate_crust(picks, start, chosen)
+        return
     layout = _lay_out(picks, chosen)
     _check_known(layout, chosen)
     for rivals in fit_rivals(layout, chosen.layers):
@@ -45,9 +67,15 @@ def iterate_section(picks: Picks, **settings: Any) -> Iterator[Section]:
         yield _checked(Section(picks, rivals, known), finished)
 
 
-def revise_section(earlier: Section, **settings: Any) -> Section | None:
+def revise_section(
+    earlier: Section | Crust, start: RayinvrSection | None = None, **settings: Any
+) -> Section | Crust | None:
     """The section of the same picks for other `settings`, if that needs no new fit."""
     chosen, before = SectionSettings(**settings), earlier.settings
+    if isinstance(earlier, Crust):
+        return earlier.revised(chosen) if start is (earlier.given and earlier.given.start) else None
+    if is_for_crust(earlier.picks, start, chosen):
+        return None
     same_picks = (chosen.exclude, chosen.error) == (before.exclude, before.error)
     fitted = chosen.layers == before.layers or max(chosen.layers or 0, before.layers or 0) <= 4
     if not (same_picks and fitted and earlier.own_status() == "finished"):

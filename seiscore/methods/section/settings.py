@@ -6,7 +6,8 @@ from functools import partial
 
 from seiscore import limits
 from seiscore.errors import InputError
-from seiscore.settings import Settings, setting
+from seiscore.methods.section.crust.settings import CrustSettings
+from seiscore.settings import setting
 
 MAX_LAYERS = 6
 MAX_KNOWN = 100
@@ -17,7 +18,7 @@ _picks = partial(setting, group="The picks", advanced=True)
 
 
 @dataclass(frozen=True, kw_only=True)
-class SectionSettings(Settings):
+class SectionSettings(CrustSettings):
     """Nothing here is needed: the picks alone give a section."""
 
     velocity: float | None = setting(

@@ -113,7 +113,7 @@ def build_line(
     limits.check_count(len(picks), MAX_PICKS, "picks on a line")
     notes: list[str] = []
     warnings = picks.doubts()
-    shots, receivers = _places(picks)
+    shots, receivers = end_places(picks)
     if chart is None and water_velocity:
         chart = implied_sea_floor(picks, shots, receivers, water_velocity, warnings)
     if chart is None:
@@ -159,7 +159,7 @@ def build_line(
     return line
 
 
-def _places(picks: Picks) -> tuple[Floats, Floats]:
+def end_places(picks: Picks) -> tuple[Floats, Floats]:
     level = np.zeros(len(picks))
     x = level, picks.distance
     if picks.shot_x is not None and picks.receiver_x is not None:

@@ -1,0 +1,1 @@
+"""A layered section from labelled phases: refractions, reflections and head waves together."""

@@ -1,0 +1,108 @@
+"""The time and the path of each pick, by whichever of its phase's rays suits it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from seiscore._arrays import Floats, Ints
+from seiscore.earth.flattening import flatten
+from seiscore.earth.layered import LayeredSection
+from seiscore.forward.layered import Survey, trace
+from seiscore.methods.section.crust.phases import FIRST, REFLECTED, REFRACTED, Ray
+from seiscore.methods.section.crust.profile import Profile
+from seiscore.methods.section.crust.unknowns import EARTH_RADIUS
+
+# Rays are traced in batches of about this many vertices, to bound the memory.
+_BATCH = 250_000
+_TOLERANCE = 2e-4
+# The columns of the shortest paths' mesh under the longest ray.
+_MESH = 70
+
+
+@dataclass(frozen=True, eq=False)
+class Arrivals:
+    """For the picks at `rows` of a profile: `times` (s), NaN where no ray joins the two ends, and
+    the `codes` of their rays in the section's own layers.
+
+    `lag` has a column for each ray that a pick may take, with how far (s) it was behind the chosen
+    one. `jacobian` and `paths`, which are rows of (x, z, level), are kept only when asked for.
+    """
+
+    rows: Ints
+    times: Floats
+    codes: Ints
+    lag: Floats
+    jacobian: sparse.csr_array
+    paths: Sequence[Floats]
+
+
+def arrive(
+    section: LayeredSection,
+    named: Ints,
+    profile: Profile,
+    rows: Ints,
+    *,
+    rays: Mapping[str, Sequence[Ray]] | None = None,
+    wanted: np.ndarray | None = None,
+    whole: bool = True,
+) -> Arrivals:
+    """Trace the picks at `rows` through a flat `section`, whose counted boundaries are `named`.
+
+    Of a phase's rays the nearest to the pick is taken, but a refraction or a head wave only where
+    it has overtaken those above it. `wanted` limits the rays tried, in the shape of `lag`.
+    """
+    lists = [_codes(own, named) for own in (rays or profile.rays).values()]
+    most = max(map(len, lists))
+    padded = np.array([own + [(0, 0)] * (most - len(own)) for own in lists])
+    codes, families = padded[profile.phase[rows]].transpose(2, 0, 1)
+    tried = codes > 0 if wanted is None else (codes > 0) & wanted
+    ends = [profile.near[rows], profile.far[rows]]
+    for each in ends if profile.curved else ():
+        each[:, 1] = flatten(each[:, 1], 1.0, EARTH_RADIUS)[0]
+    crossed = np.abs(np.subtract(*(np.searchsorted(section.x, each[:, 0]) for each in ends)))
+    batch = (tried.sum(axis=1) * (crossed + 4 * section.layers)).cumsum() // _BATCH
+
+    refine = min(1, _MESH * np.ptp(section.x) / profile.reach / (len(section.x) - 1))
+    times, chosen = np.full(codes.shape, np.inf), np.zeros(len(rows), np.intp)
+    jacobians, paths = [], []
+    for part in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(batch)) + 1):
+        pick, option = np.nonzero(tried[part])
+        survey = Survey(*(each[part[pick]] for each in ends), codes[part[pick], option])
+        found = trace(section, survey, refine=refine, tolerance=_TOLERANCE)
+        times[part[pick], option] = np.nan_to_num(found.times, nan=np.inf)
+        chosen[part] = _choose(
+            times[part], codes[part], families[part], profile.picks.time[rows[part]]
+        )
+        if whole:
+            index = np.zeros((len(part), most), np.intp)
+            index[pick, option] = np.arange(len(pick))
+            taken = index[np.arange(len(part)), chosen[part]]
+            jacobians.append(found.jacobian[taken])
+            paths += [found.path(ray).copy() for ray in taken]
+    each = np.arange(len(rows)), chosen
+    best = np.where(np.isfinite(times[each]), times[each], np.nan)
+    jacobian = sparse.vstack(jacobians, format="csr") if whole else sparse.csr_array((0, 0))
+    lag = np.where(tried, np.nan_to_num(np.abs(times - best[:, None]), nan=0, posinf=0), np.nan)
+    return Arrivals(rows, best, codes[each], lag, jacobian, paths)
+
+
+def _codes(rays: Sequence[Ray], named: Ints) -> list[tuple[int, int]]:
+    """The tracer's codes for `rays`, from the top down, each with the index of its ray.
+
+    A refraction may turn in any part of its layer; the other rays belong to the last part.
+    """
+    found = []
+    for index, ray in enumerate(rays):
+        above, last = named[[0, -1] if ray == FIRST else [ray.layer - 1, ray.layer]]
+        parts = range(above + 1, last + 1) if ray.kind == REFRACTED else [last]
+        found += [(10 * part + ray.kind, index) for part in parts]
+    return found
+
+
+def _choose(times: Floats, codes: Ints, families: Ints, observed: Floats) -> Ints:
+    reflected = codes % 10 == REFLECTED
+    rivals = (families[:, None] <= families[..., None]) & ~reflected[:, None]
+    allowed = reflected | (times <= np.where(rivals, times[:, None], np.inf).min(axis=2))
+    return np.where(allowed, np.abs(times - observed[:, None]), np.inf).argmin(axis=1)
