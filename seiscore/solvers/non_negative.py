@@ -21,7 +21,7 @@ def solve_non_negative(normal: Floats, pull: Floats, free: Mask | None = None) -
     for _ in range(_MOST_EXCHANGES):
         x, rows = np.zeros(len(pull)), np.flatnonzero(free)
         if len(rows):
-            factor = cho_factor(normal[rows][:, rows], overwrite_a=True, check_finite=False)
+            factor = cho_factor(normal[np.ix_(rows, rows)], overwrite_a=True, check_finite=False)
             x[rows] = cho_solve(factor, pull[rows], check_finite=False)
         wrong = np.where(free, x < 0, normal @ x - pull < least)
         if not wrong.any():

@@ -16,6 +16,5 @@ def test_raw_records_become_a_source_and_a_click_leaves_one_out(tab, field_data)
     expect(tab.text("notes")).to_contain_text("agree within their errors")
     assert "CMTSOLUTION" in zipfile.ZipFile(io.BytesIO(tab.download("Results"))).namelist()
 
-    used = len(tab.source("focal_sphere.P")["x"])
     tab.click_at("P", 10, 0)
-    tab.wait_for_source("focal_sphere.P", lambda data: len(data["x"]) == used - 1)
+    tab.wait_for_source("P.out", "data.left?.length == 1")

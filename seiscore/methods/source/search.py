@@ -34,6 +34,7 @@ _GLANCE, _QUICK_STEPS, _STEPS, _ROUNDS = 3, 6, 20, 2
 _ALIKE = 40.0
 # An ocean that raises the misfit by this factor, before any refit, is not there.
 _FAR_WORSE = 1.3
+_KEPT_BYTES = 60e6
 
 
 class Solution(NamedTuple):
@@ -65,9 +66,15 @@ class Search:
         self._scans: dict[SourceSettings, DepthScan] = {}
 
     def earth(self, settings: SourceSettings) -> tuple[Comparison, Freedom]:
-        if settings not in self._earths:
-            self._earths[settings] = earths.set_up(self.waves, settings)
-        return self._earths[settings]
+        """The earths used last are kept, as many as `_KEPT_BYTES` allows."""
+        made = self._earths.pop(settings, None) or earths.set_up(self.waves, settings)
+        while (
+            self._earths
+            and len(self._earths) * made[0].radiator.waves.amplitude.nbytes > _KEPT_BYTES
+        ):
+            del self._earths[next(iter(self._earths))]
+        self._earths[settings] = made
+        return made
 
     def scan(self, settings: SourceSettings) -> DepthScan:
         if settings not in self._scans:

@@ -79,7 +79,7 @@ class Selection(Settings):
     )
     min_snr: float = setting(
         2.0,
-        "Least signal-to-noise ratio",
+        "Least signal/noise",
         "The RMS in the window over the RMS before it.",
         least=0,
         group=RECORDS,

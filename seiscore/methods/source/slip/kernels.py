@@ -1,7 +1,8 @@
 """The linear problem of one fault: the records of unit slip on each subfault in each window."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import add
 
 import numpy as np
 from scipy import sparse
@@ -84,15 +85,17 @@ class Kernels:
     @cached_property
     def _system(self) -> tuple[Floats, Floats]:
         """The matrix (records × samples × unknowns) and the data, at every second sample."""
-        comparison, blocks = self.comparison, []
+        comparison = self.comparison
         weights = np.sqrt(2 * comparison.weights)[:, None]
         lagged = comparison.radiator.waves.delayed(self.lags) * weights / comparison.sizes[:, None]
+        data = (comparison.shapes * weights)[:, ::2]
+        matrix = np.empty((*self.fault.shape, self.windows, 2, *data.shape))
         for row in range(self.fault.shape[0]):
             columns, windows, rakes = self._spectra(row)
             own = windows[:, None, None] * rakes * lagged
-            blocks += [comparison.windows(own * each)[..., ::2].copy() for each in columns]
-        data = (comparison.shapes * weights)[:, ::2]
-        return np.moveaxis(np.reshape(blocks, (-1, *data.shape)), 0, -1), data
+            for column, delays in enumerate(columns):
+                matrix[row, column] = comparison.windows(own * delays)[..., ::2]
+        return np.moveaxis(matrix.reshape(-1, *data.shape), 0, -1), data
 
     @cached_property
     def _by_fold(self) -> list[tuple[Floats, Floats]]:
@@ -105,10 +108,10 @@ class Kernels:
 
     @cached_property
     def normal(self) -> Floats:
-        return np.sum([normal for normal, _ in self._by_fold], axis=0)
+        return reduce(np.add, (normal for normal, _ in self._by_fold))
 
     @cached_property
-    def roughness(self) -> Floats:
+    def roughness(self) -> sparse.csr_array:
         """The matrix of the penalty, about as strong as the data for a smoothing of 1."""
         laplacian = self.fault.laplacian()
         cells, windows, rakes = map(sparse.eye_array, (laplacian.shape[0], self.windows, 2))
@@ -121,17 +124,23 @@ class Kernels:
             (_IN_RAKE**2 * cells, windows, np.array([[1, -1], [-1, 1]])),
             (sparse.diags_array(np.tile(damping, self.fault.shape[0]) ** 2), windows, rakes),
         )
-        penalty = np.sum([sparse.kron(sparse.kron(a, b), c).toarray() for a, b, c in terms], axis=0)
-        return penalty * np.trace(self.normal) / len(penalty) / np.quantile(penalty.diagonal(), 0.2)
+        penalty = reduce(add, (sparse.kron(sparse.kron(a, b), c, "csr") for a, b, c in terms))
+        return penalty * (self.normal.diagonal().mean() / np.quantile(penalty.diagonal(), 0.2))
+
+    def _damped(self, smoothing: float) -> Floats:
+        damped = (smoothing**2 * self.roughness).toarray()
+        damped += self.normal
+        return damped
 
     def solve(
         self, smoothing: float, free: Mask | None = None, without: int | None = None
     ) -> Floats:
         """The slip, from all stations or from all but those of one fold."""
-        normal = self.normal + smoothing**2 * self.roughness
+        normal = self._damped(smoothing)
         pull = np.sum([pull for _, pull in self._by_fold], axis=0)
         if without is not None:
-            normal, pull = normal - self._by_fold[without][0], pull - self._by_fold[without][1]
+            normal -= self._by_fold[without][0]
+            pull -= self._by_fold[without][1]
         return solve_non_negative(normal, pull, free)
 
     def misfits(self, slip: Floats) -> Floats:
@@ -143,5 +152,5 @@ class Kernels:
         """The share of a lone subfault's slip that the linear inversion would put back there."""
         each = 2 * self.windows
         spikes = np.kron(np.eye(self.front.size), np.ones(each)).T
-        found = np.linalg.solve(self.normal + smoothing**2 * self.roughness, self.normal @ spikes)
+        found = np.linalg.solve(self._damped(smoothing), self.normal @ spikes)
         return np.clip(np.sum(spikes * found, axis=0) / each, 0, 1).reshape(self.fault.shape)
