@@ -1,39 +1,36 @@
-"""Hengill from its files, and 10,000 events with 200,000 picks in 3-D."""
+"""Catalogues of 20 picks an event, from their files to the table of events, in CPU time."""
 
-import json
 import resource
-import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
+import pandas as pd
 
-from benchmarks.timing import median_seconds, report
-from seiscore import Model
+from benchmarks.timing import report
+from seiscore import Model, read_model, write_model
 from seiscore.earth.grid import Grid
 from seiscore.earth.projection import MapFrame
 from seiscore.examples.earthquakes import NetworkData
-from seiscore.examples.field import field_files, is_available
 from seiscore.forward.eikonal import time_field
-from seiscore.methods.earthquakes import local_tomography, locate, minimum_model
+from seiscore.io.document import write_text
+from seiscore.io.earthquakes import (
+    format_catalog,
+    read_earthquake_picks,
+    read_stations,
+    write_stations,
+)
+from seiscore.methods.earthquakes import locate, read_calibration
 from seiscore.observations.earthquake_picks import EarthquakePicks
 from seiscore.observations.events import after
 from seiscore.observations.stations import Stations
 from seiscore.parallel import open_executor
 
 FRAME = MapFrame(36.0, -120.5)
-
-
-def hengill() -> None:
-    by_suffix = {path.suffix: path for path in field_files("hengill-velest").values()}
-    command = [sys.executable, "-m", "seiscore", "locate", by_suffix[".cnv"], "--invert-velocity"]
-    command += ["--stations", by_suffix[".sta"], "--model", by_suffix[".mod"], "--json"]
-    printed = []
-    seconds = median_seconds(lambda: printed.append(subprocess.check_output(command)), repeats=3)
-    measured = f"{seconds:.1f} s, to an RMS of {json.loads(printed[-1])['rms']:.3f} s"
-    report("Hengill minimum 1-D model, the whole command", measured, "under 5 s", seconds < 5)
 
 
 def large_network(events: int) -> tuple[NetworkData, np.ndarray]:
@@ -60,39 +57,42 @@ def large_network(events: int) -> tuple[NetworkData, np.ndarray]:
     return NetworkData(picks, stations, model), sources
 
 
-def in_three_dimensions(events: int) -> tuple[str, float]:
-    """What was measured, and the peak memory of this process in GB."""
-    (data, sources), clock = large_network(events), [time.perf_counter()]
+def whole_run(folder: Path) -> tuple[float, float, pd.DataFrame]:
+    """The CPU seconds and peak GB of this process, and the events."""
+    files = read_earthquake_picks(folder / "picks.csv"), read_stations(folder / "stations.csv")
     with open_executor() as executor:
-        result = locate(*data)
-        clock.append(time.perf_counter())
-        result = minimum_model(result)
-        clock.append(time.perf_counter())
-        result = local_tomography(result, 5.0, executor=executor)
-        table = result.to_dataframe()
-        clock.append(time.perf_counter())
-    found = np.column_stack(
-        [*FRAME.to_map(table["latitude"], table["longitude"]), table["depth_km"]]
-    )
-    miss = np.median(np.linalg.norm(found - sources, axis=1))
+        result = locate(*files, read_model(folder / "model.csv"), executor=executor)
+    table = result.to_dataframe()
+    result.save_calibration(folder / "calibration.npz")
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    peak /= 1e9 if sys.platform == "darwin" else 1e9 / 1024
-    located, layered, solid = np.diff(clock)
-    return (
-        f"{peak:.2f} GB; {located:.0f} s to locate, {layered:.0f} s for 1-D and {solid:.0f} s for "
-        f"{2 * result.volume.nodes.size:,} velocities; RMS {result.rms:.3f} s, median location "
-        f"error {miss:.2f} km"
-    ), peak
+    return time.process_time(), peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024), table
 
 
-def main() -> None:
-    if is_available("hengill-velest"):
-        hengill()
+def measure(folder: Path, events: int) -> tuple[float, float, str]:
+    data, sources = large_network(events)
+    write_text(format_catalog(data.picks, "picks"), folder / "picks.csv")
+    write_stations(data.stations, folder / "stations.csv")
+    write_model(data.model, folder / "model.csv")
     # A process of its own, so that the peak is this run's alone.
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        measured, peak = pool.submit(in_three_dimensions, 10_000).result()
-    report("10,000 events and 200,000 picks in 3-D", measured, "under 4 GB", peak < 4)
+        seconds, peak, table = pool.submit(whole_run, folder).result()
+    found = np.c_[*FRAME.to_map(table["latitude"], table["longitude"]), table["depth_km"]]
+    miss = np.median(np.linalg.norm(found - sources, axis=1))
+    return seconds, peak, f"{seconds:.0f} s and {peak:.2f} GB, with a median error of {miss:.2f} km"
+
+
+def main(events: int = 20_000) -> None:
+    with TemporaryDirectory() as name:
+        seconds, peak, measured = measure(folder := Path(name), events)
+        met = seconds < 0.006 * events and peak < 2
+        report(f"{events:,} events", measured, "6 ms an event, and 2 GB", met)
+        calibration, data = read_calibration(folder / "calibration.npz"), large_network(1500)[0]
+    locate(data.picks.take(range(20)), data.stations, calibration=calibration)
+    start = time.process_time()
+    locate(data.picks, data.stations, calibration=calibration)
+    each = (time.process_time() - start) / 1.5
+    report("New events with a saved calibration", f"{each:.1f} ms an event", "5 ms", each <= 5)
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(int, sys.argv[1:]))

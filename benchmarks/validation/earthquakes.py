@@ -1,22 +1,29 @@
-"""Earthquake location and tomography beside VELEST and NonLinLoc, and on withheld picks."""
+"""Earthquake locations on real networks, beside VELEST, NonLinLoc and hypoDD."""
 
+import os
+import time
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
-from seiscore.reports.earthquakes import about_other_starts
+import pandas as pd
+from scipy.spatial import KDTree
 
 from benchmarks.timing import report
+from benchmarks.validation import _networks as networks
+from benchmarks.validation._networks import holds
+from seiscore import read_model
 from seiscore.earth.projection import MapFrame
-from seiscore.examples.earthquakes import field_network, volcano
+from seiscore.examples.earthquakes import field_network
 from seiscore.examples.field import field_files, is_available
-from seiscore.io.earthquakes import read_earthquake_picks
+from seiscore.io.earthquakes import read_delays, read_earthquake_picks, read_stations
 from seiscore.methods.earthquakes import (
     Locations,
     local_tomography,
     locate,
     minimum_model,
-    other_starts,
 )
+from seiscore.methods.earthquakes.pairs import pair_up
 from seiscore.observations.events import Events
 
 # NonLinLoc 7.00.16's mainshock, from stations within 250 km.
@@ -36,19 +43,23 @@ def offsets(result: Locations, others: Events) -> np.ndarray:
 
 def hengill() -> None:
     data = field_network("hengill-velest")
-    result = minimum_model(locate(*data))
+    result = minimum_model(locate(*data, formal_errors=True))
     every = rms(result.fit.residual)
     measured = f"{every:.4f} s over all 5,215 picks, {result.rms:.4f} s without class 4"
     met = every <= 0.051 and result.rms <= 0.048
-    report("Hengill unweighted RMS", measured, "VELEST's 0.051 s and 0.048 s", met)
+    report(
+        "Hengill unweighted RMS, the model taken as exact",
+        measured,
+        "VELEST's 0.051 s and 0.048 s",
+        met,
+    )
     folder = next(iter(field_files("hengill-velest").values())).parents[1]
     if (theirs := folder / "reference" / "CS_invertratio1_PS.cnv").exists():
         apart = offsets(result, read_earthquake_picks(theirs).events)
         across, down = np.hypot(*apart.T[:2]), np.abs(apart[:, 2])
         measured = (
             f"median {np.median(across):.2f} km across (most {across.max():.2f}) and "
-            f"{np.median(down):.2f} km in depth (most {down.max():.2f}). "
-            + about_other_starts(result, other_starts(result))
+            f"{np.median(down):.2f} km in depth (most {down.max():.2f})"
         )
         met = max(np.median(across), np.median(down)) < 0.3
         report("Hengill locations from VELEST's", measured, "medians under 0.3 km", met)
@@ -58,7 +69,7 @@ def hengill() -> None:
     for fold in range(FOLDS):
         withheld = (tenth == fold) & (data.picks.weight > 0)
         picks = replace(data.picks, weight=data.picks.weight * ~withheld)
-        layered = minimum_model(locate(picks, data.stations, data.model))
+        layered = minimum_model(locate(picks, data.stations, data.model, formal_errors=True))
         in_1d += layered.residuals()["residual_s"][withheld].tolist()
         in_3d += local_tomography(layered).residuals()["residual_s"][withheld].tolist()
     flat, solid = rms(np.array(in_1d)), rms(np.array(in_3d))
@@ -76,30 +87,71 @@ def alaska() -> None:
         report(case, measured, "within 3 km and 7 km", across < 3 and down < 7)
 
 
-def synthetic_volcano() -> None:
-    data = volcano()
-    stages = [locate(*data)]
-    stages.append(minimum_model(stages[-1]))
-    stages.append(local_tomography(stages[-1]))
-    misses, words = [], []
-    for result in stages:
-        apart = offsets(result, data.picks.events)
-        squared = np.einsum(
-            "ei,eij,ej->e", apart, np.linalg.inv(result.covariance[:, :3, :3]), apart
+def hengill_halves() -> None:
+    picks, stations, model = field_network("hengill-velest")
+    shares = []
+    for seed in (11, 12, 13):
+        order = np.random.default_rng(seed).permutation(len(stations))
+        one, other = (
+            locate(picks, stations.take(np.sort(order[at::2])), model).events for at in (0, 1)
         )
-        inside = np.mean(squared <= result.events.confidence_scale(3) ** 2)
-        misses.append(np.median(np.linalg.norm(apart, axis=1)))
-        words.append(f"{misses[-1]:.2f} km in the {result.stage} ({inside:.0%} in their ellipsoid)")
-    case = "Synthetic volcano, median distance from the true hypocentres"
-    report(case, "; ".join(words), "each stage nearer", misses[0] > misses[1] > misses[2])
+        shares.append(holds(networks.offsets(one, other), one.covariance + other.covariance).mean())
+    measured = (
+        f"{', '.join(f'{share:.0%}' for share in shares)} of the events, in three random splits"
+    )
+    case = "Hengill from two halves of its stations, agreeing within their joint 95% region"
+    report(case, measured, "85% or more", min(shares) >= 0.85)
+
+
+def parkfield(folder: Path) -> None:
+    picks, stations = (
+        read_earthquake_picks(folder / "picks.pha"),
+        read_stations(folder / "station.dat"),
+    )
+    delays, model = read_delays(folder / "dt.cc"), read_model(folder / "model.csv")
+    withheld = np.random.default_rng(1).random(len(delays)) < 0.1
+    seconds = time.process_time()
+    result = locate(picks, stations, model, delays=delays.take(~withheld))
+    seconds, network, ours = time.process_time() - seconds, result.network, result.fit.hypocentres
+    listed = {f"{row[0]:.0f}": row for row in np.loadtxt(folder / "hypoDD.reloc")}
+    table = np.array([listed[name] for name in network.event_id])
+    theirs = np.c_[*network.frame.to_map(table[:, 1], table[:, 2]), table[:, 3]]
+    near = KDTree(theirs).query_pairs(0.5, output_type="ndarray").T
+    mine, hypodd = (1000 * np.subtract(*places[near, :3]) for places in (ours, theirs))
+    length = np.median(np.abs(np.linalg.norm(mine, axis=1) - np.linalg.norm(hypodd, axis=1)))
+    whole = np.median(np.linalg.norm(mine - hypodd, axis=1))
+    measured = f"a median {length:.0f} m in length, and {whole:.0f} m as vectors"
+    report(
+        "Parkfield separations under 500 m, from hypoDD's", measured, "15 m in length", length <= 15
+    )
+
+    pairs = pair_up(network, ours, np.full(len(network.time), np.inf), delays.take(withheld), 1.0)
+    misfits = []
+    for places in (ours, theirs):
+        times = result.medium.on(pairs.rays).times(
+            places[pairs.rays.event, :3], np.arange(len(pairs.pick))
+        )[0]
+        left = pd.Series(pairs.observed - times[pairs.first] + times[pairs.second]).groupby(
+            pairs.pair
+        )
+        # Origin times are taken out, since hypoDD's list rounds them to 10 ms.
+        misfit = (left.obj - left.transform("mean"))[left.transform("size") > 2]
+        misfits.append(1000 * misfit.abs().median())
+    measured = (
+        f"a median {misfits[0]:.2f} ms off, against {misfits[1]:.2f} ms from hypoDD's locations"
+    )
+    report("Parkfield delays withheld", measured, "no worse", misfits[0] <= misfits[1])
+    report("Parkfield double differences, CPU time", f"{seconds:.1f} s", "10 s", seconds <= 10)
 
 
 def main() -> None:
-    synthetic_volcano()
     if is_available("hengill-velest"):
         hengill()
+        hengill_halves()
     if is_available("alaska-nonlinloc"):
         alaska()
+    if (folder := Path(os.environ.get("SEISCORE_DATA", "")) / "parkfield-hypodd").exists():
+        parkfield(folder)
 
 
 if __name__ == "__main__":

@@ -2,18 +2,18 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import panel as pn
-import param
 
 from dashboard.components.layout import heading, plot_grid, row
 from dashboard.components.table import new_table
 from dashboard.frame.controls import Offer
 from dashboard.frame.downloads import File
+from dashboard.frame.fit_views import ResolutionView
 from dashboard.frame.method_page import MAX_ROWS_SHOWN, MethodPage
 from dashboard.pages.earthquakes.format1 import FORMAT1, keep_answers
 from dashboard.pages.earthquakes.source import NetworkSource
@@ -23,8 +23,8 @@ from seiscore.examples.earthquakes import NetworkData
 from seiscore.io.earthquakes import format_catalog
 from seiscore.methods.earthquakes import Locations, tables
 from seiscore.methods.earthquakes.calibration_file import format_calibration
+from seiscore.methods.earthquakes.profile_system import ProfileSystem
 from seiscore.methods.earthquakes.settings import DAMPING
-from seiscore.plots import appraisal
 from seiscore.plots import earthquakes as plots
 from seiscore.registry.earthquakes import METHOD
 from seiscore.result import cell_text
@@ -66,8 +66,6 @@ class EarthquakesPage(MethodPage):
 
     method, view_settings, format1 = METHOD, EarthquakesView, FORMAT1
     hint = "Click an event to follow it through every plot."
-
-    unknowns = param.List(doc="The velocities selected in the resolution matrix.")
 
     def __init__(
         self, *, data: NetworkData | None = None, workspace: Workspace | None = None, **given: Any
@@ -233,8 +231,10 @@ class EarthquakesPage(MethodPage):
             )
 
         def resolution() -> Any:
-            profile = self.result.profile
-            return profile and appraisal.resolution.figure(profile.appraisal())
+            made = lru_cache(1)(ProfileSystem.appraisal)
+            return ResolutionView(
+                self, lambda: self.result.profile and made(self.result.profile)
+            ).layout
 
         tabs = {
             "Events": lambda: self._table(self._events, ["result"], lit=True),
@@ -243,7 +243,7 @@ class EarthquakesPage(MethodPage):
             "Wadati": lambda: self.plot(
                 "wadati", lambda: plots.wadati.figure(self.result), ["result"]
             ),
-            "Resolution": lambda: self.plot("resolution", resolution, ["result"]),
+            "Resolution": resolution,
             "Notes": self.details,
         }
         return plot_grid(

@@ -33,13 +33,37 @@ _UNKNOWN_CORRECTION = -999
 
 
 def read_delays(source: PathLike) -> DifferentialTimes:
-    """Read hypoDD's `dt.cc` or `dt.ct`, or a table, told by content. Commas part several files."""
+    """Read hypoDD's `dt.cc` or `dt.ct`, or a table, told by content. Commas part several files.
+
+    Parameters
+    ----------
+    source
+        The path of the file, or several with commas between them.
+
+    Returns
+    -------
+    DifferentialTimes
+        The delays in s, with the correction of each pair subtracted.
+    """
     paths = [source] if Path(source).exists() else str(source).split(",")
     return DifferentialTimes.joined([parse_delays(read_large(p), Path(p).name) for p in paths])
 
 
 def parse_delays(content: bytes | str, name: str = "delays") -> DifferentialTimes:
-    """`read_delays` for uploaded `content`. `name` is a label, and is never opened."""
+    """`read_delays` for uploaded `content`. `name` is a label, and is never opened.
+
+    Parameters
+    ----------
+    content
+        The content of the file.
+    name
+        A label for messages.
+
+    Returns
+    -------
+    DifferentialTimes
+        The delays in s, with the correction of each pair subtracted.
+    """
     parts = []
     for piece in documents(content, name):
         with piece as document:

@@ -23,7 +23,18 @@ _COLUMNS = (
 
 
 def read_origins(source: PathLike) -> Events:
-    """Read a table of `event` and any of `latitude`, `longitude`, `depth` and `time`."""
+    """Read a table of `event` and any of `latitude`, `longitude`, `depth` and `time`.
+
+    Parameters
+    ----------
+    source
+        The path of the file.
+
+    Returns
+    -------
+    Events
+        In degrees, km and UTC, with NaN or NaT for a blank cell.
+    """
     return parse_origins(read_bytes(source), Path(source).name)
 
 

@@ -48,12 +48,31 @@ def format_calibration(calibration: Calibration) -> bytes:
 
 
 def write_calibration(calibration: Calibration, path: PathLike) -> None:
-    """Save `result.calibration`, with which `locate` can place new events."""
+    """Save `result.calibration`, with which `locate` can place new events.
+
+    Parameters
+    ----------
+    calibration
+        The `calibration` of a result.
+    path
+        The file to write, usually named `.npz`.
+    """
     write_file(format_calibration(calibration), path)
 
 
 def read_calibration(source: PathLike) -> Calibration:
-    """Read what `write_calibration` wrote."""
+    """Read what `write_calibration` wrote.
+
+    Parameters
+    ----------
+    source
+        The path of the file.
+
+    Returns
+    -------
+    Calibration
+        The model, the station terms and the field, with any 3-D model.
+    """
     return parse_calibration(read_bytes(source), Path(source).name)
 
 

@@ -78,7 +78,7 @@ class Piece:
         flat, network = self.medium.flat, self.medium.network
         delay, beyond = self.corrections.ravel()[network.channel], np.zeros(len(network.time), bool)
         if self.start is None:
-            fit = rough_fit(flat, delay, from_origins=self.from_origins)
+            fit = rough_fit(flat, delay, from_origins=self.from_origins, steps=4)
             if self.max_distance is not None:
                 beyond = too_far(network, fit, self.max_distance)
                 flat = replace(flat, network=network.without(beyond, BEYOND_REACH))
@@ -86,9 +86,10 @@ class Piece:
             fit = relocate(flat, self.start, delay, np.ones(len(delay)), steps=0)
         sigma = self._sigma(flat, fit, delay)
         if self.start is None:
-            flat, fit = below_the_sensors(
-                flat, try_other_depths(flat, fit, delay, sigma), delay, sigma
-            )
+            # Without layers the misfit seldom has another minimum that the depth profile misses.
+            if len(flat.kinks) or self.calibration is None:
+                fit = try_other_depths(flat, fit, delay, sigma)
+            flat, fit = below_the_sensors(flat, fit, delay, sigma)
         medium = self.medium.on(flat.network)
         if self.calibration is not None:
             fit = relocate(medium, fit.hypocentres, delay, sigma, steps=0)

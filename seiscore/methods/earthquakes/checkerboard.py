@@ -54,6 +54,22 @@ def checkerboard(
 
     Squares are `width` km wide (by default three nodes) and half as thick. Their delays come
     from the eikonal solver; hypocentres and corrections are free to absorb them.
+
+    Parameters
+    ----------
+    result
+        A result with a 3-D model.
+    width
+        Of a square, in km.
+    percent
+        The greatest change of velocity in the pattern.
+    executor
+        Where the time fields are solved.
+
+    Returns
+    -------
+    Checkerboard
+        The pattern and what was recovered of it, in percent.
     """
     if (volume := result.volume) is None:
         raise InputError("a checkerboard tests a 3-D model; find one first")

@@ -64,11 +64,27 @@ def locate(
 
     Parameters
     ----------
-    delays : differential times, with which the events are finally relocated in pairs.
-    known : origins to hold. Whatever they leave NaN is fitted.
-    calibration : what an earlier catalogue taught, in place of `model`.
-    resume : a folder in which the finished pieces of a large catalogue are kept and found again.
-    executor : where independent pieces of work run.
+    picks
+        Arrival times of P and S waves.
+    stations
+        Where they were recorded.
+    model
+        The 1-D velocities, in km and km/s.
+    delays
+        Differential times, with which the events are finally relocated in pairs.
+    known
+        Origins to hold. Whatever they leave NaN is fitted.
+    calibration
+        What an earlier catalogue taught, in place of `model`.
+    resume
+        A folder in which the finished pieces of a large catalogue are kept and found again.
+    executor
+        Where independent pieces of work run.
+
+    Returns
+    -------
+    Locations
+        The events with their covariances (km² and s²), and the model that located them.
     """
     more: dict[str, Any] = {
         "delays": delays,
@@ -92,7 +108,32 @@ def locate_steps(
     executor: Executor | None = None,
     **settings: Any,
 ) -> Iterator[Locations]:
-    """`locate`, yielding the result of each step."""
+    """`locate`, yielding the result of each step.
+
+    Parameters
+    ----------
+    picks
+        Arrival times of P and S waves.
+    stations
+        Where they were recorded.
+    model
+        The 1-D velocities, in km and km/s.
+    delays
+        Differential times, with which the events are finally relocated in pairs.
+    known
+        Origins to hold. Whatever they leave NaN is fitted.
+    calibration
+        What an earlier catalogue taught, in place of `model`.
+    resume
+        A folder in which the finished pieces of a large catalogue are kept and found again.
+    executor
+        Where independent pieces of work run.
+
+    Yields
+    ------
+    Locations
+        Each step. Only the last is finished.
+    """
     if not isinstance(calibration, Calibration | None):
         raise InputError("calibration must be a result's, or come from read_calibration")
     chosen = LocateSettings(
@@ -148,6 +189,20 @@ def minimum_model(
     The model keeps its depths and its form, constant layers or gradients. `damping` scales the
     pull towards the starting model, and the `reference` station keeps its corrections; by default
     it is a much-picked one near the events.
+
+    Parameters
+    ----------
+    located
+        The result of `locate`.
+    damping
+        A factor on the pull towards the starting model.
+    reference
+        The code of the station whose corrections are held.
+
+    Returns
+    -------
+    Locations
+        The events with their covariances (km² and s²), and the model that located them.
     """
     return deque(minimum_model_steps(located, damping=damping, reference=reference), 1)[0]
 
@@ -155,7 +210,22 @@ def minimum_model(
 def minimum_model_steps(
     located: Locations, *, damping: float = 1.0, reference: str | None = None
 ) -> Iterator[Locations]:
-    """`minimum_model`, yielding the result of each step."""
+    """`minimum_model`, yielding the result of each step.
+
+    Parameters
+    ----------
+    located
+        The result of `locate`.
+    damping
+        A factor on the pull towards the starting model.
+    reference
+        The code of the station whose corrections are held.
+
+    Yields
+    ------
+    Locations
+        Each step. Only the last is finished.
+    """
     changes = {"layer_damping": damping, "reference": reference, "calibration": None}
     settings = replace(located.settings, invert_velocity=True, **changes)
     yield from _finished(located, fit_layers(located.onward(settings)), None)
@@ -174,6 +244,22 @@ def local_tomography(
     Nodes are `spacing` km apart, and half that in depth. `smoothing` and `damping` are defined
     with `Volume`; by default the smoothing is that which best predicts withheld picks. Each
     station's time field is solved on `executor`.
+
+    Parameters
+    ----------
+    located
+        The result of `locate` or `minimum_model`.
+    spacing
+        Between nodes, in km; by default, one that suits the number of picks.
+    smoothing, damping
+        The weights of the penalties on roughness and on change.
+    executor
+        Where the time fields are solved.
+
+    Returns
+    -------
+    Locations
+        The events with their covariances (km² and s²), and the model that located them.
     """
     steps = local_tomography_steps(
         located, spacing, smoothing=smoothing, damping=damping, executor=executor
@@ -189,7 +275,24 @@ def local_tomography_steps(
     damping: float = DAMPING,
     executor: Executor | None = None,
 ) -> Iterator[Locations]:
-    """`local_tomography`, yielding the 1-D start with its rays and then each step's result."""
+    """`local_tomography`, yielding the 1-D start with its rays and then each step's result.
+
+    Parameters
+    ----------
+    located
+        The result of `locate` or `minimum_model`.
+    spacing
+        Between nodes, in km; by default, one that suits the number of picks.
+    smoothing, damping
+        The weights of the penalties on roughness and on change.
+    executor
+        Where the time fields are solved.
+
+    Yields
+    ------
+    Locations
+        Each step. Only the last is finished.
+    """
     changes = {"grid": spacing, "smoothing": smoothing, "damping": damping, "calibration": None}
     settings = replace(located.settings, tomography=True, **changes)
     yield from _finished(located, fit_volume(located.onward(settings), executor), executor)

@@ -133,6 +133,18 @@ def other_starts(result: Locations, executor: Executor | None = None) -> list[Lo
 
     Where they agree the picks decide the answer; where they part, the start does. This finds
     trade-offs, above all of depth with shallow velocity, that linearised errors understate.
+
+    Parameters
+    ----------
+    result
+        A result with a minimum 1-D model.
+    executor
+        Where the four inversions run.
+
+    Returns
+    -------
+    list of Locations
+        One for each start, with formal errors.
     """
     if result.profile is None:
         raise InputError("find the minimum 1-D model first")

@@ -65,6 +65,8 @@ class Locations(Located, Result):
         return "finished" if self.converged else "not converged"
 
     def step_report(self) -> tuple[float | None, str]:
+        if self.finished:
+            return None, f"RMS {self.rms:.3f} s in the {self.stage}."
         if self.relocation is not None:
             return None, "Relocating pairs of events"
         if self.done is not None:

@@ -20,8 +20,11 @@ _SEARCH_ERROR = 5e-4
 _DECISIVE = 6.0
 
 
-def rough_fit(medium: Layered, delay: Floats, *, from_origins: bool) -> Fit:
-    """The least sum of absolute residuals, found from the file's origins or from several starts."""
+def rough_fit(medium: Layered, delay: Floats, *, from_origins: bool, steps: int = 8) -> Fit:
+    """The least sum of absolute residuals, found from the file's origins or from several starts.
+
+    Each start gets `steps` to show its merit.
+    """
     network = medium.network
     doubtful = impossible_picks(medium)
     if doubtful.any():
@@ -29,13 +32,14 @@ def rough_fit(medium: Layered, delay: Floats, *, from_origins: bool) -> Fit:
     sigma = _SEARCH_ERROR * network.aperture * (1 + network.wave)
     sigma[~medium.network.used] = np.inf
 
-    def descend(start: Floats) -> Fit:
-        return relocate(medium, start, delay, sigma, steps=8, tolerance=0.05, convex=True)
+    def descend(start: Floats, steps: int) -> Fit:
+        return relocate(medium, start, delay, sigma, steps=steps, tolerance=0.05, convex=True)
 
     given = from_origins & np.isfinite(network.origins[:, :3]).all(axis=1, keepdims=True)
     starts = [network.origins] if given.all() else grid_starts(medium, delay)
     places = (np.clip(np.where(given, network.origins, each), *bounds(medium)) for each in starts)
-    return descend(best_of(descend(with_origin_times(medium, each, delay)) for each in places))
+    tried = (descend(with_origin_times(medium, each, delay), steps) for each in places)
+    return descend(best_of(tried), 8)
 
 
 def impossible_picks(medium: Layered) -> Mask:

@@ -105,7 +105,7 @@ def residuals(result: Locations, selected: Sequence[int] = ()) -> Figure:
             drawn, np.flatnonzero(np.isin(network.event, selected[:20]) & network.used)
         )
     layers = [line([0, x[drawn].max()], 0, colour=colours.GUIDE, width=1)]
-    for wave, name in enumerate(WAVES):
+    for wave, name in reversed(list(enumerate(WAVES))):
         own = drawn[(network.wave[drawn] == wave) & ~result.is_blunder[drawn]]
         layers.append(
             _picks(result, own, x[own], y[own], colour=_COLOURS[wave], size=3, alpha=0.5, name=name)
