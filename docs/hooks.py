@@ -15,7 +15,6 @@ def _packages():
         "io.earthquakes",
         "io.teleseismic",
         "io.records",
-        "io.grids",
         "plots",
         "examples",
         "teaching",

@@ -16,7 +16,9 @@ def examples(page):
 
 
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.stem)
-def test_examples_run(page, tmp_path, monkeypatch):
+def test_examples_run(page, tmp_path, monkeypatch, request):
+    if "copy_field_set" in page.read_text(encoding="utf-8"):
+        request.getfixturevalue("field_data")
     monkeypatch.chdir(tmp_path)
     names = {}
     for example in examples(page):

@@ -1,6 +1,7 @@
 """`seiscore fetch`: download field examples ahead of offline use."""
 
 from os.path import commonpath
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -13,6 +14,7 @@ def fetch(
         list[str] | None,
         typer.Argument(help=f"Any of {', '.join(examples.FIELD_SETS)}; all of them by default."),
     ] = None,
+    to: Annotated[Path | None, typer.Option(help="Also copy their files into this folder.")] = None,
 ) -> None:
     """Download the public field examples, ahead of offline use."""
     # Looking them all up first reports a mistyped name before any download.
@@ -22,3 +24,5 @@ def fetch(
         path = commonpath(list(examples.field_files(name).values()))
         print(f"{name}: {'already at' if present else 'downloaded to'} {path}")
         print(f"  {entry.title}. {entry.credit}. Licence: {entry.licence}.")
+        if to is not None:
+            examples.copy_field_set(name, to)

@@ -11,6 +11,7 @@ from urllib.parse import quote
 
 from seiscore.errors import InputError, SeiscoreError
 from seiscore.io import read_picks
+from seiscore.io.document import PathLike, write_folder
 from seiscore.observations import Picks
 
 _TIMEOUT_SECONDS = 20
@@ -82,6 +83,23 @@ def field_files(name: str, *, download: bool = True) -> dict[str, Path]:
             raise InputError(f"{name} is not on this computer; get it with 'seiscore fetch {name}'")
         paths[place] = path or _download(f"{entry.folder}/{place}", url, sha256)
     return paths
+
+
+def copy_field_set(name: str, folder: PathLike) -> None:
+    """Put the files of a set of field data in one folder, downloading them if need be.
+
+    Parameters
+    ----------
+    name
+        A key of `FIELD_SETS`.
+    folder
+        Where to put them. A different file of the same name there is never replaced.
+    """
+    files = {path.name: path.read_bytes() for path in field_files(name).values()}
+    for file, content in files.items():
+        if (there := Path(folder) / file).is_file() and there.read_bytes() != content:
+            raise InputError(f"{there} already exists; choose another folder")
+    write_folder(files, Path(folder))
 
 
 def field_picks(name: str, *, download: bool = True) -> Picks:
