@@ -19,7 +19,12 @@ validation:
   anchors: warn
 nav:
   - Start: index.md
+  - Tutorials:
+      - tutorials/bedrock.md
+      - tutorials/catalogue.md
+      - tutorials/mechanism.md
   - How to:
+      - coming-from.md
       - dashboard.md
       - workspace.md
       - command-line.md

@@ -67,7 +67,7 @@ def overlay(figure: Figure) -> Any:
 
 
 def layout(figures: Sequence[Figure]) -> Any:
-    """Several figures, two to a row."""
+    """Several figures, two or three to a row."""
     if len(figures) == 1:
         return overlay(figures[0])
     with LOCK:
@@ -75,7 +75,7 @@ def layout(figures: Sequence[Figure]) -> Any:
         printed = {"sublabel_format": "", "hspace": gap, "vspace": 0.25, "fig_inches": 5}
         return (
             hv.Layout([overlay(figure) for figure in figures])
-            .cols(2)
+            .cols(3 if len(figures) == 3 else 2)
             .opts(backend="bokeh", shared_axes=False)
             .opts(backend="matplotlib", shared_axes=False, **printed)
         )
