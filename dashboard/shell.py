@@ -3,7 +3,6 @@
 import atexit
 from collections.abc import Sequence
 from functools import cache, partial
-from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
@@ -14,8 +13,7 @@ from tornado.ioloop import PeriodicCallback
 from dashboard import theme
 from dashboard.components.text import Messages, script
 from dashboard.frame.method_page import MethodPage, plain_page
-from dashboard.keeper import Keeper
-from dashboard.pages.base import Page
+from dashboard.frame.page import Page
 from dashboard.pages.home import home_page
 from dashboard.routes import Route, route_groups, route_named
 from dashboard.workspace import EXPIRY_SECONDS, Visitor, WorkspaceStore, default_folder, visitor_key
@@ -44,7 +42,7 @@ def _store() -> WorkspaceStore:
     return store
 
 
-def served_page(page_class: Any) -> pmui.Page:
+def served_page(page_class: type[Page]) -> pmui.Page:
     """A page of a method, as the browser that asked for it left it, or as its link has it."""
     pn.extension("tabulator")
     key, document = visitor_key(pn.state.cookies.get(KEY_COOKIE)), pn.state.curdoc
@@ -52,21 +50,14 @@ def served_page(page_class: Any) -> pmui.Page:
         page = page_class()
     else:
         visitor = _store().open(key)
-        for flush in visitor.flush.values():
-            flush()
         link = pn.state.session_args.get("view", [b""])[0].decode(errors="replace")
-        if issubclass(page_class, Page):
-            page = page_class(workspace=visitor.workspace)
-            Keeper(page, visitor, document).open(link)
-        else:
-            page = page_class(workspace=visitor.workspace, link=link)
-            page.keep_now = _store().sweep
+        page = page_class(workspace=visitor.workspace, link=link)
+        page.keep_now = _store().sweep
         if dropped := visitor.dropped.pop(page.route, None):
             page.receive(dropped[0])
             page.messages.show_notice(dropped[1])
         _tell_of_trouble(page.messages, visitor, document)
-    parts = (page.main(), page.sidebar()) if isinstance(page, Page) else (page.main, page.sidebar)
-    site = site_around(parts[0], [parts[1]], route_named(page.route))
+    site = site_around(page.main, [page.sidebar], route_named(page.route))
     scripts = (f"<script>{theme.asset(name)}</script>" for name in _SCRIPTS)
     site.header = [*site.header, script(_set_cookie(KEY_COOKIE, key) + "".join(scripts))]
     return site

@@ -5,8 +5,6 @@ from pathlib import Path
 
 import jinja2
 
-from seiscore.plots.colours import *  # noqa: F403
-
 ASSETS = Path(__file__).parent / "assets"
 
 HEADER = "#14293d"

@@ -10,7 +10,6 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from seiscore import SeiscoreError
 from seiscore.io.workspace import read_workspace, write_workspace
@@ -19,7 +18,7 @@ from seiscore.workspace import Workspace
 
 __all__ = ["Visitor", "Workspace", "WorkspaceStore", "visitor_key"]
 
-# With no page open: how long jobs wait and the workspace stays in memory, and then on disk.
+# With no page open: how long a workspace and its runs stay in memory, and then on disk.
 PATIENCE_SECONDS = 5 * 60
 EXPIRY_SECONDS = 14 * 24 * 3600
 QUOTA_BYTES = 2_000_000_000
@@ -29,16 +28,15 @@ _LOG = logging.getLogger(__name__)
 
 @dataclass(eq=False)
 class Visitor:
-    """A workspace, with what is never saved: `jobs` by route and label, and how to `flush` pages.
+    """A workspace, and what is never saved with it.
 
-    `trouble` says why the workspace could not be kept on disk or brought back, if so.
+    `kept` is the workspace as last written, and `trouble` says why it could not be written or
+    brought back, if so. `pages` tell each open page of that. `dropped` has the files, and a
+    sentence on them, that the home page holds for another.
     """
 
     workspace: Workspace
     seen: float
-    jobs: dict[str, dict[str, Any]] = field(default_factory=dict)
-    flush: dict[int, Callable[[], None]] = field(default_factory=dict)
-    changed: bool = False
     trouble: str = ""
     kept: Workspace = field(default_factory=Workspace)
     dropped: dict[str, tuple[dict[str, bytes], str]] = field(default_factory=dict)
@@ -90,7 +88,7 @@ class WorkspaceStore:
         visitor = Visitor(Workspace(), self._clock())
         try:
             if path.exists() and self._clock() - path.stat().st_mtime < EXPIRY_SECONDS:
-                visitor.workspace, visitor.changed = read_workspace(path), True
+                visitor.workspace = read_workspace(path)
         except (SeiscoreError, OSError) as error:
             _LOG.warning("Could not bring back a workspace: %s", error)
             visitor.trouble = "The server could not read your earlier workspace."
@@ -99,12 +97,12 @@ class WorkspaceStore:
     def _take_changes(self) -> list[tuple[Path, Workspace, Visitor]]:
         now, changes = self._clock(), []
         for key, visitor in list(self._visitors.items()):
-            if visitor.flush or visitor.pages:
+            if visitor.pages:
                 visitor.seen = now
             for tell in visitor.pages.values() if visitor.trouble else ():
                 tell(visitor.trouble)
-            if visitor.changed or not same(vars(visitor.workspace), vars(visitor.kept)):
-                visitor.changed, visitor.kept = False, Workspace()
+            if not same(vars(visitor.workspace), vars(visitor.kept)):
+                visitor.kept = Workspace()
                 visitor.kept.take_over(visitor.workspace)
                 changes.append((self._path(key), visitor.kept, visitor))
             elif now - visitor.seen > (EXPIRY_SECONDS if visitor.trouble else PATIENCE_SECONDS):

@@ -4,11 +4,8 @@ from graphlib import TopologicalSorter
 
 import grimp
 
-# Modules whose circle is still to be broken.
-TOLERATED = ("dashboard.view",)
-
 
 def test_no_modules_import_each_other_in_a_circle():
     graph = grimp.build_graph("seiscore", "dashboard", cache_dir=None)
     imports = {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
-    TopologicalSorter(imports | dict.fromkeys(TOLERATED, ())).prepare()
+    TopologicalSorter(imports).prepare()

@@ -1,11 +1,11 @@
 """Arrangements that every page uses."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
-from bokeh.models import Plot, Range1d
+from bokeh.models import Range1d
 from panel.viewable import Viewable
 
 from dashboard.components.text import text
@@ -70,30 +70,14 @@ def empty_tabs(titles: Iterable[str]) -> pmui.Tabs:
     return pmui.Tabs(*holders, sizing_mode="stretch_both", margin=0, sx=_TAB_STYLE)
 
 
-def lazy_tabs(builders: Mapping[str, Callable[[], Viewable]]) -> pmui.Tabs:
-    """Tabs whose content is built when first opened. Titles are markup, as in `folded`."""
-    holders = {title: pn.Column(sizing_mode="stretch_both", margin=0) for title in builders}
-    tabs = pmui.Tabs(*holders.items(), sizing_mode="stretch_both", margin=0, sx=_TAB_STYLE)
-
-    def fill(*_: object) -> None:
-        title = list(builders)[tabs.active]
-        if not holders[title].objects:
-            holders[title].append(builders[title]())
-
-    fill()
-    tabs.param.watch(fill, "active")
-    return tabs
-
-
-def plot_grid(areas: list[str], columns: str, rows: str, **cells: Plot | Viewable) -> pn.Column:
+def plot_grid(areas: list[str], columns: str, rows: str, **cells: Viewable) -> pn.Column:
     """Plots and tables that share the free space of the page, as a CSS grid.
 
     `plot_grid(["a b", "a c"], "2fr 1fr", "1fr 1fr", a=..., b=..., c=...)` puts a tall `a` beside
     `b` over `c`. On a narrow screen they stack in the order given.
     """
     panes = []
-    for area, cell in cells.items():
-        pane = pn.pane.Bokeh(cell) if isinstance(cell, Plot) else cell
+    for area, pane in cells.items():
         placed = {"sizing_mode": "stretch_both", "margin": 0, "styles": {"grid-area": area}}
         pane.param.update(**placed)
         panes.append(pane)

@@ -73,7 +73,6 @@ class Runner:
     Results are shown in the order asked for, so a stale one never replaces a newer one. A quick
     runner shows each, which lets plots follow a moving slider; a `slow` one drops a result that is
     already out of date. A `SeiscoreError` goes to `messages`, and the page keeps what it showed.
-    Restoring a page waits for each runner between settings, unless it is a `background` one.
     """
 
     def __init__(
@@ -81,11 +80,8 @@ class Runner:
         messages: Messages,
         *,
         slow: bool = False,
-        background: bool = False,
         post: Post | None = None,
     ) -> None:
-        if not background:
-            messages.runners.append(self)
         self._messages = messages
         self._slow = slow
         self._pool: Executor = SLOW_POOL if slow else QUICK_POOL
@@ -174,7 +170,6 @@ class Runner:
         with pn.io.hold():
             try:
                 show(outcome())
-                self._messages.on_result()
             except Exception as error:
                 expected = isinstance(error, SeiscoreError)
                 self._messages.show_error(str(error) if expected else _FAULT)

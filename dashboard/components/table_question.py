@@ -7,7 +7,6 @@ import panel as pn
 import panel_material_ui as pmui
 
 from dashboard.components.layout import stack
-from dashboard.components.mute import Mute
 from dashboard.components.text import set_text, text
 from dashboard.components.upload import FROM_FILE, declared_unit, unit_select
 from dashboard.theme import BUTTON, CONTROL
@@ -51,14 +50,15 @@ class TableQuestion(pn.viewable.Viewer):
 
     def __init__(self, answered: Callable[[], object]) -> None:
         super().__init__()
-        self._answered, self._mute = answered, Mute()
+        self._answered, self._resetting = answered, False
         self._holder = stack()
         self.columns: list[pmui.Select] = []
 
     def _build(self) -> None:
         self.length_unit = unit_select("Length unit", KM_PER_LENGTH)
         self.time_unit = unit_select("Time unit", SECONDS_PER_TIME)
-        self._mute.watch(self._answered, self.length_unit, self.time_unit)
+        for unit in (self.length_unit, self.time_unit):
+            unit.param.watch(lambda _: self._resetting or self._answered(), "value")
         self.question, self.preview = (
             text(role="asking", visible=False),
             text(role="preview", margin=(4, 0)),
@@ -77,8 +77,9 @@ class TableQuestion(pn.viewable.Viewer):
         """A new file has come, and what was said of the last does not carry over."""
         if not self._holder.objects:
             self._build()
-        with self._mute():
-            self.length_unit.value = self.time_unit.value = FROM_FILE
+        self._resetting = True
+        self.length_unit.value = self.time_unit.value = FROM_FILE
+        self._resetting = False
         self._holder.visible, self._details.visible = True, False
         self.columns = []
         self._column_box.clear()
@@ -91,7 +92,8 @@ class TableQuestion(pn.viewable.Viewer):
         self.preview.object = "\n".join(preview.lines)
         if ask_columns and not self.columns:
             self.columns = column_selects(preview, _MEANINGS)
-            self._mute.watch(self._on_column, *self.columns)
+            for column in self.columns:
+                column.param.watch(lambda _: self._on_column(), "value")
             self._column_box[:] = self.columns
 
     def ask(self, question: str) -> None:

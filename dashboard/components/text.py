@@ -28,20 +28,13 @@ def update(part: Any, **values: Any) -> None:
 
 
 class Messages:
-    """A page's last error and its notes. The page places `error`, `notice` and `notes`.
-
-    Whatever does the page's work reports here, and so is listed in `runners` or `run_controls`.
-    """
+    """A page's last error and its notes. The page places `error`, `notice` and `notes`."""
 
     def __init__(self, reword: Callable[[str], str] = str) -> None:
         self._reword = reword
         self.error = text(role="error", visible=False, margin=(4, 0))
         self.notice = text(role="asking", visible=False, margin=(0, 0, 4, 0))
         self.notes = text(role="notes", visible=False, margin=(2, 0, 0, 0))
-        self.listed: list[str] = []
-        self.on_result: Callable[[], object] = lambda: None
-        self.runners: list[Any] = []
-        self.run_controls: list[Any] = []
 
     def show_error(self, error: SeiscoreError | str) -> None:
         set_text(self.error, self._reword(str(error)))
@@ -55,8 +48,7 @@ class Messages:
 
     def show_notes(self, notes: Iterable[str]) -> None:
         """Replace the notes: what was assumed, estimated or left out."""
-        self.listed = list(dict.fromkeys(notes))
-        set_text(self.notes, " ".join(self.listed))
+        set_text(self.notes, " ".join(dict.fromkeys(notes)))
 
     @contextmanager
     def catching(self) -> Iterator[None]:

@@ -1,7 +1,6 @@
 """One record for each method, from which its command, page, report and reference entry derive."""
 
 from importlib import import_module
-from importlib.util import find_spec
 
 from seiscore.registry.record import Method
 
@@ -19,4 +18,4 @@ def method_named(name: str) -> Method:
 
 
 def methods() -> list[Method]:
-    return [method_named(name) for name in NAMES if find_spec(f"{__name__}.{name}")]
+    return [method_named(name) for name in NAMES]

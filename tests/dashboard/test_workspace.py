@@ -21,7 +21,7 @@ def store(tmp_path, clock):
 
 def work(store, key):
     visitor = store.open(key)
-    visitor.workspace.model, visitor.changed = MODEL, True
+    visitor.workspace.model = MODEL
     store.sweep().result()
     return visitor
 
@@ -44,7 +44,7 @@ def test_an_idle_workspace_leaves_memory_and_comes_back_from_disk(store, clock):
 
 def test_a_visitor_with_a_page_open_is_never_idle(store, clock):
     visitor = work(store, "a")
-    visitor.flush[1] = print
+    visitor.pages[1] = print
     clock[0] += EXPIRY_SECONDS
     store.sweep().result()
     assert store.open("a") is visitor
@@ -74,3 +74,17 @@ def test_a_disk_that_fails_is_reported_and_the_work_stays_in_memory(store, clock
     store.sweep().result()
     assert store.open("a") is visitor
     assert "could not keep" in visitor.trouble
+    told = []
+    visitor.pages[1] = told.append
+    store.sweep().result()
+    assert told == [visitor.trouble]
+
+
+def test_a_draft_left_by_a_crash_is_removed_but_not_one_being_written(store, tmp_path):
+    work(store, "a")
+    old, new = (tmp_path / "kept" / f".seiscore-{name}.tmp" for name in "ab")
+    for draft in (old, new):
+        draft.touch()
+    os.utime(old, (time.time() - 3600,) * 2)
+    store.sweep().result()
+    assert (old.exists(), new.exists()) == (False, True)

@@ -23,7 +23,7 @@ from seiscore.methods.waveguide.settings import WaveguideSettings
 from seiscore.observations import Picks
 from seiscore.result import Files, Result
 from seiscore.solvers.residuals import ResidualCheck
-from seiscore.units import round_figures
+from seiscore.units import Units, round_figures
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -210,10 +210,13 @@ class Waveguides(Result):
             tables[f"break_{index + 1}_misfit"] = exports.misfit_table(*self.misfit_map(index))
             for number, twin in enumerate(self.twins(index), 1):
                 models[f"break_{index + 1}_twin_{number}"] = twin
+        # Programs read these in km and s. The titled tables beside them are in the picks' units.
+        in_km = {name: Units().table(each, exports.COLUMN_UNITS) for name, each in tables.items()}
+        in_km["breaks"] = exports.break_table(self.breaks, Units())
         return {
+            **super().own_files(),
             "picks.csv": format_picks(self.picks),
-            "breaks.csv": self.csv(exports.break_table(self.breaks, self.picks.units)),
-            **{f"{name}.csv": self.csv(self._in_units(table)) for name, table in tables.items()},
+            **{f"{name}.csv": self.csv(table) for name, table in in_km.items()},
             **{f"{name}.csv": format_model(each.model) for name, each in models.items()},
         }
 

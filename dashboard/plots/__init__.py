@@ -1,1 +1,0 @@
-"""Figures. Each is built once and then updated through its data sources."""
