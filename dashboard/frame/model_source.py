@@ -36,6 +36,7 @@ class ModelSource(Source):
         select = unit_select(f"Lengths in {name}"[:40], KM_PER_LENGTH)
         select.value = unit or FROM_FILE
         select.param.watch(lambda _: self.read(content, name, declared_unit(select)), "value")
+        select.margin = (12, 0, 0, 0)
         self._question[:] = [select]
         super().read(content, name)
 

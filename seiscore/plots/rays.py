@@ -31,7 +31,7 @@ from seiscore.units import format_number
 
 MAX_PICKS_DRAWN = 4_000
 _MOST_RAYS = 1_000
-_MOST_NAMED = 3
+_MOST_NAMED = 2
 # These keep their colours as others come and go.
 _USUAL = {"Pg": 0, "P": 1, "Pn": 2, "PmP": 3, "P direct": 0, "P turning": 0, "P head": 1}
 # The opacity of rock by its velocity, from the slowest to the fastest.
@@ -128,8 +128,10 @@ def times(rays: Rays, reduction_velocity: float | None = None) -> Figure:
     layers = [key(name, colours.SERIES[at]) for name, at in list(marks.series.items())[:8]]
     found = rays.landmarks
     x, y = shown([each.distance for each in found], [each.time for each in found])
-    layers.append(points(x, y, size=12, fill=0, width=1.5, colour=colours.PICKS, name="landmarks"))
-    if len(found) <= _MOST_NAMED + 1:
+    crowded = len(found) > _MOST_NAMED
+    ring = {"size": 12, "fill": 0, "width": 1.5, "colour": colours.PICKS}
+    layers.append(points(x, y, label="crossover, critical" * crowded, name="landmarks", **ring))
+    if not crowded:
         # Nothing arrives before a crossover, and little just after a head wave begins.
         side = np.array([1 if each.kind == "critical" else -1 for each in found])
         y = y + 0.09 * side * np.ptp(figure.limits("y"))

@@ -109,7 +109,7 @@ class SectionAxes:
 
     def mark(self, trace: int | None) -> Layer:
         """A broad stripe behind one trace, or behind none."""
-        x = [] if trace is None else self.x[[trace, trace]]
+        x = self.x[[] if trace is None else [trace, trace]]
         style = {"colour": colours.SELECTED, "alpha": 0.2, "width": 12}
         return line(x, self._times[: len(x)], name="marked", **style)
 
@@ -128,7 +128,7 @@ class SectionAxes:
         if self.velocity:
             speed = units.format_velocity(self.velocity, 4)
             time = "T − x / " + (f"{self.velocity:.4g}°/s" if self.records.in_degrees else speed)
-        frame = {"xlim": self.xlim, "ylim": (early, late), "y_down": self.time_down}
+        frame: dict[str, Any] = {"xlim": self.xlim, "ylim": (early, late), "y_down": self.time_down}
         frame |= {"legend": "below", **options}
         return Figure(title, self.distance_label(across), units.label(time, "s"), layers, **frame)
 
@@ -144,6 +144,6 @@ def extremes(samples: Floats, most: int) -> Ints:
     return (ends + width * np.arange(stretches.shape[1])[:, None]).reshape(rows, -1)
 
 
-def by_rows(values: Floats) -> Floats:
+def by_rows(values: np.ndarray) -> Floats:
     """The rows end to end, with NaN after each."""
     return np.column_stack([values, np.full(len(values), np.nan)]).ravel()

@@ -112,7 +112,7 @@ def step_response(detail: Detail) -> Figure:
     dotted = {"colour": colours.GUIDE, "width": 1.5, "dash": "dotted", "label": "First motions"}
     layers.append(line(by_rows(np.array([time, time])), by_rows(motions), **dotted))
     axes = units.label("Time after reflection", "s"), f"φ (1/{units.length})"
-    return Figure(f"Step response of ray {detail.ray.number}", *axes, layers, legend="below")
+    return Figure(f"Step response of ray {detail.ray.number}", *axes, layers, legend="row")
 
 
 @Drawing
@@ -135,7 +135,7 @@ def head_wave(detail: Detail) -> Figure:
         units.label("Time after reflection", "s"),
         "Im R, and η over its largest",
         layers,
-        ylim=(0, 1.3),
-        legend="top_right",
+        ylim=(0, 1.05),
+        legend="row",
         hint="" if layers else "No head wave yet: try a farther trace.",
     )

@@ -88,4 +88,4 @@ def history(fit: WaveformFit) -> Figure:
     """The mean misfit on the way from each start. It jumps where a new band begins."""
     alike = {each.label: each.history for each in fit.attempts if each.method == fit.method}
     figure = convergence.figure(alike, "Mean misfit", fit.acceptable)
-    return figure.plus(title="History, from each start")
+    return figure.plus(title="History, from each start", legend="row")

@@ -148,8 +148,8 @@ class SeismogramsPage(ModelPage):
 
     def controls(self) -> list[Any]:
         def rare() -> list[Any]:
-            names = ("traces", "spherical", "free_surface", "true_amplitudes", "step")
-            names += ("rays", "exact_rays", *_SHOWN)
+            names = ["traces", "spherical", "free_surface", "true_amplitudes", "step"]
+            names += ["rays", "exact_rays", *_SHOWN]
             return [self.control(name, box=name != "traces") for name in names]
 
         tip = "Open the Waveforms page on these traces, with this model as the start."

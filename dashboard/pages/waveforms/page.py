@@ -178,7 +178,7 @@ class WaveformsPage(MethodPage):
             return self.resolution
 
         by_trace = {"Misfit": plots.misfits, "Lag": plots.lags}
-        side = {
+        side: dict[str, Any] = {
             "Resolution": resolution,
             "Layers": partial(parameter_table, self, self._thicknesses),
         }

@@ -167,7 +167,7 @@ class SyntheticSection(Result):
                 self.pulse,
                 *window,
                 method="mfm" if self.computed_by == "mfm" else "cagniard",
-                rays=chosen.rays,
+                rays=None if chosen.rays is None else list(chosen.rays),
                 exact_rays=chosen.exact_rays or (),
             )
         waveforms, period = self._waveforms[trace], self.pulse.period
