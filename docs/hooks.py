@@ -1,6 +1,7 @@
-"""Fills the manual's `<!-- generated: … -->` marks from the code, when MkDocs builds the site."""
+"""Fills the manual's `generated` and `measured` marks, so that each fact is written down once."""
 
 import re
+from pathlib import Path
 
 from seiscore import registry
 from seiscore.registry import papers
@@ -32,5 +33,18 @@ def _generated(mark):
     return reference.settings_table(registry.method_named(mark[1]))
 
 
+def _measured(mark):
+    """The rows of one section of the validation whose case matches a pattern."""
+    text = (Path(__file__).parent / "validation.md").read_text(encoding="utf-8")
+    [section] = [part for part in text.split("\n## ") if part.split()[0] == f"validation.{mark[1]}"]
+    header, rule, *rows = re.findall(r"^\|.*", section, re.MULTILINE)
+    chosen = [row for row in rows if re.search(mark[2], row.split(" | ")[0])]
+    if not chosen:
+        raise ValueError(f"no row of validation.{mark[1]} matches {mark[2]}")
+    source = f"Measured by `python -m benchmarks validation.{mark[1]}`."
+    return "\n".join([header, rule, *chosen, "", source])
+
+
 def on_page_markdown(markdown, **_):
+    markdown = re.sub(r"<!-- measured: (\w+) (.+) -->", _measured, markdown)
     return re.sub(r"<!-- generated: (\w+) -->", _generated, markdown)

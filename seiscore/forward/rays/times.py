@@ -46,14 +46,27 @@ def travel_times(
 ) -> Arrivals:
     """Every arrival of the named phases at each distance: the roots of X(p) = distance.
 
-    Args:
-        model: velocities, linear in depth between rows.
-        distances: one or several, in any order; km when flat and degrees when spherical.
-        phase: one name or several, in TauP's spelling. In a flat earth "P" and "S" are all the
-            direct, turning and head waves. "first" and "first S" are the earliest of those, and
-            "reflections" and "S reflections" the primary reflection from every jump.
-        source_depth, receiver_depth: km, negative above sea level.
-        spherical: whether the model is a sphere. `Arrivals.notes` gives the radius used.
+    Parameters
+    ----------
+    model
+        The velocities in km/s, linear in depth between rows.
+    distances
+        One or several, in any order: km in a flat earth, and degrees in a sphere.
+    phase
+        One name or several, in TauP's spelling. In a flat earth "P" and "S" are all the direct,
+        turning and head waves. "first" and "first S" are the earliest of those, and "reflections"
+        and "S reflections" the primary reflection from every jump.
+    source_depth
+        In km, and negative above sea level.
+    receiver_depth
+        In km, and negative above sea level.
+    spherical
+        Whether the model is a sphere. `Arrivals.notes` gives the radius used.
+
+    Returns
+    -------
+    Arrivals
+        One entry for each arrival, with its time in s and its ray parameter in s/km or s/degree.
     """
     asked = _check_distances(distances, spherical)
     medium = Medium(model, source_depth, receiver_depth, spherical)

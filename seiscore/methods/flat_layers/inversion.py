@@ -52,7 +52,20 @@ def invert_flat_layers(picks: Picks, start: FlatLayers | None = None, **options:
 def flat_layer_iterates(
     picks: Picks, start: FlatLayers | None = None, **options: Any
 ) -> Iterator[LayerFit]:
-    """Every iterate of every stage. The last carries the warnings."""
+    """Run `invert_flat_layers` step by step.
+
+    Parameters
+    ----------
+    picks
+        The picks, in km and s.
+    start
+        The starting layers, in km and km/s. By default they are found from the picks.
+
+    Yields
+    ------
+    LayerFit
+        Every iterate of every stage. The last is the result, and carries the warnings.
+    """
     chosen = LayerOptions(start=start, **options)
     for result in _iterates(picks, start, chosen):
         if result.finished:

@@ -46,7 +46,18 @@ def joint_experiment(picks: SectionPicks | JointExample = LAYERED, **settings: A
 def experiment_iterates(
     picks: SectionPicks | JointExample = LAYERED, **settings: Any
 ) -> Iterator[JointFit]:
-    """Every step of `joint_experiment`. In a `race`, each has the other solver's as its `rival`."""
+    """Run `joint_experiment` step by step.
+
+    Parameters
+    ----------
+    picks
+        Arrival times in s with sensor positions in km, or a synthetic example.
+
+    Yields
+    ------
+    JointFit
+        The fit after each step. In a `race`, each has the other solver's as its `rival`.
+    """
     chosen = ExperimentSettings(**settings)
     free, truth = list(USUALLY_FREE if chosen.free is None else chosen.free), None
     basis: BasisName = "block" if chosen.blocks else "layer"

@@ -19,7 +19,20 @@ from seiscore.solvers.problem import Settings
 
 @takes(JointSettings)
 def joint_iterates(picks: SectionPicks, start: JointModel, **options: Any) -> Iterator[JointFit]:
-    """The start, then the model after each step of `joint_inversion`."""
+    """Run `joint_inversion` step by step.
+
+    Parameters
+    ----------
+    picks
+        Arrival times in s, with sensor positions in km.
+    start
+        The starting velocities in km/s, and events in km and s.
+
+    Yields
+    ------
+    JointFit
+        The start, and then the model after each step.
+    """
     chosen = JointSettings(**options)
     free, max_iterations = (
         USUALLY_FREE if chosen.free is None else chosen.free,

@@ -87,9 +87,25 @@ def uniform_gradient(
 def first_guess(
     picks: SectionPicks, surface_velocity: float, gradient: float, basis: BasisName = "layer"
 ) -> JointModel:
-    """Events located by a grid search in v = `surface_velocity` (km/s) + `gradient` (1/s) × depth.
+    """Make a starting model, with the events located by a grid search in a steady gradient.
 
-    The section is as wide as the sensors' spread and as deep.
+    The section is as wide as the sensors' spread, and as deep.
+
+    Parameters
+    ----------
+    picks
+        Arrival times in s, with sensor positions in km.
+    surface_velocity
+        In km/s.
+    gradient
+        The rise of velocity with depth, in 1/s.
+    basis
+        How the velocities are described.
+
+    Returns
+    -------
+    JointModel
+        The velocities in km/s, and the events in km and s.
     """
     if not limits.MIN_VELOCITY <= surface_velocity <= limits.MAX_VELOCITY:
         raise InputError(f"a surface velocity of {surface_velocity:g} km/s is implausible")

@@ -42,7 +42,20 @@ def invert_reflector(picks: Picks, start: Reflector | None = None, **options: An
 def reflector_iterates(
     picks: Picks, start: Reflector | None = None, **options: Any
 ) -> Iterator[ReflectorFit]:
-    """The start, then every step of `invert_reflector`."""
+    """Run `invert_reflector` step by step.
+
+    Parameters
+    ----------
+    picks
+        The picks, in km and s.
+    start
+        The starting reflector, in km and km/s. By default it is found from the picks.
+
+    Yields
+    ------
+    ReflectorFit
+        The start, and then the fit after every step.
+    """
     chosen = ReflectorSettings(start=start, **options)
     shape, shared_velocity, velocity = chosen.shape, chosen.shared_velocity, chosen.velocity
     error, fixed = chosen.error, [*chosen.fixed, *["v"] * (velocity is not None)]
