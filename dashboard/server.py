@@ -38,7 +38,7 @@ def allow_own_origins() -> None:
 def require_password() -> None:
     """Panel would lower the case of a password that it took from the environment itself."""
     if password := os.environ.get("SEISCORE_PASSWORD"):
-        config.basic_auth = password
+        config.basic_auth = password  # type: ignore[misc]
 
 
 def ignore_departures() -> None:

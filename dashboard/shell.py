@@ -1,5 +1,6 @@
 """The site around the pages: header, navigation, theme and the visitor's cookie."""
 
+import asyncio
 import atexit
 from collections.abc import Sequence
 from functools import cache, partial
@@ -37,7 +38,7 @@ _STYLE = {
 @cache
 def _store() -> WorkspaceStore:
     store = WorkspaceStore(default_folder())
-    PeriodicCallback(store.sweep, SWEEP_SECONDS * 1000).start()
+    PeriodicCallback(lambda: asyncio.wrap_future(store.sweep()), SWEEP_SECONDS * 1000).start()
     atexit.register(store.close)
     return store
 
@@ -127,7 +128,7 @@ def site_around(
         remember.object = _set_cookie(THEME_COOKIE, "dark" if site.dark_theme else "light")
         # Tabs and folds give their content a theme of their own, which does not follow the page's.
         for part in site.select(lambda each: isinstance(each, pmui.Tabs | pmui.Accordion)):
-            part.dark_theme = site.dark_theme
+            part.param.update(dark_theme=site.dark_theme)
 
     site.param.watch(remember_theme, "dark_theme")
     return site

@@ -75,8 +75,8 @@ class Result:
 
     def display_units(self) -> Units:
         """The units of the data, in which tables and plots are given."""
-        data = (getattr(self, name, None) for name in ("picks", "records", "model"))
-        return next((each.units for each in (self, *data) if hasattr(each, "units")), Units())
+        data: list[Any] = [getattr(self, name, None) for name in ("picks", "records", "model")]
+        return next((each.units for each in [self, *data] if hasattr(each, "units")), Units())
 
     def headlines(self) -> Sequence[str]:
         """The few warnings that belong right beside the answer."""

@@ -241,9 +241,13 @@ class Settings:
         }
 
 
-@functools.cache
 def settings_of(settings: type) -> dict[str, Setting]:
     """The declarations of a `Settings` class, by name."""
+    return _declarations(settings)
+
+
+@functools.cache
+def _declarations(settings: type) -> dict[str, Setting]:
     hints = get_type_hints(settings)
     return {
         each.name: _completed(each.metadata["setting"], each.name, hints[each.name])
@@ -317,7 +321,7 @@ def takes(settings: type[Settings]) -> Callable[[Function], Function]:
             for name, each in declared.items()
             if name not in signature.parameters
         ]
-        known = [each.name for each in (*own, *added, *fields(settings))]
+        known = [each.name for each in own + added] + [each.name for each in fields(settings)]
 
         @functools.wraps(function)
         def checked(*data: Any, **given: Any) -> Any:

@@ -102,7 +102,11 @@ class Control:
         if offer.options is not None or setting.choices:
             if setting.kind not in _SEVERAL:
                 return pmui.Select(**about, **CONTROL)
-            look = {"visual_size": "small", "sizing_mode": "stretch_width", "margin": (6, 0)}
+            look: dict[str, Any] = {
+                "visual_size": "small",
+                "sizing_mode": "stretch_width",
+                "margin": (6, 0),
+            }
             return pmui.MultiChoice(**about, **look)
         if setting.kind in ("number", "integer") and not self._box:
             look = CONTROL | {"margin": (6, 0, 0, 0), "sx": SLIDER_STYLE}
@@ -140,7 +144,7 @@ class Control:
                 )
         if number is None or not math.isfinite(number):
             return {"label": label}
-        changes = {"label": label, "value": round(number * self._scale, 9)}
+        changes: dict[str, Any] = {"label": label, "value": round(number * self._scale, 9)}
         inside = widget.start <= changes["value"] <= widget.end
         if self._spanned != (data, label, value is None) and (
             value is None or not self._same_data(data, label)
@@ -200,6 +204,7 @@ class Control:
 
     def _on_widget(self, shown: Any) -> None:
         setting, widget = self.setting, self.widget
+        value: Any
         with self._state.messages.catching():
             if isinstance(widget, pmui.MultiChoice):
                 value = tuple(self._options[title] for title in shown) or (

@@ -49,7 +49,7 @@ class ResolutionView(pn.viewable.Viewer):
     The unknown named `first` is chosen whenever the unknowns are new.
     """
 
-    aspect = param.Selector(objects=list(_ASPECTS))
+    aspect: param.Selector = param.Selector(objects=list(_ASPECTS))
     unknowns = param.List(doc="The place of the chosen unknown among the appraisal's, if any.")
     data = param.List(doc="The chosen rows of the information density.")
 
@@ -92,7 +92,7 @@ class ResolutionView(pn.viewable.Viewer):
             self.select(self._first)
         describe, caption = _ASPECTS[self.aspect]
         with pn.io.hold():
-            self._live.show(describe(appraisal))
+            self._live.follow(describe(appraisal))
             self._live.light()
             set_text(self.caption, about(appraisal, self.unknowns[0]) if self.unknowns else caption)
             if self.unknowns:
@@ -124,7 +124,7 @@ def about(appraisal: Appraisal, index: int) -> str:
 def parameter_table(
     page: Page,
     unknowns: Callable[[], pd.DataFrame],
-    clicked: Callable[[str], object] | None = None,
+    clicked: Callable[[str], None] | None = None,
 ) -> pn.widgets.Tabulator:
     """Shows `unknowns()`, a table for `parameter_text`. `clicked` gets the name in a row."""
     right = {"Value": "right", "True": "right"}

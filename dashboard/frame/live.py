@@ -122,7 +122,7 @@ class LivePlot(pn.viewable.Viewer):
     def forget_view(self) -> None:
         self._limits = {}
 
-    def show(self, figure: Figure) -> None:
+    def follow(self, figure: Figure) -> None:
         # A plot with equal scales finds its own ranges, and would keep a zoom for other data.
         frame = rendering.frame_of(figure), figure.equal and figure.y_down, figure.legend
         new = frame != self._frame or (figure.equal and not self._limits)
@@ -148,7 +148,8 @@ class LivePlot(pn.viewable.Viewer):
             self.pane.object = self._plot
 
     def _build(self, figure: Figure) -> None:
-        self._marks, self._limits, self._listed = {}, {}, []
+        self._marks, self._limits = {}, {}
+        self._listed: list[tuple[str, Marks]] = []
         self._hovers: dict[Marks, models.HoverTool] = {}
         self._pickers: list[models.Tool] = []
         quiet = {"syncable": False}

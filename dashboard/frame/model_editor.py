@@ -107,7 +107,7 @@ class ModelEditor:
             limits, depth = self.limits, level()
             marked = [] if depth is None else [depth * self.model.units.per_km] * 2
             dashed = line(limits[0][: len(marked)], marked, colour=colours.SELECTED, dash="dashed")
-            live.show(profile.figure(self.model, limits).plus(dashed))
+            live.follow(profile.figure(self.model, limits).plus(dashed))
             self._number_nodes(live, tool)
 
         self._views.append(draw)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import panel as pn
 import panel_material_ui as pmui
@@ -146,7 +146,7 @@ class Page(State, Viewer):
             if figure is None:
                 live.clear("Nothing to show yet.")
             else:
-                live.show(self.titled(figure) if name == next(iter(self.live)) else figure)
+                live.follow(self.titled(figure) if name == next(iter(self.live)) else figure)
 
         self.follow(draw, depends and {"result", *depends})
         return live.pane
@@ -166,26 +166,33 @@ class Page(State, Viewer):
     ) -> pmui.Accordion:
         """Rarely used controls, built when they are first unfolded."""
         fold = layout.folded(title)
-        self._when_shown(fold, lambda: bool(fold.active), lambda: fold[0].extend(build()))
+        inside = cast(pn.Column, fold[0])
+        self._when_shown(fold, lambda: bool(fold.active), lambda: inside.extend(build()))
         fold.active = [0] * opened
         return fold
 
     def tabs(self, builders: Mapping[str, Callable[[], Any]]) -> pmui.Tabs:
         """Tabs that are built when first opened, and follow the page only while they are open."""
         tabs = layout.empty_tabs(builders)
+
+        def add(number: int, build: Callable[[], Any]) -> None:
+            inside = cast(pn.Column, tabs[number])
+            self._when_shown(tabs, lambda: tabs.active == number, lambda: inside.append(build()))
+
         for number, build in enumerate(builders.values()):
-            self._when_shown(
-                tabs,
-                lambda n=number: tabs.active == n,
-                lambda n=number, b=build: tabs[n].append(b()),
-            )  # type: ignore[misc]
+            add(number, build)
         return tabs
 
     def only(self, condition: Callable[[], bool], build: Callable[[], Sequence[Any]]) -> pn.Column:
         """Controls that are built, shown and kept in step only while `condition` holds."""
         column = layout.stack()
         show = self._lazily(condition, lambda: column.extend(build()))
-        self.follow(lambda: (show(), setattr(column, "visible", condition())), self.param)
+
+        def update() -> None:
+            show()
+            column.visible = condition()
+
+        self.follow(update, self.param)
         return column
 
     def _when_shown(
@@ -193,7 +200,12 @@ class Page(State, Viewer):
     ) -> None:
         show = self._lazily(is_open, build)
         show()
-        holder.param.watch(lambda _: (self.refresh(set()), show()), "active")
+
+        def update(_: object) -> None:
+            self.refresh(set())
+            show()
+
+        holder.param.watch(update, "active")
 
     def _lazily(
         self, is_open: Callable[[], bool], build: Callable[[], object]

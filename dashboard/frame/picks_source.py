@@ -144,7 +144,8 @@ class PicksSource(Source):
 
 def curve_offers(picks: Picks | None) -> dict[str, Offer]:
     """The shots, sides and phases to choose from; each shows only if the picks leave a choice."""
-    shots, labels = {}, []
+    shots = {}
+    labels: list[str] = []
     if picks is not None:
         shots = {
             f"At {picks.units.format_length(x, 6)}": x for x in picks.shots[:_MOST_LISTED].tolist()

@@ -153,7 +153,9 @@ def run_buttons(
         replay = pmui.IntSlider(
             label="Replay iteration", sx=LABEL_STYLE, **(CONTROL | {"margin": 0})
         )
-        replay.param.watch(lambda event: replay.disabled or run.replay(event.new), "value")
+        replay.param.watch(
+            lambda event: None if replay.disabled else run.replay(event.new), "value"
+        )
         view.append(replay)
     counted = [(None, 0)]
 

@@ -22,7 +22,7 @@ _DAMAGED = (ValueError, KeyError, IndexError, TypeError, AttributeError, Overflo
 
 
 class _Declaring(param.parameterized.ParameterizedMetaclass):
-    def __init__(cls, *given: Any) -> None:
+    def __init__(cls: Any, *given: Any) -> None:
         super().__init__(*given)
         cls.declare()
 
@@ -40,6 +40,7 @@ class State(param.Parameterized, metaclass=_Declaring):
     rivals: ClassVar[Sequence[tuple[str, str]]] = ()
     format1: ClassVar[Format1] = Format1()
     declared: ClassVar[dict[str, Setting]] = {}
+    _shared: object
 
     result = param.Parameter(doc="The result on show.")
     selection = param.List(doc="The ids of the selected picks, rays or events.")
@@ -219,8 +220,8 @@ class State(param.Parameterized, metaclass=_Declaring):
                 links.from_link(link) if link else (1, self.workspace.views.get(self.route))
             )
             state = self.format1.migrate(state, self.workspace) if state and version == 1 else state
-            parts = {"data": dict, "settings": dict, "edits": dict, "if on": dict}
-            parts |= dict.fromkeys(("on", "missed", "selection"), list)  # type: ignore[arg-type]
+            parts: dict[str, Any] = {"data": dict, "settings": dict, "edits": dict, "if on": dict}
+            parts |= dict.fromkeys(("on", "missed", "selection"), list)
             arrival = (
                 {name: kind(state.get(name, ())) for name, kind in parts.items()} if state else {}
             )
@@ -260,7 +261,7 @@ class State(param.Parameterized, metaclass=_Declaring):
                 source.put_in_use()
             self.param.update({each: source.data[each] for each in source.names})
         self._restore_settings()
-        self._shared: object = (
+        self._shared = (
             self.key,
             {k: self.state().get(k) for k in _SHARED if k in self.declared},
         )

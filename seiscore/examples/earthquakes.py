@@ -131,7 +131,7 @@ def creeping_fault() -> tuple[NetworkData, DifferentialTimes]:
     names, codes = (
         np.char.mod(form, np.arange(1, n + 1)) for form, n in (("%d", 120), ("F%02d", 14))
     )
-    origins = after(np.array("2023-05-01", "datetime64[us]"), 9000.0 * np.arange(120))
+    origins = after(np.array("2023-05-01", "datetime64[us]"), 9000 * np.arange(120, dtype=float))
     event, station, wave = np.nonzero(random.random(times.shape) < [0.9, 0.5])
     error, phases = np.array([0.02, 0.04])[wave], np.array(["P", "S"])
     arrival = after(
@@ -154,7 +154,8 @@ def creeping_fault() -> tuple[NetworkData, DifferentialTimes]:
     delay = times[one, at, kind] - times[other, at, kind] + random.normal(0, 0.003, len(at))
     delays = DifferentialTimes(names[one], names[other], codes[at], phases[kind], delay.round(4))
     stations = Stations(codes, *np.round(frame.to_globe(*sites.T[:2]), 6))
-    return NetworkData(picks, stations, Model([0], [5.8], [3.35], name="half-space")), delays
+    half_space = Model(*np.array([[0], [5.8], [3.35]]), name="half-space")
+    return NetworkData(picks, stations, half_space), delays
 
 
 def _volcano_example() -> Example:

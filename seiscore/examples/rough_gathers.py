@@ -147,7 +147,8 @@ def ocean_bottom_gather(seed: int, *, shots: int = 400) -> KnownGathers:
     time, frequency = start + interval * np.arange(1500), rng.uniform(6, 11)
 
     def ringing(onset: Floats) -> Floats:
-        return sum(0.6**n * _pulse(time - onset - 0.13 * n, frequency, 0.7) for n in range(4))
+        echoes = [0.6**n * _pulse(time - onset - 0.13 * n, frequency, 0.7) for n in range(4)]
+        return np.sum(echoes, axis=0)
 
     water = np.hypot(offset, floor[middle]) / 1.5
     samples = (ringing(first) - 1.2 * ringing(first + 2 * floor[middle] / 1.5)) / (

@@ -141,7 +141,7 @@ class Survey:
             return np.array([p.window(p.start[0], length).samples.mean(axis=0) for p in parts])
 
         notes = (*self.notes, f"{len(self):,} traces were stacked into {len(kept):,}.")
-        described = _described(self, kept) | {"notes": notes, "origin": kept}
+        described: dict[str, Any] = _described(self, kept) | {"notes": notes, "origin": kept}
         return Survey(load, self.sample_count, self.interval, **described)
 
     @cached_property

@@ -89,7 +89,7 @@ def envelope(
         layers.append(points(*marker, colour=colours.BOUNDS, size=8))
     # On a sphere a ray parameter stands for no one velocity.
     if len(selected) and not bounds.spherical:
-        chosen = bounds.pick_table().reindex(selected)
+        chosen = bounds.pick_table().reindex(list(selected))
         if (steepest := chosen["greatest_slope"].max()) > 0:
             flattest = max(chosen["least_slope"].min(), steepest / 100)
             corners = *axes.shown(1 / steepest, 0), *axes.shown(1 / flattest, np.inf)

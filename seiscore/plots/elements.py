@@ -57,7 +57,7 @@ def overlay(figure: Figure) -> Any:
         shape = {"data_aspect": 1} if figure.equal else {}
         size = {"frame_width": 440, **(shape or {"frame_height": 330})}
         legend = {"legend_position": corner, "legend_cols": 2 if corner == "bottom" else 1}
-        printed = shape or {"aspect": 4 / 3}
+        printed: dict[str, Any] = shape or {"aspect": 4 / 3}
         printed |= {"legend_position": "best", "legend_opts": {"framealpha": 0.7, "fontsize": 7}}
         return (
             hv.Overlay(drawn)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +35,10 @@ def claims(
     )
     depth = np.tile(puzzle.truth.depth_reaching(velocities), len(answers))
     missed = revealed & ((depth < least) | (depth > greatest))
-    marks = {"series": missed.astype(int), "palette": (colours.VP, colours.REJECTED)}
+    marks: dict[str, Any] = {
+        "series": missed.astype(int),
+        "palette": (colours.VP, colours.REJECTED),
+    }
     width, size = (1, 3) if len(answers) > _FEW_ANSWERS else (3, 7)
     ends = axes.shown(velocity, least), axes.shown(velocity, greatest)
     layers = [
@@ -43,7 +47,11 @@ def claims(
         if each
     ]
     if revealed:
-        hidden = {"colour": colours.TRUTH, "dash": "dashed", "label": "the hidden earth"}
+        hidden: dict[str, Any] = {
+            "colour": colours.TRUTH,
+            "dash": "dashed",
+            "label": "the hidden earth",
+        }
         layers.append(axes.profiles([puzzle.truth], name="truth", **hidden))
     layers += [segments(*ends[0], *ends[1], width=width, **marks)]
     layers += [points(*end, size=size, **marks) for end in ends]

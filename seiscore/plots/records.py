@@ -109,7 +109,7 @@ class SectionAxes:
 
     def mark(self, trace: int | None) -> Layer:
         """A broad stripe behind one trace, or behind none."""
-        x = self.x[[] if trace is None else [trace, trace]]
+        x: Floats = self.x[[] if trace is None else [trace, trace]]
         style = {"colour": colours.SELECTED, "alpha": 0.2, "width": 12}
         return line(x, self._times[: len(x)], name="marked", **style)
 
@@ -129,7 +129,7 @@ class SectionAxes:
             speed = units.format_velocity(self.velocity, 4)
             time = "T − x / " + (f"{self.velocity:.4g}°/s" if self.records.in_degrees else speed)
         frame: dict[str, Any] = {"xlim": self.xlim, "ylim": (early, late), "y_down": self.time_down}
-        frame |= {"legend": "below", **options}
+        frame.update({"legend": "below", **options})
         return Figure(title, self.distance_label(across), units.label(time, "s"), layers, **frame)
 
 

@@ -27,5 +27,5 @@ def solve_non_negative(normal: Floats, pull: Floats, free: Mask | None = None) -
         if not wrong.any():
             return x
         free ^= wrong
-    lower = np.linalg.cholesky(normal)
+    lower = np.linalg.cholesky(normal).astype(float, copy=False)
     return non_negative_least_squares(lower.T, solve_triangular(lower, pull, lower=True))

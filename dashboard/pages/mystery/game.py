@@ -30,6 +30,7 @@ class MysteryGame(Page):
 
     route, view_settings, format1 = "mystery", MysteryView, FORMAT1
 
+    moves: Any
     seat = param.Parameter()
     picks = param.Parameter()
     typed = param.Parameter(doc="Depths typed in the table that make no answer, if there are any.")
@@ -161,7 +162,7 @@ class MysteryGame(Page):
         if source == "bounds":
             answer = Answer.from_envelope(self.result.envelope, self.puzzle.velocities)
         else:
-            model = self.workspace.model if source == "model" else self.result.best_fit.model
+            model: Any = self.workspace.model if source == "model" else self.result.best_fit.model
             answer = Answer.from_model(model, self.puzzle.velocities)
         self._set_draft(answer.above(self.puzzle.floor))
 

@@ -172,7 +172,7 @@ class MysteryPage(MysteryGame):
 
         self.follow(list_classes)
         classes.param.watch(
-            lambda event: event.new == code.object or self.show_class(event.new), "value"
+            lambda event: None if event.new == code.object else self.show_class(event.new), "value"
         )
         settings = self.control("noise"), self.control("budget")
         return [earth, *settings, pn.Row(opener, reveal, margin=0), stack(classes, code)]

@@ -79,7 +79,7 @@ class CurveSettings(Settings):
         super().__post_init__()
         if self.bathymetry and self.water_depth is not None:
             raise InputError("give a water depth or a table of bathymetry, not both")
-        if np.ndim(self.water_depth):
+        if self.water_depth is not None and np.ndim(self.water_depth):
             rows = settings_of(CurveSettings)["bathymetry"].checked(self.water_depth)
             object.__setattr__(self, "water_depth", rows)
         if (water := self.water) is not None:

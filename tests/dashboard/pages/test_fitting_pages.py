@@ -98,5 +98,5 @@ def test_first_arrivals_from_another_page_are_offered_but_not_forced():
 
 def test_rendering_a_new_kind_of_layer_leaves_the_visitors_theme_alone():
     curdoc().theme = theme = Theme(json={})
-    LivePlot(None).show(Figure("Title", "x", "y", [line([0, 1], [0, 1], colour="#123456")]))
+    LivePlot(None).follow(Figure("Title", "x", "y", [line([0, 1], [0, 1], colour="#123456")]))
     assert curdoc().theme is theme
