@@ -36,6 +36,7 @@ nav:
   - Methods:
       - pick.md
       - section.md
+      - crust.md
       - refractors.md
       - tomography.md
       - rays.md

@@ -71,7 +71,7 @@ def test_times_through_a_start_match_closed_forms():
     x = np.arange(5.0, 200, 5)
     picks = gather(Pg=(x, 2 / 0.04 * np.arcsinh(0.04 * x / (2 * 5.5))))
     split = v_in([0, 0], 5.5, 5.7, 5, 0, 6.3, 20, 0, 7.1, 40)
-    assert np.abs(layered_section(picks, split).residuals).max() < 0.01
+    assert np.abs(layered_section(picks, split).residuals).max() < 0.005
 
 
 def test_a_dipping_reflector_matches_its_image():
@@ -157,6 +157,14 @@ def test_a_wrong_ray_is_shown_and_unmapped_codes_are_counted():
     assert "Phase Pn, as ray 1.2" in crust.headlines()[0]
     assert any(ray in crust.headlines()[0] for ray in ("1.3 fits", "2.1 fits"))
     assert crust.to_dict()["set_aside"] == {"PmP": 78}
+
+
+def test_a_ray_that_cannot_reach_its_picks_is_doubted_though_the_times_fit():
+    x = np.arange(5.0, 55, 5)
+    picks, start = gather(PmP=(x, np.hypot(x, 60) / 6)), v_in([0, 0], 6, 0, 30, 8, 0, 50)
+    crust = layered_section(picks, start, phases=["PmP=1.3"])
+    assert "100% of its picks at offsets where that ray cannot arrive" in crust.headlines()[0]
+    assert not layered_section(picks, start).headlines()
 
 
 @pytest.mark.parametrize(

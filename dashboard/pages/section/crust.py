@@ -1,5 +1,6 @@
 """The page's parts for labelled phases: their rays, a start, the sea, and the plots."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any
@@ -20,7 +21,6 @@ from seiscore.io.rayinvr_model import format_rayinvr_model, parse_rayinvr_model
 from seiscore.methods.section import Crust
 from seiscore.methods.section.crust.phases import NAMES, known_name, parse_phases
 from seiscore.plots import crust as plots
-from seiscore.result import cell_text
 from seiscore.settings import Settings, setting
 
 _MOST_CODES, _ROWS_SHOWN = 200, 8
@@ -72,32 +72,24 @@ def read_sea_floor(page: MethodPage, content: bytes, name: str) -> None:
 
 
 def phase_table(page: MethodPage) -> list[Any]:
-    """A row for each code of the picks: its count, its ray to type in, and its misfit."""
+    """A row for each code of the picks: its count, and its ray to type in."""
     choose = {"type": "list", "values": _RAYS, "autocomplete": True, "freetext": True}
     table = new_table(
-        editors=dict.fromkeys(("code", "picks", "χ²"))
+        editors=dict.fromkeys(("code", "picks"))
         | {"ray": choose | {"allowEmpty": True, "listOnEmpty": True}},
-        widths={"code": 52, "picks": 56, "χ²": 52},
+        widths={"code": 52, "picks": 56},
         row_height=25,
         selectable=False,
         sizing_mode="stretch_width",
     )
 
     def show() -> None:
-        codes, counts = (
-            each[:_MOST_CODES] for each in np.unique(page.picks.phase, return_counts=True)
-        )
-        fits = page.result.phases if isinstance(page.result, Crust) else []
-        misfit, rays = {each.code: cell_text(round(each.chi2, 2)) for each in fits}, mapping(page)
-        columns = {"code": codes.tolist(), "picks": counts}
-        columns |= {
-            name: [own.get(code, "") for code in codes]
-            for name, own in (("ray", rays), ("χ²", misfit))
-        }
-        frame = pd.DataFrame(columns)
+        codes, counts = np.unique(page.picks.phase, return_counts=True)
+        frame = pd.DataFrame({"code": codes.tolist(), "picks": counts}).head(_MOST_CODES)
+        frame["ray"] = frame["code"].map(defaultdict(str, mapping(page)))
         # Replacing the table would close a cell that is being typed in.
-        if table.value is None or not frame.equals(table.value):
-            table.param.update(value=frame, height=34 + 25 * min(len(frame), _ROWS_SHOWN))
+        if table.value is None or frame.to_numpy().tolist() != table.value.to_numpy().tolist():
+            table.param.update(value=frame, height=38 + 25 * min(len(frame), _ROWS_SHOWN))
 
     def edited(event: Any) -> None:
         with page.messages.catching():
@@ -105,10 +97,7 @@ def phase_table(page: MethodPage) -> list[Any]:
         show()
 
     table.on_edit(edited)
-    page.follow(
-        lambda: (page.has_result() and page.result.status == "unfinished") or show(), ["result"]
-    )
-    page.follow(show, ["phases", "v_in"])
+    page.follow(show, ["phases", "v_in", "picks"])
     return [table, text(_HOW)]
 
 

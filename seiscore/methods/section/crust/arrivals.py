@@ -10,7 +10,7 @@ from seiscore._arrays import Floats, Ints
 from seiscore.earth.flattening import flatten
 from seiscore.earth.layered import LayeredSection
 from seiscore.forward.layered import Survey, trace
-from seiscore.methods.section.crust.phases import FIRST, REFLECTED, REFRACTED, Ray
+from seiscore.methods.section.crust.phases import FIRST, HEAD, REFLECTED, REFRACTED, Ray
 from seiscore.methods.section.crust.profile import Profile
 from seiscore.methods.section.crust.unknowns import EARTH_RADIUS
 
@@ -50,10 +50,13 @@ def arrive(
 ) -> Arrivals:
     """Trace the picks at `rows` through a flat `section`, whose counted boundaries are `named`.
 
-    Of a phase's rays the nearest to the pick is taken, but a refraction or a head wave only where
-    it has overtaken those above it. `wanted` limits the rays tried, in the shape of `lag`.
+    Of a phase's refractions and head waves the earliest is taken, though a pick may follow one that
+    is overtaken from beneath a reflector. Among those and its reflections, the nearest to the pick
+    is taken. `wanted` limits the rays tried, in the shape of `lag`.
     """
-    lists = [_codes(own, named) for own in (rays or profile.rays).values()]
+    mapped = (rays or profile.rays).values()
+    sharp = {ray.layer for own in mapped for ray in own if ray.kind != REFRACTED}
+    lists = [_codes(own, named, sharp) for own in mapped]
     most = max(map(len, lists))
     padded = np.array([own + [(0, 0)] * (most - len(own)) for own in lists])
     codes, families = padded[profile.phase[rows]].transpose(2, 0, 1)
@@ -88,16 +91,18 @@ def arrive(
     return Arrivals(rows, best, codes[each], lag, jacobian, paths)
 
 
-def _codes(rays: Sequence[Ray], named: Ints) -> list[tuple[int, int]]:
-    """The tracer's codes for `rays`, from the top down, each with the index of its ray.
+def _codes(rays: Sequence[Ray], named: Ints, sharp: set[int]) -> list[tuple[int, int]]:
+    """The tracer's codes for `rays`, from the top down, each with its family: the number of
+    `sharp` interfaces that it passes.
 
     A refraction may turn in any part of its layer; the other rays belong to the last part.
     """
     found = []
-    for index, ray in enumerate(rays):
+    for ray in rays:
+        family = sum(layer < ray.layer + (ray.kind == HEAD) for layer in sharp)
         above, last = named[[0, -1] if ray == FIRST else [ray.layer - 1, ray.layer]]
         parts = range(above + 1, last + 1) if ray.kind == REFRACTED else [last]
-        found += [(10 * part + ray.kind, index) for part in parts]
+        found += [(10 * part + ray.kind, family) for part in parts]
     return found
 
 

@@ -12,8 +12,9 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg
 
-from seiscore._arrays import Floats, Ints
+from seiscore._arrays import Floats, Ints, Mask
 from seiscore.methods.section.crust.arrivals import Arrivals, arrive
+from seiscore.methods.section.crust.phases import REFLECTED
 from seiscore.methods.section.crust.profile import Profile
 from seiscore.methods.section.crust.unknowns import Unknowns
 from seiscore.solvers.robust import robust_spread
@@ -80,9 +81,31 @@ class Fit:
 
     @property
     def misfit(self) -> float:
-        """How badly it fits, by which level rivals are compared: ten picks count as one."""
-        data = _student(self.residuals / self.noise) + np.log(self.noise)
+        """How badly it fits, by which level rivals are compared. Ten picks count as one, and a
+        pick that its ray cannot reach counts as a residual of two standard deviations more."""
+        data = _student(self.residuals / self.noise) + np.log(self.noise) + 2 * self.out_of_range
         return float(data.sum() / 10 + self.values @ self.precision @ self.values / 2)
+
+    @cached_property
+    def deepest(self) -> Floats:
+        """For each ray, its deepest level, and the first and last x at which it is there."""
+        found = np.full((len(self.arrivals.paths), 3), np.nan)
+        for row, path in zip(found, self.arrivals.paths, strict=True):
+            if len(path):
+                level = path[:, 2].max()
+                there = path[path[:, 2] > level - 1e-6, 0]
+                row[:] = level, there.min(), there.max()
+        return found
+
+    @cached_property
+    def out_of_range(self) -> Mask:
+        """Which picks lie where their ray cannot arrive, so that its times were only continued:
+        refractions and head waves that just touch an interface, and reflections that follow one."""
+        level, first, last = self.deepest.T
+        run = (last - first) / np.maximum(np.abs(self.profile.offset[self.arrivals.rows]), 1e-12)
+        interfaces = self.unknowns.named[1 + self.profile.at_sea : -1]
+        touches = np.isin(level.round(5), interfaces) & (run < 0.01)
+        return np.where(self.arrivals.codes % 10 == REFLECTED, run > 0.25, touches)
 
     @cached_property
     def redundancy(self) -> Floats:

@@ -11,28 +11,31 @@ from seiscore.methods.section.crust.profile import Profile
 from seiscore.methods.section.crust.unknowns import Field, Unknowns, spread_of, wave
 
 # The depths, as parts of a layer's thickness, at which its gradient may change.
-_SURFACE_KNOTS, _TURNING_KNOTS = (0.05, 0.17, 0.5), (0.15, 0.5)
+_TURNING_KNOTS = (0.15, 0.5)
+# The fewer the solid layers, the more the first must stand for.
+_SURFACE_KNOTS = {1: (0.03, 0.1, 0.25, 0.55), 2: (0.03, 0.1, 0.25, 0.55), 3: (0.05, 0.17, 0.5)}
 # The deepest layer's thickness, as a part of the longest offset.
 _BASE = 0.12
 _MOST_NODES = 160
 _CLOSE = 0.3
-# km/s. Rock faster than this is mantle, which varies far less than the crust.
-_MANTLE = 7.4
+# km/s. Rock faster than this is mantle, which varies far less than the crust. Level layers
+# make it seem slower where the Moho has a root, so the deepest layer need not be as fast.
+_MANTLE, _SLOW_MANTLE = 7.4, 7.1
 # Standard deviations at depth, as parts of a depth or velocity: of long and of short waves, and for
 # a knot first of its level.
-_RELIEF, _LAYER, _KNOT = (
-    np.array([0.1, 0.03]),
-    np.array([0.02, 0.005]),
-    np.array([0.025, 0.012, 0.008]),
-)
+_RELIEF = np.array([0.1, 0.03])
+_LAYER = np.array([0.02, 0.005])
+_KNOT = np.array([0.025, 0.012, 0.008])
 
 
 @dataclass(frozen=True, eq=False)
 class Stack:
     """Level layers: the `thickness` (km) of each that is solid, and the `velocity` (km/s) at its
-    top, at its knots and at its base, one layer after another."""
+    top, at its knots and at its base, one layer after another. The knots lie where they would in
+    layers of the thickness `spread`, so that they need not move with an interface far below."""
 
     thickness: Floats
+    spread: Floats
     velocity: Floats
 
 
@@ -47,7 +50,7 @@ class Form:
         turning = _TURNING_KNOTS if len(solid) <= 4 else ()
         self.knots = [turning * bool({Ray(layer, REFRACTED), FIRST} & rays) for layer in solid]
         self.knots[-1] = ()
-        self.knots[0] = _SURFACE_KNOTS if len(solid) <= 3 else _TURNING_KNOTS
+        self.knots[0] = _SURFACE_KNOTS.get(len(solid), _TURNING_KNOTS)
         parts = [1] * profile.at_sea + [len(knots) + 1 for knots in self.knots]
         self.named: Ints = np.cumsum([0, *parts])
         #: The solid layer, from 0, of each velocity of a `Stack`, and its place in that layer.
@@ -71,19 +74,19 @@ class Form:
             velocity = smooth * jumps
             if count > 1:
                 velocity[-2:] = max(fast, 1.05 * velocity[-3]) * np.array([1, 1.02])
-            yield Stack(thickness, velocity)
+            yield Stack(thickness, thickness, velocity)
 
     def level(self, guess: Stack, x: Floats) -> Unknowns:
         """Level layers in which velocity only rises with depth, which leaves few false minima."""
         count = len(guess.thickness) - 1
-        sizes = [1.0] * count + [0.5] + [1.0] * (len(guess.velocity) - 1)
+        sizes = [1.0] * count + [0.5] * (count + 2) + [1.0] * (len(guess.velocity) - 1)
         everywhere = spread_of(x[:1], x)
         ground = self.profile.ground(x)
 
         def build(fields: Floats) -> Floats:
-            thickness, velocity = _changed(guess, fields)
+            thickness, spread, velocity = _changed(guess, fields)
             bounds = ground + np.concatenate([0 * thickness[:1], thickness.cumsum(axis=0)])
-            return self._values(bounds, thickness, velocity)
+            return self._values(bounds, spread, velocity)
 
         fields = [Field(everywhere, np.array([size])) for size in sizes]
         return Unknowns(x, fields, build, self.named, self.profile.curved)
@@ -95,7 +98,8 @@ class Form:
         """
         profile, count = self.profile, len(stack.thickness)
         depths, reach = stack.thickness.cumsum(), profile.reach
-        knots = depths[self.owner] - (1 - self.share) * stack.thickness[self.owner]
+        left = (1 - self.share) ** (stack.spread / stack.thickness)[self.owner]
+        knots = depths[self.owner] - left * stack.thickness[self.owner]
         finest = max(profile.spacing, np.ptp(x) / _MOST_NODES)
 
         def field(spacing: float, level: float, long: float, short: float) -> Field:
@@ -116,6 +120,7 @@ class Form:
             for depth, follows in zip(depths[:-1], close, strict=False)
         ]
         mantle = stack.velocity[self.share == 0] > _MANTLE
+        mantle[-1] |= stack.velocity[-2] > _SLOW_MANTLE
         for middle, uniform in zip(depths - stack.thickness / 2, mantle, strict=True):
             fields.append(
                 field(middle, 0.1, *_LAYER * (0.4 if uniform else np.sqrt(shallow(middle / 3))))
@@ -134,7 +139,7 @@ class Form:
                 bounds.append(np.maximum(above + usual * change, bounds[k]))
             bounds.append(bounds[-1] + stack.thickness[-1])
             velocity = stack.velocity[:, None, None] * np.exp(common[self.owner] + own)
-            return self._values(np.array(bounds), stack.thickness, velocity)
+            return self._values(np.array(bounds), stack.spread, velocity)
 
         return Unknowns(x, fields, build, self.named, profile.curved)
 
@@ -159,12 +164,14 @@ def fitted_stack(guess: Stack, unknowns: Floats) -> Stack:
     return Stack(*(each.ravel() for each in _changed(guess, unknowns[:, None, None])))
 
 
-def _changed(guess: Stack, fields: Floats) -> tuple[Floats, Floats]:
+def _changed(guess: Stack, fields: Floats) -> tuple[Floats, Floats, Floats]:
     count = len(guess.thickness) - 1
-    thicker, faster, steeper = np.split(np.clip(fields, -6, 2.5), [count, count + 1])
+    ends = [count, 2 * count + 1, 2 * count + 2]
+    thicker, wider, faster, steeper = np.split(np.clip(fields, -6, 2.5), ends)
     thickness = guess.thickness[:, None, None] * np.exp(np.concatenate([thicker, 0 * faster]))
     rises = np.diff(np.log(guess.velocity))[:, None, None] * np.exp(steeper)
-    return thickness, guess.velocity[0] * np.exp(np.concatenate([faster, rises]).cumsum(axis=0))
+    velocity = guess.velocity[0] * np.exp(np.concatenate([faster, rises]).cumsum(axis=0))
+    return thickness, guess.spread[:, None, None] * np.exp(wider), velocity
 
 
 def _smoothed(x: Floats, values: Floats, length: float) -> Floats:

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from seiscore.errors import InputError
 from seiscore.io.rayinvr_model import RayinvrSection
 from seiscore.methods.section.crust.fit import first_fit, improve
@@ -16,7 +18,7 @@ from seiscore.methods.section.settings import SectionSettings
 from seiscore.observations import Picks
 
 # The most picks and steps for level layers, for the first rough section, and for the last.
-_LEVEL = (200, 12)
+_LEVEL = (300, 14)
 _STAGES = ((1500, 16), (6000, 24))
 
 
@@ -57,7 +59,11 @@ def iterate_crust(
 def _unknowns_from_picks(profile: Profile) -> Unknowns:
     """Layers that vary about the best of several stacks of level ones."""
     form, (most, steps) = Form(profile), _LEVEL
-    rows, coarse = profile.thinned(most), profile.columns(max(profile.reach / 30, profile.spacing))
+    coarse = profile.columns(max(profile.reach / 30, profile.spacing))
+    # Each phase has an equal say, or the commonest would set the depths of the others.
+    spread, each = profile.thinned(10 * most), max(most // len(profile.rays), 20)
+    phases = (spread[profile.phase[spread] == index] for index in range(len(profile.rays)))
+    rows = np.concatenate([own[:: 1 + len(own) // each] for own in phases])
     rivals = []
     for guess in form.guesses():
         *_, fit = improve(first_fit(profile, form.level(guess, coarse), rows), steps)

@@ -24,7 +24,6 @@ from seiscore.observations import Picks
 MODEL_ERROR = 0.01
 _DRAWS = 400
 _NINETY = 1.645
-_ON = 1e-6
 
 
 class PhaseFit(NamedTuple):
@@ -137,29 +136,10 @@ class Solution:
 
     # Where the rays have been.
 
-    @cached_property
-    def _deepest(self) -> Floats:
-        """For each fitted ray, its deepest level, and the first and last x at which it is there."""
-        found = np.full((len(self.fit.arrivals.paths), 3), np.nan)
-        for row, path in zip(found, self.fit.arrivals.paths, strict=True):
-            if len(path):
-                level = path[:, 2].max()
-                there = path[path[:, 2] > level - _ON, 0]
-                row[:] = level, there.min(), there.max()
-        return found
-
-    @cached_property
-    def precritical(self) -> Mask:
-        """Which fitted refractions and head waves lie short of their critical distance."""
-        level, first, last = self._deepest.T
-        on_top = np.isin(np.nan_to_num(level).round(5), self.named[1 + self.profile.at_sea : -1])
-        grazes = last - first < self.profile.spacing / 5
-        return on_top & grazes & (self.fit.arrivals.codes % 10 != REFLECTED)
-
     def reflections(self, interface: int) -> Floats:
         """The positions (km) at which reflections touch the base of a layer, counted from 1."""
         own = self.fit.arrivals.codes == 10 * self.named[interface] + REFLECTED
-        places = self._deepest[own, 1:].mean(axis=1)
+        places = self.fit.deepest[own & ~self.fit.out_of_range, 1:].mean(axis=1)
         return np.sort(places[np.isfinite(places)])
 
     def reflecting(self, interface: int, x: Floats) -> Mask:
@@ -248,8 +228,8 @@ class Solution:
 
     @cached_property
     def target(self) -> int:
-        """The interface of the answer: the Moho if it was named, or else the deepest."""
-        return self.profile.moho or self.layers - 1
+        """The interface of the answer: the Moho if named, or else the deepest; 0 for none."""
+        return self.profile.moho or (self.layers - 1) * (self.layers > 1 + self.profile.at_sea)
 
     @cached_property
     def answer(self) -> Band:

@@ -5,9 +5,11 @@ import numpy as np
 from seiscore.methods.bounds.selection import count_picks
 from seiscore.methods.section.crust.phases import HEAD, REFLECTED, REFRACTED, Ray
 from seiscore.methods.section.crust.solution import PhaseFit, Solution
+from seiscore.solvers.robust import robust_spread
 
 # A phase is doubted if its χ² passes the first of these, and the second times that of the others.
 _POOR, _WORSE = 3.0, 3.0
+_HOPELESS, _OUT_OF_RANGE = 100.0, 0.3
 _PICKS_TRIED = 60
 
 
@@ -44,9 +46,14 @@ def sentence(crust: Solution) -> str:
     band = f"typically ± {length(half, 2)} (90%)" if np.isfinite(half) else "with no lower limit"
     where = f"Where reflections touch it, between x = {length(x[0])} and {length(x[-1])}, the"
     return (
-        f"{where if touched.any() else 'The'} {answer_name(crust)} is {length(depth.min())} to "
-        f"{length(depth.max())} below {below}, {band if half else 'as the start fixes it'}. {fit}"
+        f"{where if touched.any() else 'The'} {answer_name(crust)} is {_range(crust, depth)} "
+        f"below {below}, {band if half else 'as the start fixes it'}. {fit}"
     )
+
+
+def _range(crust: Solution, depth: np.ndarray) -> str:
+    ends = map(crust.picks.units.format_length, (depth.min(), depth.max()))
+    return " to ".join(dict.fromkeys(ends))
 
 
 def warnings(crust: Solution) -> list[str]:
@@ -60,7 +67,8 @@ def warnings(crust: Solution) -> list[str]:
         wider = "" if crust.only_traced else " The bands were widened to match the residuals."
         found.append(
             "The picks are fitted much less closely than their errors allow. The errors may be "
-            f"too small, a phase may have the wrong ray, or the model may be too simple.{wider}"
+            "too small, some picks may be blunders, a phase may have the wrong ray, or the model "
+            f"may be too simple.{wider}"
         )
     if crust.target and not (crust.only_traced or crust.settings.velocity):
         found += _unreflected(crust)
@@ -77,11 +85,11 @@ def _unreflected(crust: Solution) -> list[str]:
         "the velocities assumed above it."
     )
     if reflectors:
-        number, length = reflectors[-1], crust.picks.units.format_length
+        number = reflectors[-1]
         depth = crust.interfaces[number - 1].depth[crust.reflecting(number, crust.x)]
         said += (
             f" The deepest reflector is the {interface_name(crust, number)}, at "
-            f"{length(depth.min())} to {length(depth.max())}."
+            f"{_range(crust, depth)}."
         )
     return [said]
 
@@ -93,17 +101,25 @@ def _doubt(crust: Solution, index: int, phase: PhaseFit) -> str:
             f"{named} cannot join the shot and receiver of {count_picks(lost)}, "
             "since one of them lies below that layer. They were set aside."
         )
-    others = [each.chi2 for each in crust.phases if each is not phase and each.traced]
-    own = crust.profile.phase[crust.fit.arrivals.rows] == index
-    short = float(crust.precritical[own].mean()) if own.any() else 0.0
-    poor = phase.chi2 > max(_POOR, _WORSE * np.median(others or [np.inf]))
-    if not poor and short < 0.3:
+    profile, fit = crust.profile, crust.fit
+    # Robust, so that a few blunders do not put a whole phase in doubt.
+    scaled = np.nan_to_num(crust.residuals) / profile.errors
+    typical = [robust_spread(scaled[profile.phase == k]) ** 2 for k in range(len(crust.phases))]
+    own, mine = typical.pop(index), profile.phase[fit.arrivals.rows] == index
+    beyond = float(fit.out_of_range[mine].mean()) if mine.any() else 0.0
+    if (
+        profile.at_sea
+        and own > _HOPELESS
+        and profile.rays[phase.code][-1] <= Ray(1, REFLECTED)
+        and "first" not in phase.rays
+    ):
+        return f"{named} stays in the water, and does not fit. The rock begins with layer 2."
+    if own > max(_POOR, _WORSE * np.median(typical or [np.inf])):
+        fault = f"is fitted far worse than the others (χ² = {phase.chi2:.3g})"
+    elif beyond > _OUT_OF_RANGE:
+        fault = f"has {beyond:.0%} of its picks at offsets where that ray cannot arrive"
+    else:
         return ""
-    fault = f"is fitted far worse than the others (χ² = {phase.chi2:.3g})"
-    if not poor:
-        fault = (
-            f"has {short:.0%} of its picks short of the critical distance, where it cannot arrive"
-        )
     return f"{named} {fault}. It may be mapped to the wrong ray.{_better_ray(crust, index)}"
 
 
