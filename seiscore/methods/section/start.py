@@ -12,7 +12,7 @@ from seiscore.methods.section.layout import Layout
 _CROSSOVERS = 12
 _LEAST_CONTRAST = 1.25
 # The rise of velocity through a layer, as a part of its velocity.
-_RISE = 0.16
+_RISE = 0.2
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,7 +34,7 @@ class Field:
 THICKNESS = Field(1, 0.8, 0.35, 1.0)
 SURFACE_VELOCITY = Field(1, 0.5, 0.1, 0.5)
 VELOCITY = Field(2, 0.5, 0.1, 0.5)
-GRADIENT = Field(8, 0.9, 0.25, 1.0)
+GRADIENT = Field(8, 0.6, 0.25, 1.0)
 # Of the triggers, as a part of the median time.
 _TRIGGER = 0.012
 
