@@ -3,6 +3,8 @@
 The synthetic lines are timed by the eikonal solver on a 20 cm grid, over earths of eleven kinds and
 with four spreads of 24 to 48 geophones and 7 to 15 shots. The method's constants were set on other
 seeds. Errors and half-widths are parts of the true depth, and count as 100% where there is none.
+The error is greatest over a wedge, whose thin end gives no first arrival, and on short spreads.
+The two refrapy lines were looked at while the prior was set, so they are not an independent test.
 """
 
 from itertools import cycle, product
