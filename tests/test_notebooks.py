@@ -3,6 +3,7 @@
 Cells are executed in this process, which spares starting a kernel for each notebook.
 """
 
+import os
 import re
 from pathlib import Path
 
@@ -13,13 +14,12 @@ import panel as pn
 import panel_material_ui as pmui
 import pytest
 
-from dashboard.frame.page import Page
+from dashboard.frame.method_page import MethodPage
 from seiscore.examples import field
 from seiscore.teaching.checks import Checks
 
 FOLDER = Path(__file__).parents[1] / "notebooks"
 LABS = sorted(FOLDER.glob("lab*.ipynb"))
-each_lab = pytest.mark.parametrize("lab", LABS, ids=lambda path: path.stem)
 
 
 @pytest.fixture(autouse=True)
@@ -29,6 +29,8 @@ def offline_and_without_a_screen(monkeypatch, tmp_path):
     monkeypatch.setattr(field, "_download", lambda place, *_: pytest.fail(f"fetched {place}"))
     # It would change Panel's settings for every later test.
     monkeypatch.setattr(pn, "extension", lambda *names, **settings: None)
+    # A page's opening example is solved in the dashboard's tests. Here only its controls matter.
+    monkeypatch.setattr(MethodPage, "_solve_if_changed", lambda *_: None)
     plt.switch_backend("agg")
     yield
     plt.close("all")
@@ -57,15 +59,6 @@ def run(cells, names, answers=None):
     return names
 
 
-def shown_pages(names):
-    pages = [value for value in names.values() if isinstance(value, Page)]
-    assert pages
-    for page in pages:
-        assert page.messages.error.object == ""
-        assert page.has_result()
-    return pages
-
-
 def spoiled(answer):
     """Wrong answers: every other letter, or the numbers with every third one changed."""
     if isinstance(answer, str):
@@ -75,8 +68,7 @@ def spoiled(answer):
     return [numbers + change, numbers - change]
 
 
-@pytest.fixture
-def wrong_answers_go_first(monkeypatch):
+def put_wrong_answers_first(monkeypatch):
     """Before it judges an answer, each check must refuse spoiled copies of it."""
     judge = Checks._judge
 
@@ -90,47 +82,57 @@ def wrong_answers_go_first(monkeypatch):
 
 
 def words_on(page):
-    """The labels of its controls, folded or not, and of their options."""
+    """The titles of its folds and tabs, and its controls' labels, without units, and options."""
     for fold in page.sidebar.select(pmui.Accordion):
         fold.active = [0]
-    widgets = page.sidebar.select(pn.widgets.WidgetBase)
-    options = [str(option) for each in widgets for option in getattr(each, "options", None) or ()]
-    folds = [title for fold in page.sidebar.select(pmui.Accordion) for title in fold._names]
-    return [*(each.label for each in widgets), *options, *folds]
+    parts = [*page.sidebar.select(), *page.main.select()]
+    words = [name for each in parts for name in getattr(each, "_names", ())]
+    for widget in (each for each in parts if isinstance(each, pn.widgets.WidgetBase)):
+        words += [widget.label.split(" (")[0], *map(str, getattr(widget, "options", None) or ())]
+    # Some controls and options appear only with a result, or with another setting.
+    for setting in page.declared.values():
+        words += [setting.label, *setting.choices.values()]
+    return set(words)
 
 
-@each_lab
-def test_answers_pass_every_check_on_field_data(lab, field_data, wrong_answers_go_first, capsys):
+def assert_instructions_fit_the_pages(cells, names):
+    pages = [value for value in names.values() if isinstance(value, MethodPage)]
+    for page, cell in zip(pages, [cell for cell in cells if tagged(cell, "try")], strict=True):
+        assert page.messages.error.object == ""
+        named = {name.replace("\\", "") for name in re.findall(r"\*\*(.+?)\*\*(?!\*)", cell.source)}
+        assert named and named - words_on(page) == set()
+
+
+@pytest.mark.parametrize("lab", LABS, ids=lambda path: path.stem)
+def test_a_lab_runs_blank_and_its_answers_pass(lab, monkeypatch, capsys):
     cells, answers = cells_of(lab), answers_to(lab)
     assert list(answers) == [cell.id for cell in cells if cell.id.startswith("exercise")]
-    names = run(cells, {}, answers)
-    assert list(names["check"].verdicts.values()) == ["right"] * len(answers)
-    printed = capsys.readouterr().out
-    assert "stand-in is used" not in printed
-    assert "Run this cell again" not in printed
+    first_real = [tagged(cell, "field") for cell in cells].index(True)
 
-    pages, instructions = shown_pages(names), [cell for cell in cells if tagged(cell, "try")]
-    for page, cell in zip(pages, instructions, strict=True):
-        offered = words_on(page)
-        for name in re.findall(r"\*\*(.+?)\*\*(?!\*)", cell.source):
-            assert any(each.startswith(name.replace("\\", "")) for each in offered), name
+    def verdicts():
+        return list(names["check"].verdicts.values())
 
-
-@each_lab
-def test_blank_lab_runs_on_a_stand_in_and_can_then_be_answered(lab, monkeypatch, capsys):
-    monkeypatch.delenv("SEISCORE_DATA", raising=False)
-    # The pages use neither field data nor answers, and are the dearest cells.
-    cells = [cell for cell in cells_of(lab) if not tagged(cell, "page")]
-    names, answers = run(cells, {}), answers_to(lab)
-    assert list(names["check"].verdicts.values()) == ["blank"] * len(answers)
+    with monkeypatch.context() as fresh_install:
+        fresh_install.delenv("SEISCORE_DATA", raising=False)
+        names = run(cells, {})
+    assert verdicts() == ["blank"] * len(answers)
     assert "synthetic stand-in is used" in capsys.readouterr().out
+    assert_instructions_fit_the_pages(cells, names)
 
-    run([cell for cell in cells if cell.id.startswith(("exercise", "check"))], names, answers)
-    assert list(names["check"].verdicts.values()) == ["right"] * len(answers)
+    put_wrong_answers_first(monkeypatch)
+    needs_answers = [each for each in cells if each.id in answers or "check." in each.source]
+    run(needs_answers, names, answers)
+    assert verdicts() == ["right"] * len(answers)
+
+    # Only the cells from here on depend on the field data.
+    if os.environ.get("SEISCORE_DATA"):
+        run(cells[first_real:], names, answers)
+        assert verdicts() == ["right"] * len(answers)
+        assert not re.search("stand-in is used|Run this cell again", capsys.readouterr().out)
 
 
 def test_the_tour_of_depth_bounds_runs():
-    shown_pages(run(cells_of(FOLDER / "bounds.ipynb"), {}))
+    assert run(cells_of(FOLDER / "bounds.ipynb"), {})["bounds"].status == "finished"
 
 
 @pytest.mark.parametrize("path", sorted(FOLDER.glob("*.ipynb")), ids=lambda path: path.stem)
