@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from seiscore._arrays import Floats, Ints
+from seiscore._arrays import Floats, Ints, Mask
 from seiscore.earth.flattening import flatten
 from seiscore.earth.layered import LayeredSection
-from seiscore.forward.layered import Survey, trace
+from seiscore.forward.layered import Rays, Survey, trace
 from seiscore.methods.section.crust.phases import FIRST, HEAD, REFLECTED, REFRACTED, Ray
 from seiscore.methods.section.crust.profile import Profile
 from seiscore.methods.section.crust.unknowns import EARTH_RADIUS
@@ -50,9 +50,9 @@ def arrive(
 ) -> Arrivals:
     """Trace the picks at `rows` through a flat `section`, whose counted boundaries are `named`.
 
-    Of a phase's refractions and head waves the earliest is taken, though a pick may follow one that
-    is overtaken from beneath a reflector. Among those and its reflections, the nearest to the pick
-    is taken. `wanted` limits the rays tried, in the shape of `lag`.
+    Of a phase's refractions and head waves the earliest counts, and so does a later branch that
+    turns in its layer or is overtaken from beneath a reflector. Of those and its reflections, the
+    nearest to the pick is taken. `wanted` limits the rays tried, in the shape of `lag`.
     """
     mapped = (rays or profile.rays).values()
     sharp = {ray.layer for own in mapped for ray in own if ray.kind != REFRACTED}
@@ -69,14 +69,15 @@ def arrive(
 
     refine = min(1, _MESH * np.ptp(section.x) / profile.reach / (len(section.x) - 1))
     times, chosen = np.full(codes.shape, np.inf), np.zeros(len(rows), np.intp)
-    jacobians, paths = [], []
+    turns, jacobians, paths = np.zeros(codes.shape, bool), [], []
     for part in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(batch)) + 1):
         pick, option = np.nonzero(tried[part])
         survey = Survey(*(each[part[pick]] for each in ends), codes[part[pick], option])
         found = trace(section, survey, refine=refine, tolerance=_TOLERANCE)
         times[part[pick], option] = np.nan_to_num(found.times, nan=np.inf)
+        turns[part[pick], option] = _turns(found, codes[part[pick], option])
         chosen[part] = _choose(
-            times[part], codes[part], families[part], profile.picks.time[rows[part]]
+            times[part], codes[part], families[part], turns[part], profile.picks.time[rows[part]]
         )
         if whole:
             index = np.zeros((len(part), most), np.intp)
@@ -93,7 +94,7 @@ def arrive(
 
 def _codes(rays: Sequence[Ray], named: Ints, sharp: set[int]) -> list[tuple[int, int]]:
     """The tracer's codes for `rays`, from the top down, each with its family: the number of
-    `sharp` interfaces that it passes.
+    `sharp` interfaces that it passes, or −1 if only the first arrival will do.
 
     A refraction may turn in any part of its layer; the other rays belong to the last part.
     """
@@ -102,12 +103,21 @@ def _codes(rays: Sequence[Ray], named: Ints, sharp: set[int]) -> list[tuple[int,
         family = sum(layer < ray.layer + (ray.kind == HEAD) for layer in sharp)
         above, last = named[[0, -1] if ray == FIRST else [ray.layer - 1, ray.layer]]
         parts = range(above + 1, last + 1) if ray.kind == REFRACTED else [last]
-        found += [(10 * part + ray.kind, family) for part in parts]
+        found += [(10 * part + ray.kind, -1 if ray == FIRST else family) for part in parts]
     return found
 
 
-def _choose(times: Floats, codes: Ints, families: Ints, observed: Floats) -> Ints:
+def _turns(rays: Rays, codes: Ints) -> Mask:
+    """Which rays turn inside their own layer, and so are real branches of a refraction."""
+    traced = np.flatnonzero(rays.sizes)
+    order, deepest = traced[rays.starts[traced].argsort()], np.zeros(len(codes))
+    deepest[order] = np.maximum.reduceat(rays.vertices[:, 2], rays.starts[order])
+    return np.abs(codes // 10 - 0.5 - deepest) < 0.499
+
+
+def _choose(times: Floats, codes: Ints, families: Ints, turns: Mask, observed: Floats) -> Ints:
     reflected = codes % 10 == REFLECTED
     rivals = (families[:, None] <= families[..., None]) & ~reflected[:, None]
-    allowed = reflected | (times <= np.where(rivals, times[:, None], np.inf).min(axis=2))
+    earliest = times <= np.where(rivals, times[:, None], np.inf).min(axis=2)
+    allowed = reflected | earliest | (turns & (families >= 0))
     return np.where(allowed, np.abs(times - observed[:, None]), np.inf).argmin(axis=1)

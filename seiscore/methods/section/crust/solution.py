@@ -91,7 +91,8 @@ class Solution:
     @cached_property
     def arrivals(self) -> Arrivals:
         """Of every pick once the run has ended, and until then of those being fitted."""
-        if self.done < 1 or len(self.fit.arrivals.rows) == len(self.profile.rows):
+        every = len(self.fit.arrivals.rows) == len(self.profile.rows)
+        if self.done < 1 or (self.only_traced and every):
             return self.fit.arrivals
         return self.trace(np.lexsort((np.abs(self.profile.offset), self.profile.branch)))
 
