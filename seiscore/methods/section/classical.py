@@ -41,7 +41,9 @@ def classical_depths(layout: Layout, refracted: Mask, cover: float) -> Classical
     unless a forward and a reverse shot record each other's place.
     """
     forward, reverse = (_phantom(layout, refracted & (layout.picks.side == way)) for way in (1, -1))
-    pairs = (_from_pair(layout, *one, *other, cover) for one, other in product(forward, reverse))
+    pairs = (
+        _from_pair(layout, f[0], f[1], r[0], r[1], cover) for f, r in product(forward, reverse)
+    )
     stretches = sorted(filter(None, pairs), key=lambda each: -np.isfinite(each.plus_minus).sum())
     if not stretches:
         return None
