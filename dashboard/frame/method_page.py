@@ -185,7 +185,7 @@ class MethodPage(Page):
     # Running.
 
     @property
-    def shown(self) -> Result:
+    def shown(self) -> Any:
         """`result`, marked as out of date while its successor is being found."""
         return self.result if self.solved_with is self._asked else self.result.marked("out of date")
 

@@ -57,7 +57,9 @@ def cross_section(
     rock = _image(crust, velocity, palette=colours.ROCK, colourbar=title)
     shown = np.flatnonzero(np.isin(arrivals.rows, _chosen(crust, station, phase)))
     shown = thinned(shown, _MOST_RAYS * rays)
-    xs, zs = ([arrivals.paths[ray][:, axis] * units.per_km for ray in shown] for axis in (0, 1))
+    xs, zs = (
+        [arrivals.paths[ray][:, axis] * units.per_km for ray in shown.tolist()] for axis in (0, 1)
+    )
     series = crust.profile.phase[arrivals.rows[shown]]
     drawn = paths(xs, zs, series=series, alpha=0.55, width=0.7, framed=False, name="rays")
     figure = _section(crust, "Section", [rock, drawn])
@@ -240,7 +242,7 @@ def _chosen(crust: Crust, station: float | None, phase: str | None, every: bool 
     elif len(stations) > _MOST_STATIONS and not every:
         stations = thinned(stations, _MOST_STATIONS // 2 + 2)[1:-1]
     rows = rows[np.isin(profile.near[rows, 0], stations)]
-    if phase in profile.rays:
+    if phase is not None and phase in profile.rays:
         rows = rows[profile.phase[rows] == list(profile.rays).index(phase)]
     return rows if len(rows) <= _MOST_PICKS else rows[np.isin(rows, crust.fit.arrivals.rows)]
 

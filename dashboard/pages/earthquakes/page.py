@@ -65,6 +65,7 @@ class EarthquakesPage(MethodPage):
     """`data` is picks, stations and a model at once. `selection` holds rows of the events."""
 
     method, view_settings, format1 = METHOD, EarthquakesView, FORMAT1
+    grid: float | None
     hint = "Click an event to follow it through every plot."
 
     def __init__(

@@ -73,7 +73,7 @@ class NetworkSource(FilesSource):
     def answer(self, name: str, answer: str) -> None:
         """Read the files again, with this answer about the file `name`."""
         files = dict(self.item.data) if self.item else {}
-        files[ANSWERS] = json.dumps(_answers(files) | {name: answer}).encode()
+        files[ANSWERS] = json.dumps({**_answers(files), name: answer}).encode()
         self.runner.submit(
             partial(self._read, files), partial(self.keep, files, in_place=True, carry=True)
         )

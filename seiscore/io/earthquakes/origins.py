@@ -75,7 +75,7 @@ def format_reloc(events: Events, places: np.ndarray, links: pd.DataFrame) -> str
     errors = 1000 * np.sqrt(np.einsum("eii->ei", events.relative_covariance)[:, :3])
     times, tallies = pd.DatetimeIndex(events.time).round("ms"), links.fillna(-9).to_numpy()
     lines = []
-    for row in np.flatnonzero(cluster):
+    for row in np.flatnonzero(cluster).tolist():
         time, (*counts, rms_waveforms, rms_picks, group) = times[row], tallies[row]
         words = [
             f"{'_'.join(events.id[row].split()):>9}",

@@ -47,7 +47,7 @@ def separated(design: Floats, whiten: Floats) -> tuple[Floats, Floats]:
     rows = whiten @ design
     normal = rows.mT @ rows
     gain = np.linalg.solve(normal * (1 + 1e-13 * np.eye(4)) + RIDGE * np.eye(4), rows.mT @ whiten)
-    return gain, whiten - rows @ gain
+    return np.asarray(gain, float), whiten - rows @ gain
 
 
 def block_matrix(groups: Sequence[Ints], blocks: Sequence[Floats], size: int) -> sparse.csr_array:

@@ -117,7 +117,7 @@ def _assembled(arrays: dict[str, np.ndarray], name: str) -> Calibration:
     stations = {each: arrays[f"station_{each}"] for each in _PLACE + _TERMS}
     return Calibration(
         MapFrame(*arrays["frame"].tolist()),
-        Model(*(arrays[f"model_{each}"] for each in _MODEL), name=name),  # type: ignore[arg-type]
+        Model(*(arrays[f"model_{each}"] for each in _MODEL), name=name),
         Stations(**stations),  # type: ignore[arg-type]
         ErrorModel(
             Basis(centre, core, low, high, float(skin), modes.astype(np.intp)),

@@ -127,7 +127,7 @@ def in_pieces(
 
     Events that the same station felt first share a piece, and so have their neighbours in it.
     """
-    network, folder = medium.network, settings.resume and Path(settings.resume)
+    network, folder = medium.network, Path(settings.resume) if settings.resume else None
     if not len(events):
         return
     if folder:

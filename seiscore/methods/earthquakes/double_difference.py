@@ -144,7 +144,7 @@ def _borne_out(system: PairSystem, change: Floats, residual: Floats) -> float:
     """The share of a predicted `change` in the delays that their residuals show, from 0 to 1."""
     left = system.unexplained(change[:, None])[:, 0]
     weighted = left * system.weight * (system.pairs.kind < 2)
-    return float(np.clip(weighted @ residual / max(weighted @ left, 1e-300), 0, 1))
+    return float(np.clip(weighted @ residual / np.maximum(weighted @ left, 1e-300), 0, 1))
 
 
 def pair_errors(relocation: Relocation, relative: Floats, sigma: Floats) -> tuple[Floats, Floats]:

@@ -141,6 +141,6 @@ def _paired(result: Locations, executor: Executor | None) -> Iterator[Locations]
     held = network.free[:, None] * network.free[..., None]
     delay, formal = result.delay, result if result.solution is None else result.formal
     fit = relocate(medium.on(network), relocation.after, delay, result.errors.sigma, steps=0)
-    covariances = np.where(linked, whole, result.covariance), np.where(linked, relative, own)
-    solution = Solution(fit, delay, result.errors.sigma, *(held * each for each in covariances))
+    whole, relative = np.where(linked, whole, result.covariance), np.where(linked, relative, own)
+    solution = Solution(fit, delay, result.errors.sigma, held * whole, held * relative)
     yield replace(result, fit=fit, solution=solution, relocation=relocation, formal=formal)

@@ -226,7 +226,11 @@ def minimum_model_steps(
     Locations
         Each step. Only the last is finished.
     """
-    changes = {"layer_damping": damping, "reference": reference, "calibration": None}
+    changes: dict[str, Any] = {
+        "layer_damping": damping,
+        "reference": reference,
+        "calibration": None,
+    }
     settings = replace(located.settings, invert_velocity=True, **changes)
     yield from _finished(located, fit_layers(located.onward(settings)), None)
 
@@ -293,7 +297,12 @@ def local_tomography_steps(
     Locations
         Each step. Only the last is finished.
     """
-    changes = {"grid": spacing, "smoothing": smoothing, "damping": damping, "calibration": None}
+    changes: dict[str, Any] = {
+        "grid": spacing,
+        "smoothing": smoothing,
+        "damping": damping,
+        "calibration": None,
+    }
     settings = replace(located.settings, tomography=True, **changes)
     yield from _finished(located, fit_volume(located.onward(settings), executor), executor)
 

@@ -144,7 +144,7 @@ class Network:
         reason[self.row[rays & self.used]] = why
         return replace(self, reason=reason)
 
-    def sum_by_event(self, values: Floats) -> Floats:
+    def sum_by_event(self, values: np.ndarray) -> Floats:
         return np.add.reduceat(values, self.starts)
 
     def offsets(self, hypocentres: Floats) -> Floats:

@@ -77,7 +77,7 @@ def _two_parts(residual: Floats, separation: Floats) -> tuple[float, float]:
     return float(max(fixed, variance.min() / 4) ** 0.5), float(growing**0.5)
 
 
-def _recurring(ends: np.ndarray, misfit: Floats, uses: Floats) -> float:
+def _recurring(ends: np.ndarray, misfit: Floats, uses: np.ndarray) -> float:
     """The share of the variance that recurs, from the products of misfits with a ray in common."""
     products = np.sum(np.bincount(ends, misfit) ** 2) - np.sum(misfit**2)
     couples = np.sum(uses * np.maximum(uses - 1, 0))

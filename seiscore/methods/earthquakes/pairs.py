@@ -109,9 +109,10 @@ def pair_up(
         time=np.zeros(len(keys)),
         pair=np.full(len(keys), -1),
     )
-    columns = (table[name].to_numpy() for name in ("observed", "error", "kind", "timed"))
+    columns = {name: table[name].to_numpy() for name in ("observed", "error", "kind", "timed")}
+    ends = place[len(own) :].reshape(-1, 2).T
     return Pairs(
-        rays, pick, pair[order], *place[len(own) :].reshape(-1, 2).T, *columns, tuple(notes)
+        rays, pick, pair[order].astype(int), ends[0], ends[1], **columns, notes=tuple(notes)
     )
 
 

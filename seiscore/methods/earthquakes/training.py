@@ -56,7 +56,7 @@ def train(
     rays = rays[network.used[rays]]
     picked = np.bincount(network.station[rays], minlength=len(network.position))
     order = np.argsort(-picked, kind="stable")
-    terms = min(np.count_nonzero(picked), _MOST_TERMS)
+    terms = min(int(np.count_nonzero(picked)), _MOST_TERMS)
     term = np.where(np.argsort(order) < terms, np.argsort(order), -1)
     points = layered.take(many).paths(start.hypocentres[many], SHARES)[network.take(many).used]
     size = int(

@@ -39,7 +39,7 @@ def answer(result: Located) -> str:
         east, north, down = (
             table[f"relative_{axis}_error_km"] for axis in ("east", "north", "depth")
         )
-        across = events.confidence_scale(2) * np.maximum(east, north).median()
+        across = events.confidence_scale(2) * np.nanmedian(np.maximum(east, north))
         how = "after double differences" if result.relocation else "relative to neighbouring events"
         words += f"; {how} it is {_extent(across)} and {_extent(scale * down.median())}"
     return words + "."

@@ -1,6 +1,7 @@
 """The map and the sections: events with their 95% regions, and stations."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -91,7 +92,7 @@ def _marks(result: Locations, plane: Floats, chosen: Ints) -> list[Layer]:
     cloud = np.vstack([np.empty((0, 3)), *map(result.cloud, clouded)]) @ plane.T
     size = 5 if few and paired is None else 3.5 if len(rows) < 5_000 else 2
 
-    def dots(own: Ints, **style: object) -> Layer:
+    def dots(own: Ints, **style: Any) -> Layer:
         hover = (
             {"Event": events.id[own], "Depth (km)": events.depth[own]} if len(rows) < 5_000 else {}
         )

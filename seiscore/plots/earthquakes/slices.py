@@ -74,7 +74,12 @@ class Slice:
         )
         values = total / np.where((seen >= 0.5) & self.nodes.contains(points), seen, np.nan)
         return image(
-            values.reshape(counts[::-1]), *edges, name="slice", **self._colours(), **options
+            values.reshape(counts[::-1]),
+            edges[0],
+            edges[1],
+            name="slice",
+            **self._colours(),
+            **options,
         )
 
     def _colours(self) -> dict[str, Any]:

@@ -72,7 +72,8 @@ def arrive(
     turns, jacobians, paths = np.zeros(codes.shape, bool), [], []
     for part in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(batch)) + 1):
         pick, option = np.nonzero(tried[part])
-        survey = Survey(*(each[part[pick]] for each in ends), codes[part[pick], option])
+        sources, receivers = (end[part[pick]] for end in ends)
+        survey = Survey(sources, receivers, codes[part[pick], option])
         found = trace(section, survey, refine=refine, tolerance=_TOLERANCE)
         times[part[pick], option] = np.nan_to_num(found.times, nan=np.inf)
         turns[part[pick], option] = _turns(found, codes[part[pick], option])
@@ -85,11 +86,11 @@ def arrive(
             taken = index[np.arange(len(part)), chosen[part]]
             jacobians.append(found.jacobian[taken])
             paths += [found.path(ray).copy() for ray in taken]
-    each = np.arange(len(rows)), chosen
-    best = np.where(np.isfinite(times[each]), times[each], np.nan)
+    each_choice = np.arange(len(rows)), chosen
+    best = np.where(np.isfinite(times[each_choice]), times[each_choice], np.nan)
     jacobian = sparse.vstack(jacobians, format="csr") if whole else sparse.csr_array((0, 0))
     lag = np.where(tried, np.nan_to_num(np.abs(times - best[:, None]), nan=0, posinf=0), np.nan)
-    return Arrivals(rows, best, codes[each], lag, jacobian, paths)
+    return Arrivals(rows, best, codes[each_choice], lag, jacobian, paths)
 
 
 def _codes(rays: Sequence[Ray], named: Ints, sharp: set[int]) -> list[tuple[int, int]]:

@@ -187,8 +187,9 @@ def _velocity_range(profile: Profile) -> tuple[float, float]:
     turning = [all(ray.kind != REFLECTED for ray in own) for own in profile.rays.values()]
     rows = np.flatnonzero(np.array(solid)[profile.phase])
     distance, time = np.abs(profile.offset[rows]), profile.picks.time[rows]
-    for ends in (profile.near[rows], profile.far[rows]) if profile.water else ():
-        time = time - 0.9 * np.maximum(profile.ground(ends[:, 0]) - ends[:, 1], 0) / profile.water
+    if water := profile.water:
+        for ends in (profile.near[rows], profile.far[rows]):
+            time = time - 0.9 * np.maximum(profile.ground(ends[:, 0]) - ends[:, 1], 0) / water
     mean = distance / np.maximum(time, 0.1 * profile.picks.time[rows])
     fast = 1.15 * float(np.quantile(mean, 0.95))
     direct = np.array(turning)[profile.phase[rows]] & (distance > 0)

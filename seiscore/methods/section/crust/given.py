@@ -1,6 +1,7 @@
 """A v.in as the start: its flagged nodes are the unknowns."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -127,7 +128,7 @@ class Given:
 
     def updated(self, changes: Sequence[Floats], section: LayeredSection) -> RayinvrSection:
         """The start's own nodes and flags, with the fitted `changes` to each list."""
-        lists = []
+        lists: list[Any] = []
         for row, ((x, before), fitted) in enumerate(
             zip(self.start.lists, _rows(section), strict=True)
         ):

@@ -39,7 +39,7 @@ def iterate_crust(
     if start is None:
         given, unknowns = None, _unknowns_from_picks(profile)
     else:
-        corners = [x for nodes, _ in start.lists for x in nodes]
+        corners = np.concatenate([nodes for nodes, _ in start.lists])
         # The stations stand on the ground, which therefore stays where it is.
         held = len(start.lists) if settings.trace_only else 3 * profile.at_sea
         given = Given(start, profile.columns(profile.column_width, corners), held)

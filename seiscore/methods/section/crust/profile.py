@@ -196,7 +196,7 @@ def _geometry(
     shots, receivers = end_places(picks)
     places = np.vstack([shots, receivers])
     water: float | None = settings.water_velocity
-    chart = np.array(sorted(settings.sea_floor)) if settings.sea_floor else None
+    chart = np.array(sorted(map(tuple, settings.sea_floor))) if settings.sea_floor else None
     if start is not None:
         surface, water = given.ground_of(start, places[:, 0], chart is not None, notes)
         if water is not None:

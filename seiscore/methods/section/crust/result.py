@@ -56,7 +56,7 @@ class Crust(Solution, Result):
 
     def revised(self, settings: SectionSettings) -> "Crust | None":
         """The same fit for other `settings`, if they only ask another question of it."""
-        asked = {"velocity": settings.velocity, "model_error": settings.model_error}
+        asked: dict[str, Any] = {"velocity": settings.velocity, "model_error": settings.model_error}
         if self.done < 1 or not same(vars(replace(self.settings, **asked)), vars(settings)):
             return None
         twin = replace(self, settings=settings)
@@ -149,7 +149,7 @@ class Crust(Solution, Result):
 
         own = ("layers", "rms", "chi2_per_datum", "picks_used", "model_error")
         return {
-            **self.to_dataframe().to_dict("list"),
+            **{str(name): each.tolist() for name, each in self.to_dataframe().items()},
             "velocity": self.settings.velocity,
             "interfaces": [self._depths(band, n) for n, band in enumerate(self.interfaces, 1)],
             "velocities": [speeds(layer) for layer in range(1, self.layers + 1)],

@@ -210,8 +210,8 @@ class Solution:
         """Where the velocity that was asked for is first reached, on the columns of `model`."""
         solid, model = int(self.profile.at_sea), self.model
         best, drawn = (
-            _first_reached(*(each[solid:] for each in values), self.settings.velocity or np.inf)
-            for values in ((model.z, model.top, model.bottom), self._drawn)
+            _first_reached(z[solid:], top[solid:], bottom[solid:], self.settings.velocity or np.inf)
+            for z, top, bottom in ((model.z, model.top, model.bottom), self._drawn)
         )
         floor = self.ray_depth + self.profile.spacing
         return self._depth_band(*(np.where(z > floor, np.inf, z) for z in (best, drawn)))
