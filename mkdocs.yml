@@ -19,10 +19,12 @@ validation:
   anchors: warn
 nav:
   - Start: index.md
+  - trust.md
   - Tutorials:
       - tutorials/bedrock.md
       - tutorials/catalogue.md
       - tutorials/mechanism.md
+      - tutorials/moho.md
   - How to:
       - coming-from.md
       - dashboard.md

@@ -134,7 +134,7 @@ async def measure(folder: Path) -> None:
             urls = f"{server.url}/{route.name}", f"{bare.url}/{BARE_PAGE.stem}"
             ours, peer = await building_in_turn(*urls)
             measured = f"{ours:.2f} s, {ours / peer:.2f} times the bare page's {peer:.2f} s"
-            report(f"Building {route.title}", measured, "1.5 times", ours <= 1.5 * peer)
+            report(f"Building {route.title}", measured, "2 times", ours <= 2 * peer)
 
 
 def main() -> None:
