@@ -72,7 +72,7 @@ class Fit:
     def precision(self) -> Floats:
         """The inverse of the prior covariance."""
         pairs = zip(self.unknowns.fields, self.factors, strict=True)
-        return linalg.block_diag(*[np.linalg.inv(field.covariance(own)) for field, own in pairs])
+        return linalg.block_diag(*(linalg.inv(field.covariance(own)) for field, own in pairs))
 
     def cost(self, values: Floats, residuals: Floats) -> float:
         """Minus the logarithm of the posterior density, at this fit's noise and prior."""
