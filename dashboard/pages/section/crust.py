@@ -48,7 +48,9 @@ class CrustView(Settings):
 
 def mapping(page: MethodPage) -> dict[str, str]:
     """The rays of each mapped code, as they are typed."""
-    codes = [] if page.picks is None or page.picks.phase is None else np.unique(page.picks.phase)
+    codes: Any = (
+        [] if page.picks is None or page.picks.phase is None else np.unique(page.picks.phase)
+    )
     named = list(filter(known_name, codes)) if "PmP" in codes or page.v_in else []
     parsed = parse_phases(page.phases or named)
     return {str(code): "+".join(map(str, rays)) for code, rays in parsed.items()}

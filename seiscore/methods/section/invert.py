@@ -53,7 +53,20 @@ def layered_section(
 def iterate_section(
     picks: Picks, start: RayinvrSection | None = None, **settings: Any
 ) -> Iterator[Section | Crust]:
-    """As `layered_section`, yielding the section so far after each rival or step is fitted."""
+    """As `layered_section`, yielding the section so far after each rival or step is fitted.
+
+    Parameters
+    ----------
+    picks
+        The picks, in km and s.
+    start
+        A rayinvr model whose free nodes are fitted, if there is one.
+
+    Yields
+    ------
+    Section or Crust
+        The section so far. Only the last is finished.
+    """
     chosen = SectionSettings(**settings)
     if is_for_crust(picks, start, chosen):
         yield from iterate_crust(picks, start, chosen)
@@ -70,7 +83,20 @@ def iterate_section(
 def revise_section(
     earlier: Section | Crust, start: RayinvrSection | None = None, **settings: Any
 ) -> Section | Crust | None:
-    """The section of the same picks for other `settings`, if that needs no new fit."""
+    """The section of the same picks for other `settings`, if that needs no new fit.
+
+    Parameters
+    ----------
+    earlier
+        The result of `layered_section`.
+    start
+        The start that it had, if any.
+
+    Returns
+    -------
+    Section or Crust or None
+        The revised section, or None if the settings need a new fit.
+    """
     chosen, before = SectionSettings(**settings), earlier.settings
     if isinstance(earlier, Crust):
         return earlier.revised(chosen) if start is (earlier.given and earlier.given.start) else None

@@ -17,6 +17,20 @@ def predict_times(picks: Picks, wanted: Picks | None = None, *, layers: int = 3)
 
     They are those of one section fitted to `picks`, which may hold blunders, and include the
     trigger error found for each shot.
+
+    Parameters
+    ----------
+    picks
+        The picks, in km and s.
+    wanted
+        Picks at the shots and receivers to predict for. Their times are ignored.
+    layers
+        The number of layers of the section.
+
+    Returns
+    -------
+    ndarray
+        A time in s for each pick of `wanted`.
     """
     layout = Layout(build_line(picks))
     fit = fit_layers(layout, flat_starts(layout, layers)[0], steps=10)

@@ -49,11 +49,31 @@ def joint_deconvolution(
     high_cut: float = 2.0,
     water_level: float = 1e-4,
 ) -> Deconvolution:
-    """w X_L + (1 − w) X_S, each X being a record over its instrument and attenuation.
+    """The pulse w X_L + (1 − w) X_S, each X being a record over its instrument and attenuation.
 
-    The records share their samples, `interval` s apart, and are quiet for the first `onset` s,
-    which restores the lost zero. `instruments` give spectra at angular frequencies. No divisor
-    falls below `water_level` times its peak, and the result fades out towards `high_cut` Hz.
+    Parameters
+    ----------
+    long
+        The long-period record.
+    short
+        The short-period record, at the same times.
+    interval
+        The sampling interval, in s.
+    instruments
+        The two instruments, which give spectra at angular frequencies.
+    t_star
+        The attenuation t*, in s.
+    onset
+        The records are quiet for this many s, which restores their lost zero.
+    high_cut
+        The result fades out towards this frequency, in Hz.
+    water_level
+        No divisor falls below this share of its peak.
+
+    Returns
+    -------
+    Deconvolution
+        The pulse, and the delay (s) of the short-period record.
     """
     records = np.array(
         [
@@ -97,6 +117,20 @@ def deconvolve_station(recordings: Recordings, result: SourceEstimate, row: int)
     """The P pulse (m) of one record, with its depth phases and without attenuation.
 
     A station's short-period vertical is used if it has one; otherwise the record serves as both.
+
+    Parameters
+    ----------
+    recordings
+        Records of P and SH at 30-90°.
+    result
+        The source fitted to them.
+    row
+        The place of a P record among the result's.
+
+    Returns
+    -------
+    Deconvolution
+        The pulse in m, at times in s after the onset.
     """
     waves = result.waves
     if waves.paths.is_sh[row]:

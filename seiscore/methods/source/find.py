@@ -27,8 +27,20 @@ def find_source(
 ) -> SourceResult:
     """The mechanism, depth, moment and duration of an earthquake, with their 90% ranges.
 
-    `recordings` hold P and SH at 30-90°. This is `prepare_waves`, then `invert_source`, and if they
-    are asked for `invert_slip` and `fit_rupture`. The refits for the errors run on `executor`.
+    This is `prepare_waves`, then `invert_source`, and if they are asked for `invert_slip` and
+    `fit_rupture`.
+
+    Parameters
+    ----------
+    recordings
+        Records of P and SH at 30-90°.
+    executor
+        Where independent pieces of work run; see `seiscore.parallel.open_executor`.
+
+    Returns
+    -------
+    SourceResult
+        The source, with angles in degrees, depths in km, moments in N m and times in s.
     """
     return deque(find_source_iterates(recordings, executor=executor, **settings), maxlen=1)[0]
 
@@ -37,7 +49,20 @@ def find_source(
 def find_source_iterates(
     recordings: Recordings, *, executor: Executor | None = None, **settings: Any
 ) -> Iterator[SourceResult]:
-    """The source after each stage of `find_source`."""
+    """The source after each stage of `find_source`.
+
+    Parameters
+    ----------
+    recordings
+        Records of P and SH at 30-90°.
+    executor
+        Where independent pieces of work run; see `seiscore.parallel.open_executor`.
+
+    Yields
+    ------
+    SourceResult
+        The source so far. Only the last is finished.
+    """
     if not isinstance(recordings, Recordings):
         raise InputError("give the recordings of an earthquake, such as read_recordings returns")
     asked = FindSourceSettings(**settings)

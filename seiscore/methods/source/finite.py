@@ -57,10 +57,26 @@ def fit_rupture(
     elongation: float = 1.0,
     speed_ratio: float = SPEED_RATIO,
 ) -> RuptureFit:
-    """Replace the largest subevent by a rupture at `speed_ratio` times the S velocity.
+    """Replace the largest subevent by a finite rupture.
 
-    The `radius` (km) is fitted unless given. Both nodal planes are tried, and for an ellipse both
-    directions along the strike. Slip takes no time here, so the radius is an upper estimate.
+    Both nodal planes are tried, and for an ellipse both directions along the strike. Slip takes no
+    time here, so the radius is an upper estimate.
+
+    Parameters
+    ----------
+    result
+        A fitted source.
+    radius
+        The radius in km, which is fitted unless it is given.
+    elongation
+        The ratio of the rupture's length to its width.
+    speed_ratio
+        The rupture's speed over the S velocity.
+
+    Returns
+    -------
+    RuptureFit
+        The rupture on the better plane, with its slip and stress drop.
     """
     if not 0.1 <= speed_ratio <= 0.99:
         raise InputError(f"the rupture's speed must be 0.1 to 0.99 of vs, not {speed_ratio:g}")

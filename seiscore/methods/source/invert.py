@@ -39,7 +39,24 @@ def invert_source(
     start: Sequence[Subevent] = (),
     executor: Executor | None = None,
 ) -> SourceResult:
-    """The subevents that best fit `waves`; the last of `source_iterates`."""
+    """The subevents that best fit `waves`; the last of `source_iterates`.
+
+    Parameters
+    ----------
+    waves
+        The windowed records, from `prepare_waves`.
+    settings
+        The settings, or None for the defaults.
+    start
+        Subevents to refine. With them, no other is added.
+    executor
+        Where independent pieces of work run; see `seiscore.parallel.open_executor`.
+
+    Returns
+    -------
+    SourceResult
+        The source, with its 90% ranges.
+    """
     return deque(source_iterates(waves, settings, start=start, executor=executor), maxlen=1)[0]
 
 
@@ -52,8 +69,21 @@ def source_iterates(
 ) -> Iterator[SourceResult]:
     """The source after each stage of minimising Σ wᵢ dᵢ, dᵢ being 1 − the best correlation.
 
-    No start is needed. Given one, its subevents are refined and none is added. The refits that
-    give the errors run on `executor`.
+    Parameters
+    ----------
+    waves
+        The windowed records, from `prepare_waves`.
+    settings
+        The settings, or None for the defaults.
+    start
+        Subevents to refine. With them, no other is added.
+    executor
+        Where independent pieces of work run; see `seiscore.parallel.open_executor`.
+
+    Yields
+    ------
+    SourceResult
+        The source so far. Only the last is finished.
     """
     asked = settings or SourceSettings()
     search = Search(waves, asked)

@@ -45,10 +45,25 @@ def prepare_waves(
     *,
     duration: float | None = None,
 ) -> BodyWaves:
-    """Correct, rotate, filter and window the records, with onsets from a whole-earth `model`.
+    """Correct, rotate, filter and window the records.
 
-    `origin` is "LAT,LON,DEPTH,TIME" or an `Origin`; by default, the one that came with the files.
-    `duration` (s) is the source's, for the choice of window and band; by default the records' own.
+    Parameters
+    ----------
+    recordings
+        Records of P and SH at 30-90°.
+    model
+        A whole-earth model, which gives the onsets.
+    origin
+        "LAT,LON,DEPTH,TIME" or an `Origin`; by default, the one that came with the files.
+    selection
+        The choice of records, band and window; by default they follow from the records.
+    duration
+        The source's duration in s, for the choice of window and band; by default the records' own.
+
+    Returns
+    -------
+    BodyWaves
+        The windowed records, and the reason for each that was left out.
     """
     origin = Origin.parse(origin) if isinstance(origin, str) else origin or recordings.origin
     if origin is None:
