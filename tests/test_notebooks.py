@@ -16,6 +16,7 @@ import pytest
 
 from dashboard.frame.method_page import MethodPage
 from seiscore.examples import field
+from seiscore.examples.models import EXAMPLE_MODELS
 from seiscore.teaching.checks import Checks
 
 FOLDER = Path(__file__).parents[1] / "notebooks"
@@ -131,8 +132,51 @@ def test_a_lab_runs_blank_and_its_answers_pass(lab, monkeypatch, capsys):
         assert not re.search("stand-in is used|Run this cell again", capsys.readouterr().out)
 
 
-def test_the_tour_of_depth_bounds_runs():
-    assert run(cells_of(FOLDER / "bounds.ipynb"), {})["bounds"].status == "finished"
+def paper(name):
+    return run(cells_of(FOLDER / f"paper_{name}.ipynb"), {})
+
+
+def test_jurkevics_matrix_is_as_printed_and_its_extremes_lie_inside_the_bounds():
+    found = paper("jurkevics_1980")
+    assert found["ours"] == pytest.approx(np.array(found["published"]), abs=0.001)
+    least, greatest = found["depths"].loc[["Weighted", "Hard limits", "Guaranteed"]].to_numpy().T
+    assert (np.diff(least) < 0).all() and (np.diff(greatest) > 0).all()
+
+
+def test_burmins_layer_comes_back_and_unlike_waveguides_fit_alike():
+    found = paper("burmin_1992")
+    assert (found["velocity"], found["thickness"]) == pytest.approx((5.5, 4))
+    thickness, rms = found["fits"].to_numpy().T
+    assert np.ptp(thickness) > 1 and rms.max() < 0.01
+
+
+def test_shahriars_tables_come_back_but_for_the_resolution_of_density():
+    found = paper("shahriar_1987")
+    circle, layers = found["anticline"], found["layers"]
+    assert list(circle["Exact times"]) == pytest.approx(list(circle["Table 4.1"]), abs=0.011)
+    assert list(layers["Top layer given"]) == pytest.approx(list(layers["Table 3.1"]), abs=0.001)
+    assert layers["Nothing given, resolution"].iloc[-3:].sum() < 2.01
+
+
+def test_four_steps_leave_the_hypocentres_as_shah_and_udwadia_found_them():
+    found = paper("shah_udwadia_1978")
+    assert found["start_misfit"] == pytest.approx(6.10)
+    published, four_steps, converged = found["results"][["x error", "Depth error"]].to_numpy()
+    assert four_steps == pytest.approx(published, abs=0.1)
+    assert converged.max() < 0.001 and found["depth_error"] > 2
+
+
+def test_mellmans_transition_comes_back_within_his_iterations():
+    for crust, transition, iterations in paper("mellman_1979")["results"].to_numpy():
+        assert (crust, transition) == pytest.approx((5, 2), abs=0.02) and iterations < 25
+
+
+def test_the_field_lab_finds_the_bedrock_of_its_stand_in(monkeypatch):
+    monkeypatch.delenv("SEISCORE_DATA", raising=False)
+    found = run(cells_of(FOLDER / "field_lab.ipynb"), {})
+    truth = EXAMPLE_MODELS["Soil over bedrock"].build().depth_reaching(found["ROCK"])[0]
+    depths = found["depths"]
+    assert ((depths["depth_low"] <= truth) & (truth <= depths["depth_high"])).mean() > 0.8
 
 
 @pytest.mark.parametrize("path", sorted(FOLDER.glob("*.ipynb")), ids=lambda path: path.stem)
