@@ -79,6 +79,7 @@ def rayinvr_example(folder: Path) -> None:
         (own, 2),
         (["1=1.1", "2=1.2", "3=2.2", "4=2.3"], 1),
         (["1=Pg", "2=PiP", "3=PmP", "4=Pn"], 1),
+        (["1=Pg", "3=PmP", "4=Pn"], 0),
     ):
         crust = layered_section(picks, phases=phases)
         moho, chi2 = crust.interfaces[index].at(x), crust.chi2_per_datum

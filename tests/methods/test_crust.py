@@ -206,6 +206,11 @@ def test_the_command_traces_rayinvrs_example(field_data, cli):
     assert found["chi2_per_datum"] < 1.1
 
 
+def test_pg_is_followed_past_its_crossover_in_one_crustal_layer(field_data):
+    picks = read_picks(field_data("rayinvr-example1/tx.in"))
+    assert layered_section(picks, phases=["1=Pg", "3=PmP", "4=Pn"]).chi2_per_datum <= 1.3
+
+
 def test_rayinvrs_example_needs_no_start(field_data):
     crust = layered_section(read_picks(field_data("rayinvr-example1/tx.in")), phases=EXAMPLE)
     x = np.arange(75.0, 226, 5)

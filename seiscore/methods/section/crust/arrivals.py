@@ -89,7 +89,7 @@ def arrive(
     each_choice = np.arange(len(rows)), chosen
     best = np.where(np.isfinite(times[each_choice]), times[each_choice], np.nan)
     jacobian = sparse.vstack(jacobians, format="csr") if whole else sparse.csr_array((0, 0))
-    lag = np.where(tried, np.nan_to_num(np.abs(times - best[:, None]), nan=0, posinf=0), np.nan)
+    lag = np.where(tried, np.nan_to_num(times - best[:, None], nan=0, posinf=0), np.nan)
     return Arrivals(rows, best, codes[each_choice], lag, jacobian, paths)
 
 

@@ -86,6 +86,11 @@ class Fit:
         data = _student(self.residuals / self.noise) + np.log(self.noise) + 2 * self.out_of_range
         return float(data.sum() / 10 + self.values @ self.precision @ self.values / 2)
 
+    @property
+    def excess(self) -> float:
+        """The robust misfit per pick, against the picks' own errors."""
+        return float(_student(self.residuals / self.profile.errors[self.arrivals.rows]).mean())
+
     @cached_property
     def deepest(self) -> Floats:
         """For each ray, its deepest level, and the first and last x at which it is there."""

@@ -17,9 +17,13 @@ from seiscore.methods.section.crust.unknowns import Unknowns
 from seiscore.methods.section.settings import SectionSettings
 from seiscore.observations import Picks
 
-# The most picks and steps for level layers, for the first rough section, and for the last.
+# The most picks and steps for level layers, and the most picks for a rough section and the last.
 _LEVEL = (300, 14)
-_STAGES = ((1500, 16), (6000, 24))
+_ROUGH, _MOST_PICKS, _STEPS = 1500, 6000, 24
+# The next start is tried if a phase scatters by this many errors, or, where picks are few and it
+# costs little, if the excess is that of a χ² above about 1.2.
+_WIDEST_SCATTER, _GOOD = 2.5, 0.58
+_MOST_RIVALS = 3
 
 
 def is_for_crust(picks: Picks, start: RayinvrSection | None, settings: SectionSettings) -> bool:
@@ -37,39 +41,49 @@ def iterate_crust(
     _check(start, settings)
     profile = build_profile(picks, start, settings)
     if start is None:
-        given, unknowns = None, _unknowns_from_picks(profile)
+        given, rivals = None, _unknowns_from_picks(profile)
     else:
         corners = np.concatenate([nodes for nodes, _ in start.lists])
         # The stations stand on the ground, which therefore stays where it is.
         held = len(start.lists) if settings.trace_only else 3 * profile.at_sea
         given = Given(start, profile.columns(profile.column_width, corners), held)
-        unknowns = given.unknowns(profile.ground(given.x), profile.reach, profile.curved)
+        rivals = [given.unknowns(profile.ground(given.x), profile.reach, profile.curved)]
     result = partial(Crust, picks, settings, given)
-    stages = _STAGES if len(unknowns) and len(profile.rows) > _STAGES[0][0] else _STAGES[1:]
-    fit, planned, done = None, sum(steps for _, steps in stages), 0
-    for most, steps in stages:
-        fit = first_fit(profile, unknowns, profile.thinned(most), fit)
-        for step, fit in enumerate(improve(fit, steps if len(unknowns) else 0)):  # noqa: B020
-            yield result(fit, (done + step) / planned)
-        done += steps
-    assert fit is not None
-    yield result(fit if len(unknowns) else replace(fit, converged=True), 1.0)
+    fit = first_fit(profile, rivals[0], profile.thinned(_ROUGH if len(rivals[0]) else _MOST_PICKS))
+    if not len(rivals[0]):
+        yield result(replace(fit, converged=True), 1.0)
+        return
+    rows, many, tried = fit.arrivals.rows, len(profile.rows) > _ROUGH, []
+    for number, unknowns in enumerate(rivals):
+        first = first_fit(profile, unknowns, rows) if number else fit
+        for step, fit in enumerate(improve(first, _STEPS)):
+            yield result(fit, 0.5 * (1 - 0.5 ** (number + step / _STEPS)))
+        tried.append(fit)
+        scatter = (fit.noise / profile.errors[rows]).max()
+        if scatter < _WIDEST_SCATTER and (many or fit.excess < _GOOD):
+            break
+    fit = min(tried, key=lambda each: each.excess)
+    if many or not fit.converged:
+        first = first_fit(profile, fit.unknowns, profile.thinned(_MOST_PICKS), fit)
+        for step, fit in enumerate(improve(first, _STEPS)):
+            yield result(fit, 0.5 + 0.5 * step / _STEPS)
+    yield result(fit, 1.0)
 
 
-def _unknowns_from_picks(profile: Profile) -> Unknowns:
-    """Layers that vary about the best of several stacks of level ones."""
+def _unknowns_from_picks(profile: Profile) -> list[Unknowns]:
+    """Layers that vary about each of the best few stacks of level ones."""
     form, (most, steps) = Form(profile), _LEVEL
     coarse = profile.columns(max(profile.reach / 30, profile.spacing))
     # Each phase has an equal say, or the commonest would set the depths of the others.
     spread, each = profile.thinned(10 * most), max(most // len(profile.rays), 20)
     phases = (spread[profile.phase[spread] == index] for index in range(len(profile.rays)))
     rows = np.concatenate([own[:: 1 + len(own) // each] for own in phases])
-    rivals = []
+    stacks = {}
     for guess in form.guesses():
         *_, fit = improve(first_fit(profile, form.level(guess, coarse), rows), steps)
-        rivals.append((fit.misfit, fitted_stack(guess, fit.values)))
-    stack = min(rivals, key=lambda rival: rival[0])[1]
-    return form.varying(stack, profile.columns(profile.column_width))
+        stacks[round(fit.misfit, 2)] = fitted_stack(guess, fit.values)
+    x = profile.columns(profile.column_width)
+    return [form.varying(stacks[misfit], x) for misfit in sorted(stacks)[:_MOST_RIVALS]]
 
 
 def _check(start: RayinvrSection | None, settings: SectionSettings) -> None:
