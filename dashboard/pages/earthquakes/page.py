@@ -269,7 +269,7 @@ class EarthquakesPage(MethodPage):
         if self.event is None:
             return result.blunders()[list(columns)].rename(columns=columns).round(3)
         table = result.residuals(result.events.id[self.event]).sort_values("distance_km")
-        return table[list(columns)[1:]].rename(columns=columns).round(3)
+        return table[list(columns)].rename(columns=columns).round(3)
 
     def _stations(self) -> pd.DataFrame:
         return tables.station_table(self.result)[list(_STATIONS)].rename(columns=_STATIONS).round(3)
@@ -279,12 +279,19 @@ class EarthquakesPage(MethodPage):
     ) -> Any:
         """A table in which a click on a row that names an event selects that event."""
         table = new_table(
-            disabled=True, selectable=lit, layout="fit_data", text_align="right", pagination=None
+            pd.DataFrame(),
+            disabled=True,
+            selectable=lit,
+            layout="fit_data",
+            text_align="right",
+            pagination=None,
         )
 
         def fill() -> None:
-            frame = rows().head(MAX_ROWS_SHOWN) if self.has_result() else pd.DataFrame()
-            table.value = frame.reset_index(drop=True).map(cell_text)
+            if self.has_result():
+                table.value = rows().head(MAX_ROWS_SHOWN).reset_index(drop=True).map(cell_text)
+            else:
+                table.value = table.value.head(0)
 
         def light() -> None:
             table.selection = [each for each in self.selection if each < len(table.value)]

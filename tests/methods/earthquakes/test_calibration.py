@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from seiscore import Model, SeiscoreError
 from seiscore.forward.first_arrivals import first_arrivals
 from seiscore.forward.ray_points import ray_points
-from seiscore.methods.earthquakes import catalogue, locate, locate_steps, read_calibration
+from seiscore.methods.earthquakes import catalogue, locate, locate_steps, location, read_calibration
 from seiscore.methods.earthquakes.batches import batches
 from seiscore.methods.earthquakes.calibration_file import format_calibration, parse_calibration
 from seiscore.methods.earthquakes.error_model import Rays
@@ -182,3 +182,17 @@ def test_points_follow_the_ray_at_the_speed_of_the_rock(distance, source, receiv
     slowness = 1 / np.interp((z[1:] + z[:-1]) / 2 + 1e-9, depth, speed)
     time = first_arrivals(depth, speed, *ends).time[0]
     assert np.hypot(np.diff(x), np.diff(z)) @ slowness == pytest.approx(time, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"max_distance": 40}, {"grid": 15}, {"invert_velocity": True, "formal_errors": True}],
+)
+def test_a_large_catalogue_lends_a_sample_and_is_located_whole(monkeypatch, settings):
+    for name in ("_PICKS_TO_CALIBRATE", "_PICKS_TO_FIT"):
+        monkeypatch.setattr(location, name, 200)
+    picks, sources = two_sided(5, 24, contrast=0)
+    result = locate(picks, stations_at(SPREAD), UNIFORM, **settings)
+    assert len(result.formal.events) < 12 and len(result.to_dict()["events"]) == 24
+    assert score(result, sources)[0] < 0.3
+    assert result.distance[result.network.used].max() < settings.get("max_distance", 99) + 0.5
