@@ -1,6 +1,7 @@
 """The 1-D model, and how the picks are fitted."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -25,7 +26,7 @@ def velocities(result: Locations, selected: Sequence[int] = ()) -> Figure:
     depth = result.model.depth[rows]
     depth[[0, -1]] = min(top, depth[0]), max(bottom, depth[-1])
 
-    def curves(models: Sequence[Model], wave: str, **style: object) -> Layer:
+    def curves(models: Sequence[Model], wave: str, **style: Any) -> Layer:
         return line(
             joined(getattr(m, wave)[rows] for m in models), joined(depth for _ in models), **style
         )
@@ -85,7 +86,7 @@ def velocities(result: Locations, selected: Sequence[int] = ()) -> Figure:
     )
 
 
-def _picks(result: Locations, rays: Ints, x: Floats, y: Floats, **style: object) -> Layer:
+def _picks(result: Locations, rays: Ints, x: Floats, y: Floats, **style: Any) -> Layer:
     """A point for each of `rays`, which selects its event."""
     network = result.network
     hover = {

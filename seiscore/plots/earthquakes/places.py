@@ -98,7 +98,7 @@ def _marks(result: Locations, plane: Floats, chosen: Ints) -> list[Layer]:
         )
         return points(*places[own].T, size=size, link="selection", ids=own, hover=hover, **style)
 
-    def ellipses(own: Ints, **style: object) -> Layer:
+    def ellipses(own: Ints, **style: Any) -> Layer:
         covariance = result.covariance if paired is None else result.relative_covariance
         variance, axes = np.linalg.eigh(plane @ covariance[own, :3, :3] @ plane.T)
         radii = events.confidence_scale(2) * np.sqrt(np.abs(variance))
