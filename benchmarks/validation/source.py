@@ -1,4 +1,4 @@
-"""Sources against Global CMT, and against 100 synthetic earthquakes in other earths."""
+"""Sources against Global CMT, and against synthetic earthquakes in other earths."""
 
 from itertools import count, islice
 
@@ -13,10 +13,12 @@ from seiscore.examples.source import field_recordings
 from seiscore.methods.source import find_source
 from seiscore.methods.source.words import grave_warnings
 
-# The search and the ranges were developed on the seeds below 54.
-FIRST_SEED, TRIALS = 1000, 100
+# The search was developed on the seeds below 54, the ranges on those and 1000-1099, and the choice
+# of plane on those from 2000. Each pair is a first seed and a number of earthquakes.
+FITTED, UNSEEN = (1000, 100), (5000, 11)
+KINDS = "unseen earthquakes", "earthquakes that the ranges were fitted to"
 VIRGINIA, ILLAPEL = "virginia-2011-teleseismic", "illapel-2015-teleseismic"
-SLIP_SEED, SLIP_TRIALS, LARGE = 2000, 10, 10 ** (1.5 * 7.5 + 9.1)
+SLIP_SEED, SLIP_TRIALS, LARGE = 3000, 10, 10 ** (1.5 * 7.5 + 9.1)
 
 
 def field_events():
@@ -65,7 +67,8 @@ def trial(seed):
     }
 
 
-def score(trials):
+def score(trials, kind):
+    which = f"{len(trials)} {kind}"
     long, warned = (np.array([each[key] for each in trials]) for key in ("long", "warned"))
     sizes = {"mechanism": "{:.1f}°".format, "depth": "{:.1f} km".format}
     for name in ("mechanism", "depth", "moment", "duration"):
@@ -73,7 +76,7 @@ def score(trials):
         held, reach = (low <= true) & (true <= high), (high - low) / (1 + (name != "mechanism"))
         written = sizes.get(name, lambda size: f"a factor {np.exp(size):.2f}")
         report(
-            f"Source, 90% range of {name} on {len(trials)} synthetic earthquakes",
+            f"Source, 90% range of {name} on {which}",
             f"holds {held.mean():.0%} ({held[long].mean():.0%} of the {long.sum()} long ruptures); "
             f"median reach {written(np.median(reach))}, median error "
             f"{written(np.median(np.abs(true - found)))}",
@@ -82,13 +85,13 @@ def score(trials):
         )
     turns = np.array([each["mechanism"][0] for each in trials])
     report(
-        "Source, median error of mechanism",
+        f"Source, median error of mechanism on {which}",
         f"{np.median(turns):.1f}°",
         "12°",
         np.median(turns) <= 12,
     )
     report(
-        "Source, mechanisms more than 45° wrong",
+        f"Source, mechanisms more than 45° wrong among {which}",
         f"{np.sum(turns > 45)}, of which {np.sum((turns > 45) & ~warned)} without a warning; "
         f"{warned.sum()} of all {len(trials)} have such a warning",
         "none without a warning",
@@ -121,7 +124,8 @@ def slip_on_one_plane():
 
 def main() -> None:
     field_events()
-    score(list(islice(filter(None, map(trial, count(FIRST_SEED))), TRIALS)))
+    for (first, number), kind in zip((UNSEEN, FITTED), KINDS, strict=True):
+        score(list(islice(filter(None, map(trial, count(first))), number)), kind)
     slip_on_one_plane()
 
 

@@ -145,19 +145,19 @@ class SourceEstimate(_Totals):
 
     @cached_property
     def _ranges(self) -> dict[str, tuple[float, float]]:
-        table, found = self.compare(self.resamples), {}
+        table, about, found = self.compare(self.resamples), (self.misfit, self.duration), {}
         if self.settings.mechanism is None:
-            turn = ranges.ROTATION.reach(table["rotation (deg)"], self.misfit)
+            turn = ranges.ROTATION.reach(table["rotation (deg)"], *about)
             found["rotation"] = np.array([0, min(turn, _GREATEST_ROTATION)])
         if self.settings.depth is None:
-            depths = self.depth + ranges.DEPTH.ends(table["depth (km)"] - self.depth, self.misfit)
+            depths = self.depth + ranges.DEPTH.ends(table["depth (km)"] - self.depth, *about)
             found["depth"] = np.maximum(
                 depths, self.fit.comparison.radiator.structure.source.top[0]
             )
         for name, allowance in (("moment", ranges.MOMENT), ("duration", ranges.DURATION)):
             own = getattr(self, name)
             ratios = np.log([getattr(each, name) / own for each in self.resamples])
-            found[name] = own * np.exp(allowance.ends(ratios, self.misfit))
+            found[name] = own * np.exp(allowance.ends(ratios, *about))
         return {key: (float(low), float(high)) for key, (low, high) in found.items()}
 
     def spread(self) -> dict[str, tuple[float, float]]:

@@ -29,8 +29,9 @@ _LAGS = (4.0, 8.0)
 _SH_WEIGHT = 0.5
 # The highest frequency, in cycles for each duration of the source and for each window.
 _CYCLES, _MOST_CYCLES = 8.0, 30.0
-# The records choose a plane that is better by this factor and by so many standard errors.
-_BETTER, _SIGNIFICANT = 1.1, 2.0
+# The records choose a plane that is better by this factor and by so many standard errors. The
+# factor is large because a wrong crust or hypocentre favours one plane at every station.
+_BETTER, _SIGNIFICANT = 1.5, 2.0
 
 
 class _Validated(NamedTuple):
