@@ -31,3 +31,8 @@ def new_table(rows: pd.DataFrame | None = None, **options: Any) -> pn.widgets.Ta
         remove_editors()
         table.param.watch(remove_editors, "value")
     return table
+
+
+def no_rows(table: pn.widgets.Tabulator) -> pd.DataFrame:
+    """The table's columns alone. If it lost them too, the browser would drop its next update."""
+    return pd.DataFrame() if table.value is None else table.value.head(0)

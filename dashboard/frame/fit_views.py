@@ -11,7 +11,7 @@ import param
 
 from dashboard import theme
 from dashboard.components.layout import stack
-from dashboard.components.table import new_table
+from dashboard.components.table import new_table, no_rows
 from dashboard.components.text import set_text, text
 from dashboard.frame.controls import LABEL_STYLE
 from dashboard.frame.format1 import State, Target
@@ -142,7 +142,7 @@ def parameter_table(
 
     def fill() -> None:
         known = page.has_result()
-        table.value = parameter_text(unknowns(), page.units(), "?") if known else pd.DataFrame()
+        table.value = parameter_text(unknowns(), page.units(), "?") if known else no_rows(table)
 
     if clicked is not None:
         table.on_click(lambda event: clicked(unknowns()["parameter"].iloc[event.row]))

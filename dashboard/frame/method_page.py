@@ -14,7 +14,7 @@ import pandas as pd
 import panel as pn
 
 from dashboard.components import layout
-from dashboard.components.table import new_table
+from dashboard.components.table import new_table, no_rows
 from dashboard.frame.downloads import File
 from dashboard.frame.page import Page
 from dashboard.frame.picks_source import PicksSource
@@ -169,7 +169,7 @@ class MethodPage(Page):
         )
 
         def fill() -> None:
-            frame = self._main_table(title) if self.has_result() else pd.DataFrame()
+            frame = self._main_table(title) if self.has_result() else no_rows(table)
             table.value = frame.head(MAX_ROWS_SHOWN).map(cell_text)
 
         self.follow(fill, ["result"])
