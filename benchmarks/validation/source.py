@@ -15,7 +15,7 @@ from seiscore.methods.source.words import grave_warnings
 
 # The search was developed on the seeds below 54, the ranges on those and 1000-1099, and the choice
 # of plane on those from 2000. Each pair is a first seed and a number of earthquakes.
-FITTED, UNSEEN = (1000, 100), (5000, 11)
+FITTED, UNSEEN = (1000, 100), (5000, 41)
 KINDS = "unseen earthquakes", "earthquakes that the ranges were fitted to"
 VIRGINIA, ILLAPEL = "virginia-2011-teleseismic", "illapel-2015-teleseismic"
 SLIP_SEED, SLIP_TRIALS, LARGE = 3000, 10, 10 ** (1.5 * 7.5 + 9.1)
