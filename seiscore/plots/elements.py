@@ -4,6 +4,7 @@ import sys
 import threading
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from importlib import import_module
 from typing import Any
 
@@ -23,12 +24,22 @@ _FILLS = {"points": 1.0, "area": 0.2, "boxes": 1.0}
 _POINTS_PER_PIXEL = 0.75
 
 
+@cache
+def _prepare_notebook() -> None:
+    """In Jupyter, have plots displayed. Panel loads the Bokeh back end without doing that."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if hasattr(shell, "kernel"):
+        import matplotlib.pyplot as plt
+
+        hv.extension("bokeh", inline=True, logo=False)
+        # If pyplot first starts inside an rc_context, the user's own figures stop appearing.
+        plt.close(plt.figure())
+
+
 def load(backend: str) -> None:
     """Make a back end available. A notebook also gets the scripts that draw its plots."""
     if backend not in hv.Store.renderers:
-        shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-        if backend == "bokeh" and hasattr(shell, "kernel"):
-            hv.extension("bokeh", inline=True, logo=False)
+        _prepare_notebook()
         import_module(f"holoviews.plotting.{'mpl' if backend == 'matplotlib' else backend}")
     if backend == "bokeh" and hv.Store.current_backend not in hv.Store.renderers:
         hv.Store.set_current_backend(backend)
@@ -37,6 +48,7 @@ def load(backend: str) -> None:
 def overlay(figure: Figure) -> Any:
     """One figure as a HoloViews overlay."""
     with LOCK:
+        _prepare_notebook()
         load("bokeh")
         load("matplotlib")
         (left, right), ends = figure.limits("x"), figure.limits("y")

@@ -1,4 +1,4 @@
-"""A lab in a real JupyterLab, with no network: its page is drawn, and answers a slider."""
+"""A lab in a real JupyterLab, with no network: it plots, and its page takes input."""
 
 import os
 import re
@@ -20,6 +20,12 @@ FARTHEST = """() => {
     const found = (window.Bokeh?.documents ?? []).map(doc => doc.get_model_by_name("time.arrivals"))
     return Math.max(0, ...found.find(Boolean)?.data.x ?? [])
 }"""
+PLOTS = (
+    "result = seiscore.depth_bounds(seiscore.Picks([10, 20, 40], [2.5, 5, 9.6]), error=0.05)",
+    "result.plot()",
+    "result",
+    "plt.plot([0, 1]);",
+)
 
 
 @contextmanager
@@ -61,10 +67,11 @@ def run_notebook(tab, token, name):
 
 @pytest.fixture
 def lab(browser, tmp_path):
-    """The first lab, run as far as its page."""
+    """The first lab, run as far as its page, with some plots before that."""
     notebook = nbformat.read(LAB, as_version=4)
     tags = [cell.metadata.get("tags") for cell in notebook.cells]
     del notebook.cells[tags.index(["page"]) + 1 :]
+    notebook.cells[3:-1] = map(nbformat.v4.new_code_cell, PLOTS)
     nbformat.write(notebook, tmp_path / LAB.name)
     with running_jupyter(tmp_path) as (url, token):
         tab = Tab(browser, url)
@@ -73,8 +80,13 @@ def lab(browser, tmp_path):
         tab.close()
 
 
-def test_a_slider_redraws_the_embedded_page(lab):
+def test_plots_show_and_the_page_takes_a_slider(lab):
     page = lab.page
+    for source, shown in zip(PLOTS[1:], ("canvas", "img", "img"), strict=True):
+        cell = page.locator(".jp-CodeCell").nth(1 + PLOTS.index(source))
+        cell.scroll_into_view_if_needed()
+        expect(cell.locator(f".jp-OutputArea {shown}").first).to_be_visible()
+
     page.locator(".jp-CodeCell").last.scroll_into_view_if_needed()
     expect(lab.text("answer")).to_contain_text("At 300 km")
     assert page.evaluate(FARTHEST) == 300
