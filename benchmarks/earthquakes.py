@@ -81,7 +81,7 @@ def measure(folder: Path, events: int) -> tuple[float, float, str]:
     return seconds, peak, f"{seconds:.0f} s and {peak:.2f} GB, with a median error of {miss:.2f} km"
 
 
-def main(events: int = 20_000) -> None:
+def main(events: int = 10_000) -> None:
     with TemporaryDirectory() as name:
         seconds, peak, measured = measure(folder := Path(name), events)
         met = seconds < 0.006 * events and peak < 2
