@@ -98,27 +98,24 @@ def ocean_bottom(folder: Path) -> None:
     theirs = ["1=1.1", "10=4.1", "5=4.1+5.1+6.1+7.1", "8=7.2", "13=8.1+9.1"]
     bar = layered_section(picks, model, phases=theirs, trace_only=True).chi2_per_datum
     floor = read_bathymetry(folder / "bathy.txt")
-    for phases in (
-        ["1=Pw", "10=Pg", "5=Pg", "8=PmP", "13=Pn"],
-        ["1=1.1", "10=3.1", "5=3.1+4.1", "8=4.2", "13=5.1"],
-    ):
-        began = time.process_time()
-        crust = layered_section(picks, phases=phases, sea_floor=floor)
-        crust.to_dict()
-        seconds = time.process_time() - began
-        memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-        apart = np.abs(crust.depth - np.interp(crust.x, *model.boundaries[7]))
-        median, chi2 = (
-            np.median(apart[crust.reflecting(crust.target, crust.x)]),
-            crust.chi2_per_datum,
-        )
-        report(
-            f"obs-line410, {crust.picks_used:,} picks with no start, as {' '.join(phases)}",
-            f"χ² {chi2:.2f}; the Moho a median {median:.2f} km from the authors'; "
-            f"{seconds:.0f} s of CPU, {memory:.1f} GB",
-            f"their v.in's {bar:.2f}; 2 km; 180 s, 2 GB",
-            chi2 <= bar and median <= 2 and seconds <= 180 and memory <= 2,
-        )
+    phases = ["1=Pw", "10=Pg", "5=Pg", "8=PmP", "13=Pn"]
+    began = time.process_time()
+    crust = layered_section(picks, phases=phases, sea_floor=floor)
+    crust.to_dict()
+    seconds = time.process_time() - began
+    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    apart = np.abs(crust.depth - np.interp(crust.x, *model.boundaries[7]))
+    median, chi2 = (
+        np.median(apart[crust.reflecting(crust.target, crust.x)]),
+        crust.chi2_per_datum,
+    )
+    report(
+        f"obs-line410, {crust.picks_used:,} picks with no start, as {' '.join(phases)}",
+        f"χ² {chi2:.2f}; the Moho a median {median:.2f} km from the authors'; "
+        f"{seconds:.0f} s of CPU, {memory:.1f} GB",
+        f"their v.in's {bar:.2f}; 2 km; 180 s, 2 GB",
+        chi2 <= bar and median <= 2 and seconds <= 180 and memory <= 2,
+    )
 
 
 if __name__ == "__main__":

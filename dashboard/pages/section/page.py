@@ -133,13 +133,28 @@ class SectionPage(MethodPage):
         return [words.effect_sentence(self.result, each) for each in effects] + self.result.advice()
 
     def plots(self) -> pn.Column:
-        views = [
-            self.only(self.shows_first_arrivals, lambda: [self._first_arrival_plots()]),
-            self.only(self.shows_phases, lambda: [crust.crust_plots(self)]),
+        """One grid, which holds the cells of whichever kind of section is on show."""
+        grids: dict[bool, pn.Column] = {}
+        builders = [
+            self._lazily(
+                self.shows_first_arrivals,
+                lambda: grids.update({False: self._first_arrival_plots()}),
+            ),
+            self._lazily(self.shows_phases, lambda: grids.update({True: crust.crust_plots(self)})),
         ]
-        for view in views:
-            view.sizing_mode = "stretch_both"
-        return pn.Column(*views, sizing_mode="stretch_both", margin=0)
+
+        def wanted() -> pn.Column:
+            for build in builders:
+                build()
+            return grids[self.shows_phases()]
+
+        def swap() -> None:
+            if (cells := wanted().objects) != shown.objects:
+                shown.objects = list(cells)
+
+        shown = wanted().clone()
+        self.follow(swap, ["result"])
+        return shown
 
     def _first_arrival_plots(self) -> pn.Column:
         along = shared_range()
