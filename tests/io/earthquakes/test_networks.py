@@ -14,7 +14,8 @@ from seiscore.io.earthquakes import (
     parse_earthquake_picks,
     parse_stations,
 )
-from seiscore.methods.earthquakes.network import build_network
+from seiscore.methods.earthquakes.matching import build_network
+from seiscore.methods.earthquakes.settings import LocateSettings
 from seiscore.observations.earthquake_picks import EarthquakePicks
 from seiscore.observations.stations import UNKNOWN
 from tests.io.earthquakes.samples import BULLETINS, PICKS, STATIONS
@@ -128,7 +129,7 @@ def test_a_network_spans_a_stations_move():
     others = "".join(f"XX,{code},46.05,7.{at},500,,\n" for at, code in enumerate("BCD", 1))
     times = np.repeat(np.array(["2018", "2020"], "datetime64[us]"), 4)
     picks = EarthquakePicks(np.repeat(["1", "2"], 4), [*"ABCD"] * 2, "P", times)
-    network = build_network(picks, parse_stations(MOVED + others))
+    network = build_network(picks, parse_stations(MOVED + others), LocateSettings())
     assert network.stations.latitude[network.station[[0, 4]]].tolist() == [46, 46.1]
 
 
