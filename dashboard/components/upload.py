@@ -11,8 +11,6 @@ from seiscore.io.archive import unpack
 from seiscore.limits import MAX_FILE_BYTES, MAX_FILES, MAX_UNPACKED_BYTES, check_count
 
 FROM_FILE = "as in the file"
-# Jupyter closes its connection at a message of 10 MiB.
-CHUNK_BYTES = 2_000_000
 
 
 def upload_button(
@@ -30,7 +28,6 @@ def upload_button(
         uploaded_label=label,
         description=f"{formats}; up to {limit // 10**6} MB.",
         max_file_size=limit,
-        chunk_size=CHUNK_BYTES,
         **BUTTON,
     )
 
@@ -61,7 +58,6 @@ def upload_files_button(
         description=f"{formats}. Choose several files at once, or a .zip of them.",
         multiple=True,
         max_file_size=MAX_FILE_BYTES,
-        chunk_size=CHUNK_BYTES,
         max_total_file_size=MAX_UNPACKED_BYTES,
         **BUTTON,
     )

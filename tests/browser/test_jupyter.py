@@ -26,6 +26,8 @@ PLOTS = (
     "result",
     "plt.plot([0, 1]);",
 )
+# More than the 10 MiB that Jupyter accepts in one message.
+UPLOAD_KB = 12_000
 
 
 @contextmanager
@@ -37,6 +39,7 @@ def running_jupyter(folder):
     command = [
         *(sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"),
         *(f"--port={port}", "--port-retries=0", f"--IdentityProvider.token={token}"),
+        f"--config={LAB.with_name('jupyter.json')}",
         # Each of these would otherwise call out to the internet.
         "--LabApp.news_url=None",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
@@ -80,7 +83,7 @@ def lab(browser, tmp_path):
         tab.close()
 
 
-def test_plots_show_and_the_page_takes_a_slider(lab):
+def test_plots_show_and_the_page_takes_a_slider_and_a_large_file(lab, tmp_path):
     page = lab.page
     for source, shown in zip(PLOTS[1:], ("canvas", "img", "img"), strict=True):
         cell = page.locator(".jp-CodeCell").nth(1 + PLOTS.index(source))
@@ -101,5 +104,11 @@ def test_plots_show_and_the_page_takes_a_slider(lab):
     for distance in (250, 180):
         lab.set_number("Greatest distance", distance)
         expect(lab.text("answer")).to_contain_text(f"At {distance} km")
+
+    comments = ("#" * 999 + "\n") * UPLOAD_KB
+    (tmp_path / "model.csv").write_text("depth_km,vp_km_s\n0,5\n10,5\n10,7\n" + comments)
+    lab.upload_files([tmp_path / "model.csv"])
+    # The crossover is at 2 h √((7 + 5) / (7 − 5)).
+    expect(lab.text("answer")).to_contain_text("crossover distance is 49 km")
     expect(page.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
     assert [each for each in lab.problems if each.startswith("script")] == []
