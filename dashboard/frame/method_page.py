@@ -164,9 +164,8 @@ class MethodPage(Page):
 
     def table(self, title: str | None = None) -> pn.widgets.Tabulator:
         """One of the result's tables; by default, the main one."""
-        table = new_table(
-            disabled=True, selectable=False, layout="fit_data_stretch", text_align="right"
-        )
+        look: dict[str, Any] = {"text_align": "right", "header_align": "right"}
+        table = new_table(disabled=True, selectable=False, layout="fit_data_stretch", **look)
 
         def fill() -> None:
             frame = self._main_table(title) if self.has_result() else no_rows(table)

@@ -71,7 +71,8 @@ def comparison(profiles: Mapping[str, Model], envelope: Envelope | None = None) 
     units = listed[0][1].units if listed else Units()
     deepest = 1.2 * max(depths, default=0.0) or 30 / units.per_km
     axes = DepthAxes(units, (every.min(), 1.08 * every.max()), deepest)
-    layers = [axes.band(each, colour=colours.BOUNDS, label="bounds") for each in [envelope] if each]
+    look = {"colour": colours.BOUNDS, "label": "bounds", "name": "bounds"}
+    layers = [axes.band(envelope, **look)] if envelope else []
     layers += [
         axes.profiles([model], colour=colour, dash=dash, label=label)
         for (label, model), (dash, colour) in zip(listed, _STYLES, strict=False)

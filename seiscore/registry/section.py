@@ -20,7 +20,7 @@ METHOD = Method(
     name="section",
     title="Depth to rock",
     group=LINE,
-    question="How deep is the rock under each geophone, and how sure is that?",
+    question="How deep is the rock, or the Moho, along my line, and how sure is that?",
     summary="Bring the first arrivals of a refraction line and get a layered section, with a 90% "
     "band on every depth, a depth table and a drawing for CAD. With reflections, it finds the "
     "crust and the Moho, on land or at sea.",

@@ -20,6 +20,7 @@ def test_from_upload_to_downloads_that_reproduce_it(tab, tmp_path, monkeypatch, 
     expect(tab.text("answer")).to_contain_text("1.5 ms")
     tab.press("Estimate from the picks")
     expect(tab.number_box("Pick error limit (ms)")).not_to_have_value("1.5")
+    expect(tab.text("answer")).not_to_contain_text("1.5 ms")
     tab.set_number("Pick error limit (ms)", 1.5)
     expect(tab.text("answer")).to_contain_text("1.5 ms")
 

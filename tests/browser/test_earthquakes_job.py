@@ -9,7 +9,7 @@ from seiscore.io.earthquakes import parse_earthquake_picks
 def test_alaska_from_nonlinloc_files_to_a_catalogue(tab, field_data):
     page, folder = tab.open("earthquakes").page, field_data("alaska-nonlinloc")
     names = (
-        "2018-11-30-mww70-southern-alaska_ALL_EVENTS.obs",
+        "2018-11-30-mww70-southern-alaska.obs",
         "station_coordinates.txt",
         "velocity_model.csv",
     )
@@ -18,7 +18,8 @@ def test_alaska_from_nonlinloc_files_to_a_catalogue(tab, field_data):
     expect(tab.text("answer")).not_to_contain_text("not the final")
     catalog = parse_earthquake_picks(tab.download("QuakeML"))
     events = tab.source("east.events")
-    assert np.allclose(catalog.events.depth, events["y"], atol=1e-3)
+    depths = events["y"] + tab.source("east.poor")["y"]
+    assert np.allclose(np.sort(catalog.events.depth), np.sort(depths), atol=1e-3)
 
     tab.click_at("east", events["x"][0], events["y"][0])
     expect(tab.text("notes").last).to_contain_text("2018-11-30")

@@ -10,6 +10,7 @@ def test_gathers_to_picks_bounds_layers_tomography_and_a_report(tab, field_data)
     tab.open("pick")
     tab.upload_files([*folder.glob("seg2/*.dat"), folder / "field_example_02_topography.txt"])
     expect(tab.text("answer")).to_contain_text("of 216 traces are picked")
+    expect(tab.text("answer")).not_to_contain_text("not the final")
     tab.wait_for_source("gather.pick", "data.x.includes(5)")
     tab.click_at("gather", 115, 95)
     expect(tab.text("answer")).to_contain_text("1 by hand")
@@ -26,7 +27,7 @@ def test_gathers_to_picks_bounds_layers_tomography_and_a_report(tab, field_data)
     assert re.search(r"Picks and their fit \(20\d rows\)", report)
 
     tab.open("workspace")
-    assert tab.source("bounds_data")["depth"]
+    assert tab.source("profiles.bounds")["ys"]
     for method in ("Bounds", "Tomography", "layers"):
         expect(tab.page.locator(".tabulator-cell", has_text=method).first).to_be_visible()
     tab.open("pick")

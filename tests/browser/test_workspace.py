@@ -13,7 +13,7 @@ def test_work_outlasts_a_lost_connection_and_travels_by_link_and_file(new_tab):
     owner.wait_for_source("rays.source", "data.y[0] == 21")
     answer = owner.text("answer").inner_text()
     owner.page.get_by_role("button", name="Copy link").click()
-    link = owner.page.get_by_label("Link to this view")
+    link = owner.page.get_by_role("textbox", name="Link to this view")
     expect(link).to_be_visible()
     address = link.input_value()
 
@@ -21,7 +21,7 @@ def test_work_outlasts_a_lost_connection_and_travels_by_link_and_file(new_tab):
     assert "Travel time T(x)" in figure.itertext()
     report = owner.download("Report").decode()
     assert answer in report
-    assert "<td>Source depth (km)</td><td>21</td>" in report
+    assert "<td>Source depth</td><td>21 km</td>" in report
     assert 'src="data:image/png' in report
 
     owner.upload("<i>mine</i>.csv", PICKS, which=1)
@@ -37,4 +37,4 @@ def test_work_outlasts_a_lost_connection_and_travels_by_link_and_file(new_tab):
     expect(other.text("answer")).to_have_text(answer)
     expect(other.open("workspace").text("answer")).not_to_contain_text("mine")
     other.upload("saved.seiscore", saved)
-    expect(other.page.locator(".tabulator-cell", has_text="<i>mine</i>.csv")).to_be_visible()
+    expect(other.page.locator(".tabulator-cell", has_text="<i>mine</i>.csv").first).to_be_visible()

@@ -10,7 +10,7 @@ import pandas as pd
 import panel as pn
 
 from dashboard.components.layout import heading, plot_grid, row
-from dashboard.components.table import new_table
+from dashboard.components.table import new_table, no_rows
 from dashboard.frame.controls import Offer
 from dashboard.frame.downloads import File
 from dashboard.frame.fit_views import ResolutionView
@@ -291,7 +291,7 @@ class EarthquakesPage(MethodPage):
             if self.has_result():
                 table.value = rows().head(MAX_ROWS_SHOWN).reset_index(drop=True).map(cell_text)
             else:
-                table.value = table.value.head(0)
+                table.value = no_rows(table)
 
         def light() -> None:
             table.selection = [each for each in self.selection if each < len(table.value)]

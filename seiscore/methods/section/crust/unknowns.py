@@ -27,7 +27,7 @@ class Field:
     level: Floats
     waves: Sequence[Floats] = ()
 
-    def covariance(self, factors: Sequence[float]) -> Floats:
+    def covariance(self, factors: Floats) -> Floats:
         waves = (factor * wave for factor, wave in zip(factors, self.waves, strict=True))
         return sum(waves, np.outer(self.level, self.level))
 
