@@ -1,21 +1,24 @@
-"""Catalogues of 20 picks an event, from their files to the table of events, in CPU time."""
+"""Hengill, and catalogues of 20 picks an event, from their files to the table of events."""
 
 import resource
+import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.timing import report
+from benchmarks.timing import median_seconds, report
 from seiscore import Model, read_model, write_model
 from seiscore.earth.grid import Grid
 from seiscore.earth.projection import MapFrame
 from seiscore.examples.earthquakes import NetworkData
+from seiscore.examples.field import field_files, is_available
 from seiscore.forward.eikonal import time_field
 from seiscore.io.document import write_text
 from seiscore.io.earthquakes import (
@@ -31,6 +34,16 @@ from seiscore.observations.stations import Stations
 from seiscore.parallel import open_executor
 
 FRAME = MapFrame(36.0, -120.5)
+
+
+def hengill() -> None:
+    by_suffix = {path.suffix: path for path in field_files("hengill-velest").values()}
+    command = [sys.executable, "-m", "seiscore", "locate", by_suffix[".cnv"], "--invert-velocity"]
+    command += ["--stations", by_suffix[".sta"], "--model", by_suffix[".mod"], "--json"]
+    for errors, flags in (("formal", ["--formal-errors"]), ("calibrated", [])):
+        seconds = median_seconds(partial(subprocess.check_output, command + flags), repeats=3)
+        case = f"Hengill minimum 1-D model with {errors} errors, the whole command"
+        report(case, f"{seconds:.1f} s", "under 5 s", seconds < 5)
 
 
 def large_network(events: int) -> tuple[NetworkData, np.ndarray]:
@@ -57,33 +70,41 @@ def large_network(events: int) -> tuple[NetworkData, np.ndarray]:
     return NetworkData(picks, stations, model), sources
 
 
-def whole_run(folder: Path) -> tuple[float, float, pd.DataFrame]:
+def whole_run(folder: Path, **settings: float) -> tuple[float, float, pd.DataFrame]:
     """The CPU seconds and peak GB of this process, and the events."""
     files = read_earthquake_picks(folder / "picks.csv"), read_stations(folder / "stations.csv")
     with open_executor() as executor:
-        result = locate(*files, read_model(folder / "model.csv"), executor=executor)
+        result = locate(*files, read_model(folder / "model.csv"), executor=executor, **settings)
     table = result.to_dataframe()
     result.save_calibration(folder / "calibration.npz")
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return time.process_time(), peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024), table
 
 
-def measure(folder: Path, events: int) -> tuple[float, float, str]:
+def measure(folder: Path, events: int, **settings: float) -> tuple[float, float, str]:
     data, sources = large_network(events)
     write_text(format_catalog(data.picks, "picks"), folder / "picks.csv")
     write_stations(data.stations, folder / "stations.csv")
     write_model(data.model, folder / "model.csv")
     # A process of its own, so that the peak is this run's alone.
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        seconds, peak, table = pool.submit(whole_run, folder).result()
+        seconds, peak, table = pool.submit(whole_run, folder, **settings).result()
     found = np.c_[*FRAME.to_map(table["latitude"], table["longitude"]), table["depth_km"]]
     miss = np.median(np.linalg.norm(found - sources, axis=1))
-    return seconds, peak, f"{seconds:.0f} s and {peak:.2f} GB, with a median error of {miss:.2f} km"
+    return (
+        seconds,
+        peak,
+        f"{seconds:.0f} s of CPU and {peak:.2f} GB, with a median error of {miss:.2f} km",
+    )
 
 
-def main(events: int = 10_000) -> None:
+def main(events: int = 100_000) -> None:
+    if is_available("hengill-velest"):
+        hengill()
     with TemporaryDirectory() as name:
-        seconds, peak, measured = measure(folder := Path(name), events)
+        _, peak, measured = measure(folder := Path(name), 10_000, grid=5.0)
+        report("10,000 events in 3-D", measured, "under 4 GB", peak < 4)
+        seconds, peak, measured = measure(folder, events)
         met = seconds < 0.006 * events and peak < 2
         report(f"{events:,} events", measured, "6 ms an event, and 2 GB", met)
         calibration, data = read_calibration(folder / "calibration.npz"), large_network(1500)[0]

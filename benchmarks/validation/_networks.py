@@ -1,7 +1,7 @@
 """Networks over known 3-D earths, timed by eikonalfm's factored fast marching."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -40,12 +40,13 @@ LAYOUTS = {
 
 
 class World(NamedTuple):
-    """The arguments of `locate`, and the `truth`."""
+    """The arguments of `locate`, the `truth`, and the true `vp` (km/s) at points on `FRAME`."""
 
     picks: EarthquakePicks
     stations: Stations
     model: Model
     truth: Events
+    vp: Callable[[np.ndarray], np.ndarray] | None = None
 
 
 def given_model(layout: Layout) -> Model:
@@ -87,8 +88,8 @@ def _structure(
 
 def travel_times(
     earth: str, layout: Layout, sources: np.ndarray, random: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
-    """Stations (km), which stand on nodes, and the times (s) by source, station and wave."""
+) -> tuple[np.ndarray, np.ndarray, Callable[[np.ndarray], np.ndarray]]:
+    """Stations (km) on nodes, the times (s) by source, station and wave, and `World.vp`."""
     import eikonalfm
 
     spacing = np.array([3.4 * layout.radius, 3.4 * layout.radius, 1.8 * layout.depth]) / (SHAPE - 1)
@@ -97,14 +98,21 @@ def travel_times(
     nodes = nodes[np.linalg.norm((nodes - centre) * spacing, axis=1) <= layout.radius]
     nodes = random.choice(nodes, layout.stations, replace=False)
     sites, depths = (nodes - centre) * spacing, np.arange(SHAPE[2]) * spacing[2]
-    times = np.empty((len(sources), len(sites), 2))
+    times, speeds = np.empty((len(sources), len(sites), 2)), []
     for wave, change in enumerate(_structure(earth, layout, spacing, random)):
         speed = np.interp(depths, model.depth, (model.vp, model.vs)[wave]) * np.exp(change)
+        speeds.append(speed)
         for at, node in enumerate(nodes):
             slowness = eikonalfm.factored_fast_marching(speed, tuple(node), tuple(spacing), 2)
             mean = ndimage.map_coordinates(slowness, (sources / spacing + centre).T, order=2)
             times[:, at, wave] = mean * np.linalg.norm(sources - sites[at], axis=1)
-    return sites, times
+    return (
+        sites,
+        times,
+        lambda at: ndimage.map_coordinates(
+            speeds[0], (at / spacing + centre).T, order=1, cval=np.nan
+        ),
+    )
 
 
 def scattered(layout: Layout, random: np.random.Generator) -> np.ndarray:
@@ -149,18 +157,25 @@ def observed(
     )
 
 
-def world(earth: str, layout: str, seed: int, cache: Path | None = None) -> World:
-    """One of the `EARTHS` under one of the `LAYOUTS`. Its times are kept in the folder `cache`."""
+def world(earth: str, layout: str, seed: int) -> World:
+    """One of the `EARTHS` under one of the `LAYOUTS`."""
     key = [seed, EARTHS.index(earth), list(LAYOUTS).index(layout)]
     plan, random = LAYOUTS[layout], np.random.default_rng(key)
-    sources, path = scattered(plan, random), cache and cache / f"{earth}-{layout}-{seed}.npz"
-    if path and path.exists():
-        sites, times = np.load(path).values()
-    else:
-        sites, times = travel_times(earth, plan, sources, random)
-        if path:
-            np.savez(path, sites, times)
-    return observed(plan, sources, sites, times, np.random.default_rng([*key, 1]))
+    sources = scattered(plan, random)
+    sites, times, vp = travel_times(earth, plan, sources, random)
+    return observed(plan, sources, sites, times, np.random.default_rng([*key, 1]))._replace(vp=vp)
+
+
+def automatic(seed: int) -> World:
+    """About 20,000 picks with no stated errors, 8% of them wrong, and a model of rough layers."""
+    plan, random = LAYOUTS["dense"]._replace(events=660, stations=22), np.random.default_rng(seed)
+    sources = scattered(plan, random)
+    sites, times, _ = travel_times("basin", plan, sources, random)
+    times += (random.random(times.shape) < 0.08) * random.normal(0.15, 0.4, times.shape)
+    known = observed(plan, sources, sites, times, random)
+    depth, vp = np.repeat([0, 2, 5, 9, 15, 30], 2)[1:-1], np.repeat([4.2, 5, 6.1, 6.3, 6.8], 2)
+    picks = replace(known.picks, error=np.array(np.nan))
+    return known._replace(picks=picks, model=Model(depth, vp, vp / 1.78))
 
 
 def offsets(found: Events, truth: Events) -> np.ndarray:
@@ -191,7 +206,7 @@ def clustered(earth: str, seed: int) -> tuple[World, DifferentialTimes]:
     centres = np.repeat(random.uniform([-15, -15, 4], [15, 15, 11], (3, 3)), 40, axis=0)
     along, down = random.uniform(-1, 1, (2, len(centres), 1))
     sources = centres + along * [0.8, 0.6, 0] + down * [0.1, -0.15, 0.6]
-    sites, times = travel_times(earth, plan, sources, random)
+    sites, times, _ = travel_times(earth, plan, sources, random)
     known = observed(plan, sources, sites, times, random)
     # The file's origins are a routine catalogue's: off by some hundred metres and 0.1 s.
     routine, late = (

@@ -20,7 +20,7 @@ from seiscore.io.bathymetry import read_bathymetry
 from seiscore.io.rayinvr_model import RayinvrSection, read_rayinvr_model
 from seiscore.methods.section import layered_section
 
-SEEDS = range(500, 511)
+SEEDS = range(500, 560)
 
 
 def closed_forms() -> None:

@@ -3,6 +3,7 @@
 import os
 import time
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ from benchmarks.validation._networks import EARTHS, LAYOUTS, World, holds, offse
 from seiscore import read_model
 from seiscore.examples.earthquakes import volcano
 from seiscore.io.earthquakes import read_earthquake_picks, read_stations
-from seiscore.methods.earthquakes import Locations, locate
+from seiscore.methods.earthquakes import Locations, locate, minimum_model
 from seiscore.observations.events import Events
 
 # The method was tuned on seed 1.
@@ -65,6 +66,43 @@ def generated() -> None:
             ratio = (right["radius"] / right["formal_radius"]).groupby(right["layout"]).median()
             measured = f"{ratio.min():.2f} to {ratio.max():.2f} times the formal radius, by layout"
             report("Regions where the model is right", measured, "at most 1.2", ratio.max() <= 1.2)
+
+
+def node_errors() -> None:
+    tables = []
+    for earth, layout in product(EARTHS, STAGES["3-D model"][1]):
+        world = networks.world(earth, layout, SEED)
+        result = locate(*world[:3], tomography=True)
+        x, y, z = result.volume.nodes.nodes().T
+        true = world.vp(np.c_[*networks.FRAME.to_map(*result.network.frame.to_globe(x, y)), z])
+        miss, error = result.volume.velocity[0].ravel() - true, result.velocity_error[0].ravel()
+        columns = {"earth": earth, "held": np.abs(miss) < 1.96 * error, "half": 1.96 * error / true}
+        seen = np.isfinite(true + result.volume.where_seen(result.volume.velocity)[0].ravel())
+        tables.append(pd.DataFrame(columns)[seen])
+    table = pd.concat(tables)
+    whole, kinds = table["held"].mean(), table.groupby("earth")["held"].mean()
+    measured = (
+        f"{whole:.0%} of {len(table):,}, from {kinds.min():.0%} ({kinds.idxmin()}) to "
+        f"{kinds.max():.0%} by kind of earth; median half-width {table['half'].median():.1%}"
+    )
+    case = "95% intervals of 3-D Vp that hold the truth, at the nodes that rays sample"
+    report(case, measured, "90–98%", 0.9 <= whole <= 0.98)
+
+
+def automatic_picks() -> None:
+    world = networks.automatic(SEED)
+    located = locate(*world[:3], formal_errors=True)
+    fits = [minimum_model(located, damping=damping) for damping in (3, 1, 0.3, 0.1)]
+    rms = np.array([fit.rms for fit in fits])
+    report(
+        f"Minimum 1-D model from {len(world.picks):,} automatic picks, with dampings from 3 to 0.1",
+        f"RMS {', '.join(f'{each:.4f}' for each in rms)} s, from {located.rms:.4f} s",
+        "converged, and no worse with less damping",
+        all(fit.converged for fit in fits) and np.diff(rms).max() < 0.0005,
+    )
+    depth = locate(*world[:3], invert_velocity=True).events.depth
+    on_top = (np.abs(depth[:, None] - world.model.depth[1:-1]).min(axis=1) < 0.005).mean()
+    report("Its events within 5 m of a layer's top", f"{on_top:.1%}", "under 1%", on_top < 0.01)
 
 
 def known_networks(folder: Path) -> Iterator[tuple[str, World]]:
@@ -135,6 +173,8 @@ def double_differences() -> None:
 
 def main() -> None:
     generated()
+    node_errors()
+    automatic_picks()
     if (folder := Path(os.environ.get("SEISCORE_DATA", "")) / "known-networks").exists():
         shared(folder)
     synthetic_volcano()

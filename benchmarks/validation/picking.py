@@ -4,7 +4,7 @@ The picker's constants were chosen on the two Refrapy lines and on synthetic lin
 graphSEG2 line and the synthetic lines scored here were kept out of that. A difference counts as
 infinite where we make no pick. AIC is given a window that ends 20 ms after the published pick,
 which is help that our picker does not get. On refrapy-field2 the section changes between two and
-three layers with small changes to the picks, so depths are also compared with three fixed.
+four layers with small changes to the picks, so depths are also compared with three fixed.
 """
 
 import os

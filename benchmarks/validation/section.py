@@ -20,7 +20,7 @@ from seiscore.examples.sections import KINDS, SPREADS, KnownSection, known_secti
 from seiscore.methods.section import Section, layered_section, revise_section
 from seiscore.methods.tomography import refraction_tomography
 
-SEEDS = range(900, 908)
+SEEDS = range(900, 916)
 
 
 def scores(found: Section, truth: np.ndarray) -> dict[str, float]:

@@ -14,11 +14,11 @@ from seiscore.methods.source import find_source
 from seiscore.methods.source.words import grave_warnings
 
 # The search was developed on the seeds below 54, the ranges on those and 1000-1099, and the choice
-# of plane on those from 2000. Each pair is a first seed and a number of earthquakes.
-FITTED, UNSEEN = (1000, 100), (5000, 41)
+# of plane on 2000-3999. Each pair is a first seed and a number of earthquakes.
+FITTED, UNSEEN = (1000, 100), (5000, 100)
 KINDS = "unseen earthquakes", "earthquakes that the ranges were fitted to"
 VIRGINIA, ILLAPEL = "virginia-2011-teleseismic", "illapel-2015-teleseismic"
-SLIP_SEED, SLIP_TRIALS, LARGE = 3000, 10, 10 ** (1.5 * 7.5 + 9.1)
+SLIP_SEED, SLIP_TRIALS, LARGE = 4000, 12, 10 ** (1.5 * 7.5 + 9.1)
 
 
 def field_events():

@@ -80,12 +80,8 @@ def parse_picks(
         The content of the file.
     name
         A label for messages. It is never opened as a path.
-    length_unit
-        "km", "m" or "ft", for a file that does not state its unit of length.
-    time_unit
-        "s" or "ms", for a file that does not state its unit of time.
-    columns
-        The names of the columns in order, as in "offset_m,skip,time_ms", in place of any header.
+    length_unit, time_unit, columns
+        As for `read_picks`.
     beside
         The content of any files that came with it, by name.
 

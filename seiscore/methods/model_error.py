@@ -1,6 +1,6 @@
 """How the things that a simple model leaves out would show in the data.
 
-Each is a random field with an exponential covariance, written as a sum of plane waves. The result
+Each is a random field with a Matérn covariance, written as a sum of plane waves. The result
 is the `patterns` of `seiscore.solvers.residuals`: a row for each datum and a column for each wave.
 """
 
@@ -11,7 +11,9 @@ from seiscore.solvers.residuals import Patterns
 
 # Wavenumbers (radians), and the correlation lengths tried, in units of the survey's length.
 _WAVENUMBERS = np.geomspace(1.5, 150, 24)
-_LENGTHS = (0.3, 0.03)
+_LENGTHS = np.array([0.3, 0.03, 0.3])
+# How steeply each spectrum falls. The unknowns absorb most of a smooth field, so it shows least.
+_FALLS = np.array([1, 1, 2])
 # Waves of each wavenumber in the rock; a 2-D field needs more than a profile does.
 _DIRECTIONS = 2
 
@@ -63,5 +65,5 @@ def curve_patterns(place: Floats, curve: Ints, sigma: Floats, cause: str) -> Pat
 def _factors(waves: np.ndarray) -> list[Floats]:
     """The cosines and sines of the `waves`, weighted for each correlation length."""
     turns = np.outer(_LENGTHS, np.repeat(_WAVENUMBERS, _DIRECTIONS))
-    weighted = (waves * weight for weight in np.sqrt(turns / (1 + turns**2)))
+    weighted = (waves * weight for weight in np.sqrt(turns / (1 + turns**2) ** _FALLS[:, None]))
     return [np.hstack([each.real, each.imag]) for each in weighted]

@@ -74,7 +74,7 @@ def comparison(profiles: Mapping[str, Model], envelope: Envelope | None = None) 
     look = {"colour": colours.BOUNDS, "label": "bounds", "name": "bounds"}
     layers = [axes.band(envelope, **look)] if envelope else []
     layers += [
-        axes.profiles([model], colour=colour, dash=dash, label=label)
+        axes.profiles([model], colour=colour, dash=dash, label=label, name=label)
         for (label, model), (dash, colour) in zip(listed, _STYLES, strict=False)
     ]
     return axes.figure("Results of every method, inside the envelope", layers)

@@ -28,7 +28,11 @@ def test_gathers_to_picks_bounds_layers_tomography_and_a_report(tab, field_data)
 
     tab.open("workspace")
     assert tab.source("profiles.bounds")["ys"]
-    for method in ("Bounds", "Tomography", "layers"):
-        expect(tab.page.locator(".tabulator-cell", has_text=method).first).to_be_visible()
+    for result in (
+        "Bounds: best fit",
+        "Tomography: mean along the line",
+        "Dipping layers, mid-line",
+    ):
+        assert tab.source(f"profiles.{result}")["y"]
     tab.open("pick")
     expect(tab.text("answer")).to_contain_text("1 by hand")

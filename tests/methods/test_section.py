@@ -55,8 +55,8 @@ def held(found, truth):
 
 def test_it_finds_the_layers_and_the_rock_under_a_water_table(known, section):
     assert section.layers == 3
-    assert np.mean(np.abs(section.depth / known.depth - 1)) < 0.1
-    assert held(section, known.depth) > 0.6
+    assert np.mean(np.abs(section.depth / known.depth - 1)) < 0.08
+    assert held(section, known.depth) > 0.7
     assert section.answer.half_width < 0.16 * known.depth.mean()
     by_velocity = revise_section(section, velocity=known.target)
     np.testing.assert_allclose(by_velocity.depth, section.depth, rtol=0.03)
@@ -238,5 +238,5 @@ def test_a_real_line_is_fitted_about_as_well_as_by_a_tomogram(field_data):
     assert found.rms < 1.3 * 0.92e-3
     # Three and four layers fit this line alike, and disagree on where the deepest begins.
     for layers in (3, 4):
-        assert held(found, revise_section(found, layers=layers).depth) > 0.7
+        assert held(found, revise_section(found, layers=layers).depth) >= 0.8
     assert "fits about as well" in " ".join(found.headlines())

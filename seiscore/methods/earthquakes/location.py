@@ -112,22 +112,8 @@ def locate_steps(
 
     Parameters
     ----------
-    picks
-        Arrival times of P and S waves.
-    stations
-        Where they were recorded.
-    model
-        The 1-D velocities, in km and km/s.
-    delays
-        Differential times, with which the events are finally relocated in pairs.
-    known
-        Origins to hold. Whatever they leave NaN is fitted.
-    calibration
-        What an earlier catalogue taught, in place of `model`.
-    resume
-        A folder in which the finished pieces of a large catalogue are kept and found again.
-    executor
-        Where independent pieces of work run.
+    picks, stations, model, delays, known, calibration, resume, executor
+        As for `locate`.
 
     Yields
     ------
@@ -214,12 +200,8 @@ def minimum_model_steps(
 
     Parameters
     ----------
-    located
-        The result of `locate`.
-    damping
-        A factor on the pull towards the starting model.
-    reference
-        The code of the station whose corrections are held.
+    located, damping, reference
+        As for `minimum_model`.
 
     Yields
     ------
@@ -283,14 +265,8 @@ def local_tomography_steps(
 
     Parameters
     ----------
-    located
-        The result of `locate` or `minimum_model`.
-    spacing
-        Between nodes, in km; by default, one that suits the number of picks.
-    smoothing, damping
-        The weights of the penalties on roughness and on change.
-    executor
-        Where the time fields are solved.
+    located, spacing, smoothing, damping, executor
+        As for `local_tomography`.
 
     Yields
     ------

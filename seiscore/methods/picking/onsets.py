@@ -17,7 +17,7 @@ _UNLIKE = 0.02
 _POWERS = (1.0, 1.5, 2.0, 3.0)
 # A pick is where the fitted foot becomes visible, which is later for a swing that is small beside
 # its trace's peak, but never later than this share of the half-risen swing.
-_DYNAMIC_RANGE, _MOST_UNSEEN = 90, 0.12
+_DYNAMIC_RANGE, _MOST_UNSEEN = 130, 0.12
 _AKAIKE_SHARE = 0.3
 
 

@@ -23,7 +23,7 @@ _RISES_PER_PERIOD = 7.5
 # Multiples of the noise: a swing that is plain, and the least that is picked.
 _PLAIN, _LEAST = 6.0, 1.3
 # An onset is uncertain by these shares of its swing's foot, and of the line's scatter.
-_SHAPE, _SCATTER = 0.42, 0.3
+_SHAPE, _SCATTER = 0.4, 0.3
 
 
 class Picked(NamedTuple):

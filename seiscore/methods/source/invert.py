@@ -71,14 +71,8 @@ def source_iterates(
 
     Parameters
     ----------
-    waves
-        The windowed records, from `prepare_waves`.
-    settings
-        The settings, or None for the defaults.
-    start
-        Subevents to refine. With them, no other is added.
-    executor
-        Where independent pieces of work run; see `seiscore.parallel.open_executor`.
+    waves, settings, start, executor
+        As for `invert_source`.
 
     Yields
     ------

@@ -14,7 +14,7 @@ from seiscore.methods.source.prepare import prepare_again
 from seiscore.methods.source.settings import SlipSettings
 from seiscore.methods.source.slip.fault import Fault
 from seiscore.methods.source.slip.kernels import Kernels
-from seiscore.methods.source.slip.model import Rival, SlipModel, net_slip
+from seiscore.methods.source.slip.model import SHALLOW_DIP, Rival, SlipModel, net_slip
 from seiscore.settings import takes
 
 # Shares of the S velocity at the centroid.
@@ -50,6 +50,16 @@ def invert_slip(source: SourceEstimate, **settings: Any) -> SlipModel:
 
     It minimises Σ w |record − synthetic|²/|record|² + smoothing² × roughness over non-negative slip
     in two directions, 45° either side of the source's rake, in triangular time windows.
+
+    Parameters
+    ----------
+    source
+        The result of `find_source`.
+
+    Returns
+    -------
+    SlipModel
+        The slip (m) of each subfault, with its error and resolution, on the better nodal plane.
     """
     asked, comparison = SlipSettings(**settings), _comparison(source)
     planes = [source.mechanism, source.mechanism.other_plane()]
@@ -176,6 +186,8 @@ def _smoothest(first: _Validated) -> _Validated:
 
 
 def _is_better(one: _Validated, other: _Validated) -> bool:
+    if other.kernels.fault.plane.dip < SHALLOW_DIP:
+        return False
     stations = np.unique(one.kernels.comparison.waves.stations, return_inverse=True)[1]
     gains = np.bincount(stations, other.held_out - one.held_out)
     significant = gains.mean() > _SIGNIFICANT * gains.std(ddof=1) / np.sqrt(len(gains))

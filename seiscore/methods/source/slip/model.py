@@ -17,7 +17,7 @@ from seiscore.methods.source.stations import offset_place
 
 _COMPASS = "north north-east east south-east south south-west west north-west".split()  # noqa: SIM905
 # Degrees. A plane flatter than this cannot reach the slip from a hypocentre at the wrong depth.
-_SHALLOW_DIP = 35.0
+SHALLOW_DIP = 35.0
 
 
 def net_slip(amounts: Floats) -> Floats:
@@ -135,8 +135,8 @@ class SlipModel:
         return (
             f"The records {verdict}: on {self.rival.plane}, the misfit of stations left out is "
             f"{self.rival.misfit_ratio:.2f} times as large."
-        ) + " A wrong depth of the hypocentre can also favour the steeper plane." * (
-            self.chosen and self.rival.plane.dip < _SHALLOW_DIP
+        ) + " A wrong depth of the hypocentre would also favour the steeper plane." * (
+            self.rival.misfit_ratio < 1 or self.rival.plane.dip < SHALLOW_DIP
         )
 
     def assumptions(self) -> list[str]:
