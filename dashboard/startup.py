@@ -8,7 +8,9 @@ from dashboard.server import (
     start_warm_up,
     tune_for_latency,
 )
+from seiscore.parallel import serial_algebra
 
+serial_algebra()  # Never taken back.
 allow_own_origins()
 require_password()
 ignore_departures()

@@ -1,15 +1,31 @@
 """Where independent pieces of work run: threads of this process, or a Dask cluster."""
 
 import os
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import cache
 from typing import TypeVar
+
+from threadpoolctl import ThreadpoolController
 
 from seiscore.errors import InputError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+_thread_pools = cache(ThreadpoolController)
+
+
+def serial_algebra() -> AbstractContextManager[object]:
+    """Hold BLAS to one thread: on matrices as small as ours, more only spin and fight for cores.
+
+    The limit is the whole process's, so only the main thread sets it and takes it back.
+    """
+    if threading.current_thread() is not threading.main_thread():
+        return nullcontext()
+    return _thread_pools().limit(limits=1, user_api="blas")
 
 
 def usable_cores() -> int:

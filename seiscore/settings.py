@@ -16,6 +16,7 @@ from typing import Any, Literal, Self, TypeVar, Union, cast, get_args, get_origi
 import numpy as np
 
 from seiscore.errors import InputError
+from seiscore.parallel import serial_algebra
 from seiscore.units import Units
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -329,7 +330,8 @@ def takes(settings: type[Settings]) -> Callable[[Function], Function]:
             for name in given.keys() & declared.keys():
                 if given[name] is not declared[name].default:
                     declared[name].checked(given[name])
-            return function(*data, **given)
+            with serial_algebra():
+                return function(*data, **given)
 
         listed = (
             f"{name} : default {each.default!r}\n"

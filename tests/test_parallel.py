@@ -6,10 +6,12 @@ from functools import partial
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from seiscore.errors import InputError, SolverError
 from seiscore.forward.eikonal import eikonal
 from seiscore.parallel import open_executor, run_each
+from seiscore.settings import Settings, takes
 
 distributed = pytest.importorskip("distributed")
 
@@ -91,3 +93,12 @@ def test_an_address_where_no_scheduler_listens_is_reported():
             open_executor(address, patience=0.3),
         ):
             pass
+
+
+def test_a_method_holds_blas_to_one_thread_and_gives_the_rest_back():
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    with threadpool_limits(2):
+        assert takes(Settings)(threads)() == {1}
+        assert threads() == {2}

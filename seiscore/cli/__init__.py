@@ -10,6 +10,7 @@ from seiscore.cli.fetch import fetch
 from seiscore.cli.serve import serve
 from seiscore.errors import SeiscoreError
 from seiscore.io.options import with_flags
+from seiscore.parallel import serial_algebra
 
 
 def application(wanted: str = "") -> typer.Typer:
@@ -34,7 +35,8 @@ def main(arguments: list[str] | None = None) -> None:
     """Run a command. A user's mistake prints its message and exits with status 2."""
     arguments = sys.argv[1:] if arguments is None else arguments
     try:
-        application(*arguments[:1])(arguments, prog_name="seiscore")
+        with serial_algebra():
+            application(*arguments[:1])(arguments, prog_name="seiscore")
     except SeiscoreError as error:
         print(f"seiscore: {with_flags(str(error))}", file=sys.stderr)
         sys.exit(2)

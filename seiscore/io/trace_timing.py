@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pandas as pd
-from scipy.signal import resample_poly
+import scipy  # scipy.signal then loads on first use, which spares every command half a second
 
 from seiscore import limits
 from seiscore._arrays import Floats, Ints
@@ -43,7 +43,8 @@ def load_samples(traces: list[Trace], count: int, interval: float, rows: Ints) -
             if not np.isfinite(values).all():
                 raise FileError("this trace has samples that are not numbers", trace.name)
             if trace.interval != interval:
-                values = resample_poly(values, *_ratio(trace.interval, interval).as_integer_ratio())
+                up, down = _ratio(trace.interval, interval).as_integer_ratio()
+                values = scipy.signal.resample_poly(values, up, down)
             padded[: len(values)] = values
     return samples
 
