@@ -52,13 +52,14 @@ nav:
       - earthquakes.md
       - joint.md
       - source.md
-      - least-squares.md
-      - eikonal.md
   - Reference:
       - reference.md
       - api.md
       - files.md
       - gathers.md
+      - outputs.md
+      - least-squares.md
+      - eikonal.md
       - glossary.md
       - papers.md
       - validation.md
