@@ -1,6 +1,8 @@
 """Error bars on earths that the models cannot represent: their coverage, and their width.
 
-Run with the name of a method to measure only that one, and a first seed after it.
+The uneven earths have about 0.2 km of relief on their interfaces, patches of 1 to 3% in velocity,
+and gradients or delays under the stations; each is from a third to twice as uneven as that. Seeds
+below 60 were used in development. To measure one method, give its name and a first seed.
 """
 
 import sys

@@ -14,6 +14,7 @@ from seiscore.io.table import read_table
 _COLUMNS = (
     Column("x", "position distance offset", LENGTH),
     Column("depth", "z water_depth bathymetry sea_floor", LENGTH),
+    Column("elevation", "elev height", LENGTH),
 )
 
 
@@ -29,10 +30,12 @@ def parse_bathymetry(content: bytes | str, name: str = "bathymetry") -> Floats:
     document = open_document(content, name)
     header = find_header(document, _COLUMNS) or named_header(document, ["x", "depth"], _COLUMNS)
     table = read_table(document, header)
+    if "elevation" in table and "depth" not in table:
+        table.numbers["depth"] = -table.numbers["elevation"]
     if "x" not in table or "depth" not in table:
         raise document.error("the sea floor needs a column for x and one for depth", header.line)
-    x = table.numbers["x"] * LENGTH[table.stated_unit("x", "depth") or "km"]
-    depth = table.numbers["depth"] * LENGTH[table.stated_unit("depth", "x") or "km"]
+    x = table.numbers["x"] * LENGTH[table.stated_unit("x", "depth", "elevation") or "km"]
+    depth = table.numbers["depth"] * LENGTH[table.stated_unit("depth", "elevation", "x") or "km"]
     with document.naming_lines(table.lines):
         require_finite(x, "x")
         reject_rows(

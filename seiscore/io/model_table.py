@@ -36,6 +36,7 @@ MODEL_COLUMNS = (
         synonyms_with_unit="s swave",
         may_be_blank=True,
     ),
+    Column("vp_vs", "vp_vs_ratio", may_be_blank=True),
     Column("density", "rho ρ dens", DENSITY, may_be_blank=True),
     Column("qp", may_be_blank=True),
     Column("qs", may_be_blank=True),
@@ -105,6 +106,9 @@ def _properties(table: Table, level: str, length: str) -> dict[str, Floats]:
     usual = "km/s" if suits_km_per_s and level in table.units else f"{length}/s"
     for name in given.keys() & {"vp", "vs"}:
         given[name] = given[name] * VELOCITY[table.stated_unit(name, "vp", "vs") or usual]
+    if (ratio := given.pop("vp_vs", None)) is not None and "vs" not in given:
+        reject_rows(ratio <= 1, lambda row: f"Vp/Vs must be over 1, not {ratio[row]:g}")
+        given["vs"] = given["vp"] / ratio
     _check_speeds(table, given, table.stated_unit("vp", "vs") or usual)
     if "density" in given:
         given["density"] = _density(table, length)

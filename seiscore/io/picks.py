@@ -124,6 +124,8 @@ def _recognise(document: Document, declared: DeclaredUnits, beside: Mapping[str,
         return read_pyrefra(document, beside, declared)
     if document.name.lower().endswith(".sgt"):
         return read_sgt(listing, declared)
+    if rows and "reduced" in document.lines[rows[0].line - 1].lower() + document.lines[0].lower():
+        raise document.error("these are reduced times; add offset ÷ the reduction velocity to each")
     raise document.error(
         "no header names the columns; add one, such as 'offset_m, time_ms' or 'shot_x, "
         "receiver_x, time', or name the columns in order (as offset_m,time_ms)",

@@ -122,6 +122,8 @@ def _units_row(document: Document, row: Row, numeric: dict[int, Heading]) -> dic
     }
     if any(re.match(r"\W{0,3}\d", cell) for cell in cells.values()):
         return {}
+    if any(map(_CLOCK.search, row.cells)):
+        return {}
     units = {}
     for column, cell in cells.items():
         if unit := column.unit_named(cell):

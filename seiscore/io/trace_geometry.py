@@ -24,7 +24,7 @@ _COLUMNS = (
     Column("name", "station sta id trace_id trace_name code", is_text=True),
     Column("trace", "channel trace_number channel_number trace_no"),
     Column("start", "delay start_time begin", TIME),
-    Column("trigger", "trigger_correction time_correction", TIME),
+    Column("trigger", "trigger_correction time_correction", TIME, may_be_blank=True),
     Column("first_x", "first_receiver_x first_geophone_x", LENGTH, "firstreceiver firstgeophone"),
     Column("spacing", "receiver_spacing geophone_spacing dx", LENGTH),
     *(column for column in PICK_COLUMNS if column.name in _PLACES),
@@ -55,13 +55,14 @@ def apply_tables(
     """
     ground, named = None, any(trace.station for trace in traces)
     for table in sorted(tables, key=lambda table: (not is_log(table), not is_station_table(table))):
+        done = "The traces were placed by"
         if is_log(table):
             apply_log(table, traces)
         elif is_station_table(table) and not named:
             apply_stations(table, traces, length_unit)
         elif (topography := _apply(table, traces, length_unit)) is not None:
-            ground = topography
-        notes += [f"The traces were placed by {table.name}.", *table.notes]
+            ground, done = topography, "The elevations are from"
+        notes += [f"{done} {table.name}.", *table.notes]
     return ground
 
 
@@ -76,6 +77,8 @@ def _apply(document: Document, traces: list[Trace], length_unit: str | None) -> 
     places = {name: table.numbers[name] for name in _PLACES if name in table}
     if not (stated or remarked.length) and set(places) - set(table.units):
         document.notes.append(f"{document.name} states no length unit, and was read in {unit}.")
+    if "trigger" in table:  # A log has a correction only for the records that need one.
+        table.numbers["trigger"][np.isnan(table.numbers["trigger"])] = 0
     with document.naming_lines(table.lines):
         for name, values in table.numbers.items():
             require_finite(values, name)

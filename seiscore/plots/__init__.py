@@ -82,7 +82,11 @@ def rendered(plot: Any, ending: str, dpi: int = 130) -> bytes:
             from bokeh.embed import file_html
 
             load("bokeh")
-            return file_html(hv.render(plot, backend="bokeh"), "inline", "seiscore").encode()
+            page = hv.render(plot, backend="bokeh")
+            # Their frames fix their sizes, which Bokeh would otherwise warn are missing.
+            for each in list(page.select({"sizing_mode": "fixed"})):
+                each.sizing_mode = None
+            return file_html(page, "inline", "seiscore").encode()
         import matplotlib
 
         load("matplotlib")

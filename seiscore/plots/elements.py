@@ -84,7 +84,7 @@ def layout(figures: Sequence[Figure]) -> Any:
         return overlay(figures[0])
     with LOCK:
         gap = 0.6 if any(layer.colourbar for each in figures for layer in each.layers) else 0.35
-        printed = {"sublabel_format": "", "hspace": gap, "vspace": 0.25, "fig_inches": 5}
+        printed = {"sublabel_format": "", "hspace": gap, "vspace": 0.4, "fig_inches": 5}
         return (
             hv.Layout([overlay(figure) for figure in figures])
             .cols(3 if len(figures) == 3 else 2)

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from seiscore import Model, SeiscoreError, read_model, write_model
+from seiscore import Model, SeiscoreError, read_model, read_picks, write_model
 from seiscore.io import parse_model, parse_picks
 from seiscore.io.document import open_document
 from seiscore.io.grids import parse_netcdf
@@ -121,3 +121,15 @@ def test_a_row_of_totals_is_no_pick():
     picks = parse_picks("phase,offset_m,time_ms\nP,4,8\nP,8,16\nTotal,12,24")
     assert len(picks) == 2
     assert "skipped: line 4" in picks.notes[0]
+
+
+@pytest.mark.parametrize("heading", ["vp/vs", "VpVs", "Vp/Vs ratio"])
+def test_a_model_may_give_vp_over_vs(tmp_path, heading):
+    (tmp_path / "model.csv").write_text(f"depth,vp,{heading}\n0,5.1,1.7\n9,7.2,1.8\n")
+    assert read_model(tmp_path / "model.csv").vs == pytest.approx([3, 4])
+
+
+def test_reduced_times_are_not_taken_for_times(tmp_path):
+    (tmp_path / "picks.csv").write_text("offset_km,reduced_time_s\n10,0.5\n20,0.8\n30,0.9\n")
+    with pytest.raises(SeiscoreError, match="these are reduced times"):
+        read_picks(tmp_path / "picks.csv")

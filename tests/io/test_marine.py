@@ -87,3 +87,7 @@ def test_edited_files_never_crash(edits):
                 assert len(parse_rayinvr_model(text).profile(0).depth)
             with contextlib.suppress(SeiscoreError):
                 assert parse_bathymetry(text).shape[1] == 2
+
+
+def test_the_sea_floor_may_be_given_as_elevation():
+    assert parse_bathymetry("x_km,elevation_m\n0,-2000\n10,-2500").tolist() == [[0, 2], [10, 2.5]]

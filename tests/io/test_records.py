@@ -371,3 +371,9 @@ def test_damaged_files_give_records_or_a_clear_error(which, damage):
         assert str(error)
     else:
         assert np.isfinite(records.times).all()
+
+
+def test_a_log_needs_a_trigger_only_for_the_record_that_was_late():
+    log = "file,shot_x_m,first_receiver_x_m,spacing_m,trigger_ms\n1.sg2,0,1,2,\n2.sg2,9,1,2,-4\n"
+    records = parse_records({"1.sg2": seg2(), "2.sg2": seg2(), "geometry.csv": log.encode()})
+    assert records.start[3:] - records.start[:3] == pytest.approx([-0.004] * 3)

@@ -240,3 +240,18 @@ def test_a_real_line_is_fitted_about_as_well_as_by_a_tomogram(field_data):
     for layers in (3, 4):
         assert held(found, revise_section(found, layers=layers).depth) >= 0.8
     assert "fits about as well" in " ".join(found.headlines())
+
+
+def test_the_last_bits_of_the_times_change_nothing(plane):
+    nudged = replace(plane.picks, time=np.nextafter(plane.picks.time, 1))
+    np.testing.assert_array_equal(layered_section(nudged).depth, plane.depth)
+
+
+def test_the_band_is_closed_at_a_borehole_that_found_the_rock():
+    known = known_section("weathering", 42, "short")
+    vague = layered_section(known.picks)
+    trials = (revise_section(vague, velocity=v) for v in np.arange(2.5, 5, 0.05))
+    vague = next(each for each in trials if np.isinf(each.depth_high[12]))
+    hole = vague.x[12], vague.depth[12]
+    drilled = revise_section(vague, velocity=vague.settings.velocity, boreholes=[hole])
+    assert drilled.depth_high[12] == pytest.approx(hole[1], rel=0.06)

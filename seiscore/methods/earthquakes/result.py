@@ -22,6 +22,8 @@ from seiscore.units import Units
 # Standard deviations to the edge of a 95% ellipsoid, squared.
 _CHI2 = 7.815
 
+_WORSE = 1.25
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Locations(Located, Result):
@@ -112,8 +114,15 @@ class Locations(Located, Result):
         return checks + ([] if self.relocation is None else self.relocation.sentences())
 
     def headlines(self) -> list[str]:
-        """What was set aside, and how far the file's origins lie."""
-        return [*self.network.notes()[:2], *words.about_origins(self)]
+        """What was set aside, whether the events disagree, and how far the file's origins lie."""
+        said = [*self.network.notes()[:2], *words.about_origins(self)]
+        if self.formal and not self.relocation and self.rms > _WORSE * self.formal.rms:
+            said.append(
+                "The events disagree about the delays to their stations: those learned from the "
+                f"others raise the RMS from {self.formal.rms:.3f} to {self.rms:.3f} s, and the "
+                "errors with it. Look for wrong picks, most of all at distant stations."
+            )
+        return said
 
     def details(self) -> dict[str, Any]:
         return {

@@ -111,7 +111,7 @@ def doubts(result: Located) -> list[str]:
     if (farthest := result.distance[network.used].max()) > _FLAT_ENOUGH:
         notes.append(
             f"Stations up to {farthest:.0f} km away were used, where the earth is not quite "
-            "flat; a greatest distance leaves them out."
+            "flat. To leave them out, set --max-distance."
         )
     if (saved := result.settings.calibration) is not None and (
         new := saved.match(network) < 0

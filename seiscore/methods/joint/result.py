@@ -161,6 +161,8 @@ class JointFit(Result):
             f"RMS {format_number(self.rms, 2)} s on {count} picks, which decide "
             f"{decided:.1f} of {len(appraisal.names)} unknowns."
         )
+        if decided < np.trace(appraisal.scaled_resolution) / 2:
+            words += " The others have errors too large to be of use; damping would limit them."
         tied = self.events()["depth_time_correlation"].dropna()
         if len(tied) and abs(tied.median()) > 0.7:
             words += (

@@ -200,6 +200,8 @@ class Bands:
             self._logs += miss / 2 * near * self.rivals.wander[1]
             foreseen = self._logs[target] @ onto
         self._update(foreseen, value, sigma, near)
+        # What the hole found is there, and for as far around as it is deep, rays or no rays.
+        self._unseen[target][..., np.abs(columns - x) <= max(depth, self.layout.spacing)] = False
         self.effects.append(
             Effect("borehole", row, expected, before, self._half_width(), contradicts)
         )

@@ -118,7 +118,9 @@ def _checked(section: Section, finished: bool) -> Section:
 
 def _lay_out(picks: Picks, settings: SectionSettings) -> Layout:
     limits.check_count(len(picks), MAX_PICKS, "picks for a section")
-    line = build_line(picks, exclude=settings.exclude)
+    # The fits have rival minima, and the last bits of a time must not choose among them.
+    rounded = {n: v.round(9) for n in ("time", "error") if (v := getattr(picks, n)) is not None}
+    line = build_line(replace(picks, **rounded), exclude=settings.exclude)
     count, offsets = len(line.picks), len(np.unique(line.picks.distance))
     if count < MIN_PICKS or offsets < MIN_OFFSETS:
         raise InputError(

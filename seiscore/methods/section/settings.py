@@ -68,7 +68,8 @@ class SectionSettings(CrustSettings):
         MODEL_ERROR,
         "Allowance for the model",
         "The part of each depth that is added to its standard deviation, for ground that layers "
-        "cannot represent. The default was set on synthetic ground of known depth.",
+        "cannot represent. The default was set on synthetic ground of known depth; with phases it "
+        "is 0.01.",
         least=0,
         most=0.5,
         span=(0, 0.2),

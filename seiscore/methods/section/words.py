@@ -40,7 +40,7 @@ def sentence(found: Solution) -> str:
     if (open_ended := int(np.isinf(band.high[known]).sum())) == known.sum():
         width = "has no lower edge"
     elif open_ended:
-        width += f", but has no lower edge under {open_ended} of them"
+        width += f", but has no lower edge under {open_ended} geophone{'s' * (open_ended > 1)}"
     return f"{subject} {depths}{where}. The 90% band {width}. {fit}"
 
 
@@ -54,6 +54,11 @@ def warnings(found: Solution) -> list[str]:
         said.append(
             "No section explains these picks, so do not rely on its depths. Check the positions, "
             "the units and the picks."
+        )
+    if (codes := found.picks.phase) is not None and set(codes) - set(codes[found.rows]):
+        said.append(
+            f"Only first arrivals were fitted, {found.picks_used:,} of the {len(codes):,} picks. "
+            "To fit the other phases too, give each code its ray with --phase, as in 3=PmP."
         )
     if not found.reversed:
         lack = "There is only one shot" if len(found.layout.shots) == 1 else "No shot is reversed"
@@ -134,6 +139,8 @@ def effect_sentence(found: Solution, effect: Effect) -> str:
         return f"{fact} is not used, because no ray reaches what it found."
     if np.isinf(effect.before + effect.after):
         return f"{fact} is used."
+    if length(effect.before, 2) == length(effect.after, 2):
+        return f"{fact} is used, and leaves the band at ±{length(effect.after, 2)} on average."
     verb = "narrows" if effect.after <= effect.before else "widens"
     return f"{fact} {verb} the band from ±{length(effect.before, 2)} to ±{length(effect.after, 2)}."
 

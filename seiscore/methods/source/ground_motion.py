@@ -96,7 +96,7 @@ def displacement(channel: Channel, onset: float, since: float, times: Floats, ba
     zero = np.average(quiet, weights=np.hanning(len(quiet) + 2)[1:-1])
     ramp = np.minimum((clock - clock[0]) / (-clock[0] / 4), (clock[-1] - clock) / (margin / 2))
     samples = (samples - zero) * np.sin(np.pi / 2 * np.minimum(ramp, 1)) ** 2
-    count = fft.next_fast_len(len(samples) + math.ceil(1.5 / band.low / channel.interval), True)
+    count = fft.next_fast_len(len(samples) + math.ceil(3 / band.low / channel.interval), True)
     omega = angular_frequencies(count, channel.interval)
     omega = omega[omega < np.pi / band.interval]
     instrument = instrument_spectrum(channel.response, omega)
@@ -105,4 +105,6 @@ def displacement(channel: Channel, onset: float, since: float, times: Floats, ba
     span = count * channel.interval
     fine = fft.next_fast_len(int(_OVERSAMPLING * span / band.interval), True)
     motion = fft.irfft(spectrum, fine) * fine / count
+    # The spectrum lacks its mean. The ground starts at rest, which gives that back.
+    motion -= motion[0]
     return np.interp(times, clock[0] + span / fine * np.arange(fine), motion, left=0, right=0)

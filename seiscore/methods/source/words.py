@@ -40,9 +40,9 @@ def sentence(result: SourceEstimate) -> str:
     spread["duration"] = round_figures(shortest, 2), round_figures(longest, 2)
     forms = {
         "rotation": "{1:.0f}° of rotation",
-        "depth": "{:.1f}-{:.1f} km",
+        "depth": "{:.1f}-{:.1f} km of depth",
         "moment": "Mw {:.2f}-{:.2f}",
-        "duration": "{:g}-{:g} s",
+        "duration": "{:g}-{:g} s of duration",
     }
     *others, last = (forms[name].format(*ends) for name, ends in spread.items())
     return f"{words} The 90% ranges are {', '.join(others)} and {last}."

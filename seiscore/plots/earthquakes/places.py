@@ -53,7 +53,7 @@ def section(
     plane, azimuth = np.array([along, [0, 0, 1]]), np.degrees(np.arctan2(*along[:2])) % 360
     title, x = (("Looking north", "East (km)"), ("Looking west", "North (km)"))[axis]
     if result.relocation is not None:
-        title, x = ("Along the fault", "Across the fault")[axis], f"Towards {azimuth:.0f}° (km)"
+        title, x = f"{('Along', 'Across')[axis]} the events' trend", f"Towards {azimuth:.0f}° (km)"
     layers = _marks(result, plane, _rows(result, selected))
     if cut is not None:
         reach = cut.point @ along + np.array([-2, 2]) * result.network.aperture

@@ -125,7 +125,7 @@ def test_delays_show_before_and_after_and_a_calibration_comes_back():
     page, (data, delays) = opened(), creeping_fault()
     files = files_of(data._replace(picks=data.picks.take(data.picks.event.astype(int) % 6 == 0)))
     page.source.read_files(files | {"dt.csv": format_table(delays.to_dataframe()).encode()})
-    assert page.live["north"].figure.title == "Across the fault"
+    assert page.live["north"].figure.title == "Across the events' trend"
     before, after = (np.std(drawn(page, "north", layer)["x"]) for layer in ("before", "events"))
     assert after < before / 2
     page.source.read_files({"kept.npz": b64decode(page.press("Calibration")["base64"])})

@@ -35,3 +35,8 @@ def test_the_alaska_mainshock_lies_beside_that_of_nonlinloc(field_data, max_dist
     )
     assert events.depth[0] == pytest.approx(44.94, abs=7)
     assert any("unknown station (NP040_D0" in note for note in result.notes)
+
+
+def test_learned_delays_that_raise_the_misfit_are_reported(field_data):
+    field_data("alaska-nonlinloc")
+    assert "events disagree" in locate(*field_network("alaska-nonlinloc")).headlines()[-1]

@@ -180,3 +180,11 @@ def test_illapel_from_raw_counts(illapel):
     assert result.catalogue.mechanism_agrees and result.catalogue.moment_agrees
     other = result.against(3e22 * Mechanism(7, 60, 109).tensor())
     assert (other.mechanism_agrees, other.moment_agrees) == (False, False)
+
+
+def test_the_noise_before_an_onset_does_not_depend_on_where_the_window_ends(illapel):
+    first, second = (
+        prepare_waves(illapel, AK135, selection=Selection(band=(0.003, 0.05), window=(-15, end)))
+        for end in (208, 210)
+    )
+    np.testing.assert_allclose(first.snr, second.snr, rtol=0.1)

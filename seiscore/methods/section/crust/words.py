@@ -158,7 +158,7 @@ def assumptions(crust: Solution) -> list[str]:
         speed = crust.picks.units.format_velocity(profile.water)
         said.append(f"Layer 1 is water of {speed}, with a known floor. Depths are below sea level.")
     if crust.only_traced:
-        return [*said, "No node is free, so nothing was fitted and there are no bands."]
+        return [*said, "The start was only traced, so there are no bands."]
     if given:
         said.append(
             f"Only the {len(crust.fit.values)} free nodes of {given.start.name} below the ground "
@@ -184,8 +184,9 @@ def notes(crust: Solution) -> list[str]:
         bases = ", ".join(map(str, crust.named[1:]))
         said.append(
             "Some layers are divided, so that their gradients can change with depth. In v.in, "
-            f"rayinvr counts each part as a layer: there, layers 1 to {crust.layers} end with "
-            f"its layers {bases}. Read back as a start, the file keeps the numbers used here."
+            f"rayinvr counts each part as a layer, so the bases of the {crust.layers} layers here "
+            f"are those of its layers {bases}. Read back as a start, the file keeps the numbers "
+            "used here."
         )
     if profile.curved and crust.given is None:
         said.append(
