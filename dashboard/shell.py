@@ -23,7 +23,7 @@ from seiscore import registry
 KEY_COOKIE = "seiscore-workspace"
 THEME_COOKIE = "seiscore-theme"
 SWEEP_SECONDS = 20
-_SCRIPTS = ("reconnect.js", "keep_in_step.js", "controls.js")
+_SCRIPTS = ("reconnect.js", "keep_in_step.js", "controls.js", "small_screen.js")
 
 _STYLE = {
     "& .MuiAppBar-root": {"background": theme.HEADER, "color": "#fff", "boxShadow": "none"},

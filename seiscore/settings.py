@@ -139,7 +139,9 @@ class Setting:
             numbers = (np.array(self._padded(cells), float) / self._scales(units)).round(12)
         except ValueError:
             needed = f" ({', '.join(self.columns)})" if self.columns else ""
-            raise self._refusal(f"numbers separated by commas{needed}", text) from None
+            several = self.kind not in ("number", "integer")
+            form = "numbers separated by commas" if several else "a number"
+            raise self._refusal(form + needed, text) from None
         return self.checked(numbers)
 
     def _padded(self, rows: Any) -> Any:

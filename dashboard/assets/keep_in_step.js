@@ -57,4 +57,34 @@
       if (!(error instanceof RangeError)) throw error
     }
   }
+})();
+
+// Bokeh lays out and paints at once when a part appears, even halfway through an update, with new
+// rows in a source but not yet in its glyph. The error that follows would lose the update's rest.
+(() => {
+  const documents = Bokeh.require("document/document").Document.prototype
+  const plots = Bokeh.require("models/plots/plot_canvas").PlotView.prototype
+  const [{ apply_json_patch }, { paint }] = [documents, plots]
+  let updating = false
+  documents.apply_json_patch = function (...given) {
+    updating = true
+    try {
+      apply_json_patch.apply(this, given)
+    } finally {
+      updating = false
+    }
+  }
+  plots.paint = function () {
+    updating ? requestAnimationFrame(() => this.request_repaint()) : paint.call(this)
+  }
+})();
+
+// A title keeps painting its old text until the plot is next laid out.
+(() => {
+  const { prototype } = Bokeh.require("models/annotations/title").TitleView
+  const { paint } = prototype
+  prototype.paint = function (...given) {
+    this.compute_geometry()
+    paint.apply(this, given)
+  }
 })()

@@ -36,9 +36,15 @@ class DepthAxes:
         outline = np.r_[velocity, velocity[::-1]], np.r_[least, greatest[::-1]]
         return area(*self.shown(*outline), **{"width": 1.5, **options})
 
-    def profiles(self, models: Sequence[Model], open_ended: bool = False, **options: Any) -> Layer:
-        """Each model's last velocity continues downward, unless it is `open_ended`."""
-        below = np.nan if open_ended else np.inf
+    def profiles(
+        self,
+        models: Sequence[Model],
+        open_ended: bool = False,
+        floor: float = np.inf,
+        **options: Any,
+    ) -> Layer:
+        """Each model's last velocity continues down to `floor` (km), unless it is `open_ended`."""
+        below = np.nan if open_ended else floor
         velocity = joined(np.r_[model.vp, model.vp[-1]] for model in models)
         depth = joined(np.r_[model.depth, below] for model in models)
         return line(*self.shown(velocity, depth), **options)
@@ -74,7 +80,14 @@ def comparison(profiles: Mapping[str, Model], envelope: Envelope | None = None) 
     look = {"colour": colours.BOUNDS, "label": "bounds", "name": "bounds"}
     layers = [axes.band(envelope, **look)] if envelope else []
     layers += [
-        axes.profiles([model], colour=colour, dash=dash, label=label, name=label)
+        axes.profiles(
+            [model],
+            floor=2 * model.depth[-1] or np.inf,
+            colour=colour,
+            dash=dash,
+            label=label,
+            name=label,
+        )
         for (label, model), (dash, colour) in zip(listed, _STYLES, strict=False)
     ]
-    return axes.figure("Results of every method, inside the envelope", layers)
+    return axes.figure("Results of every method" + ", inside the envelope" * bool(envelope), layers)

@@ -88,7 +88,9 @@ class GatherView:
         # A reduced arrival, or one after a late trigger, can lie before time zero.
         first = max(float((self.traces.start - lag).min()), -window / 15)
         first = min(first, 0.0) if first >= window else first
-        shown = replace(self.traces, samples=self.traces.samples - self.traces.samples[:, :1])
+        # The first sample alone may be the trigger's spike.
+        opening = self.traces.samples[:, : max(round(window / 20 / survey.interval), 1)]
+        shown = replace(self.traces, samples=self.traces.samples - np.median(opening, 1)[:, None])
         count = max(min(survey.sample_count, _MOST_SAMPLES // len(self.rows)), 2)
         if window - first < count * survey.interval:
             shown = shown.window(first + lag, window - first)

@@ -15,7 +15,6 @@ from seiscore.plots.figure import (
     labels,
     line,
     points,
-    segments,
 )
 
 Quantity = Literal["slip", "resolution", "error"]
@@ -23,6 +22,7 @@ _TITLES = {"slip": "Slip (m)", "resolution": "Resolution", "error": "Error of sl
 _PALETTES = {"slip": "YlOrRd", "resolution": "Blues", "error": "Purples"}
 # The cells are pale in both themes, so what lies on them is dark in both.
 _INK = "#30363d"
+_ARROW = np.array([-0.5, 0.5, 0.2 + 0.2j, 0.5, 0.2 - 0.2j])
 
 
 @Drawing
@@ -37,11 +37,16 @@ def slip_map(model: SlipModel, quantity: Quantity = "slip") -> Figure:
     corners = x - length / 2, y - width / 2, x + length / 2, y + width / 2
     # Arrows are in subfaults, not km, so that their angles are as in a grid of squares.
     arrows = 0.7 * (model.slip / model.slip.max() * np.exp(-1j * np.radians(model.rake))).ravel()
+    arrows = np.outer(arrows, _ARROW)
     layers = [
         boxes(*corners, palette=_PALETTES[quantity], hover=hover, name="subfaults", **shade),
         *_front(model),
-        segments(x, y, x + length * arrows.real, y + width * arrows.imag, colour=_INK),
-        points(x, y, colour=_INK, size=2),
+        line(
+            joined(x[:, None] + length * arrows.real),
+            joined(y[:, None] + width * arrows.imag),
+            colour=_INK,
+            width=1,
+        ),
         points(0, 0, marker="star", size=15, colour=colours.VP),
     ]
     return Figure(

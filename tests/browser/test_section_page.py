@@ -5,6 +5,8 @@ def test_a_dragged_borehole_reaches_the_drawing_and_a_crust_gets_its_own_plots(t
     tab.open("section")
     expect(tab.text("answer")).to_contain_text("The deepest of 2 layers")
     tab.press("Add a borehole")
+    tab.page.locator(".tabulator-cell[tabulator-field=depth]").click()
+    tab.page.keyboard.type("9.5\n")
     expect(tab.page.get_by_text("narrows the band from")).to_be_visible()
     hole = tab.source("section.boreholes")
     x, y = hole["x"][0], hole["y"][0]

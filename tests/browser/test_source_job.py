@@ -7,11 +7,11 @@ from seiscore.io.archive import pack
 
 
 def test_raw_records_become_a_source_and_a_click_leaves_one_out(tab, field_data):
-    folder = field_data("virginia-2011-teleseismic")
+    folder = field_data("illapel-2015-teleseismic")
     files = {path.name: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
     tab.open("source")
-    tab.upload("virginia.zip", pack(files))
-    expect(tab.text("answer")).to_contain_text("Mw 5.")
+    tab.upload("illapel.zip", pack(files))
+    expect(tab.text("answer")).to_contain_text("Mw 8.")
     expect(tab.text("answer")).not_to_contain_text("not the final")
     expect(tab.text("notes")).to_contain_text("agree within their errors")
     assert "CMTSOLUTION" in zipfile.ZipFile(io.BytesIO(tab.download("Results"))).namelist()

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import panel as pn
 
-from dashboard.components.layout import heading, plot_grid, row
+from dashboard.components.layout import heading, plot_grid
 from dashboard.components.table import new_table, no_rows
 from dashboard.frame.controls import Offer
 from dashboard.frame.downloads import File
@@ -138,7 +138,7 @@ class EarthquakesPage(MethodPage):
     def headlines(self) -> Sequence[str]:
         if self.event is not None:
             return [self.result.about_event(self.event)]
-        return [self.hint, *self.result.headlines()]
+        return [*self.result.headlines(), self.hint]
 
     def downloads(self) -> dict[str, File]:
         def calibration() -> bytes:
@@ -199,7 +199,7 @@ class EarthquakesPage(MethodPage):
             self.fold(
                 "What you know of the events",
                 lambda: [
-                    row(box("min_depth"), box("max_depth")),
+                    *map(box, ("min_depth", "max_depth")),
                     *map(
                         box,
                         ("fixed_depth", "fixed_epicentre", "blasts", "shots", "start_from_origins"),

@@ -25,11 +25,12 @@ class Keys(JSComponent):
 
     _esm = """
     export function render({model}) {
-      const typing = "input:not([type=checkbox]), [role=combobox], [role=option], [role=tab]";
+      const typing = "input:not([type=checkbox]), [role=combobox], [role=option]";
       const listen = (event) => {
         const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
         const chord = event.altKey || ((event.ctrlKey || event.metaKey) && key !== "z");
-        if (chord || !model.keys.includes(key) || event.composedPath()[0].matches?.(typing)) return;
+        const busy = key.startsWith("Arrow") ? `${typing}, [role=tab]` : typing;
+        if (chord || !model.keys.includes(key) || event.composedPath()[0].matches?.(busy)) return;
         event.preventDefault();
         model.send_msg(key);
       };

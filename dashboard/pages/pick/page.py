@@ -90,7 +90,10 @@ class PickPage(MethodPage):
 
     def review(self, step: int = 1) -> None:
         """Mark the next doubtful pick, worst first, or with −1 the one before."""
-        if not self.has_result() or not len(queue := self.result.doubtful()):
+        if not self.has_result():
+            return
+        if not len(queue := self.result.doubtful()):
+            self.messages.show_notice("No pick is in doubt.")
             return
         # The marked pick keeps its place in the order after it has been corrected.
         order = np.argsort(-self.result.automatic.error, kind="stable")[::step]

@@ -24,6 +24,8 @@ class Boreholes:
 
     def __init__(self, page: MethodPage) -> None:
         self.page = page
+        # A row that awaits its depth, and until then is no fact.
+        self._awaited: list[tuple[float, ...]] = []
 
     def view(self) -> pn.widgets.Tabulator:
         self.table = NumberTable(_COLUMNS, self._typed)
@@ -32,12 +34,10 @@ class Boreholes:
         return self.table.table
 
     def add(self) -> None:
-        """A hole at the best place. It names what it found, so that the question may change."""
+        """A row at the best place. It names what it finds, so that the question may change."""
         if (section := self.page.result) is not None:
-            x = section.next_borehole[0]
-            depth = float(np.interp(x, section.layout.x, section.bands.answer.depth))
-            depth = round_figures(depth if np.isfinite(depth) else section.ray_depth.max(), 3)
-            self._set([*self._rows().tolist(), (round(x, 6), depth, 0, *section.bands.target)])
+            self._awaited = [(round(section.next_borehole[0], 6), np.nan, 0, *section.bands.target)]
+            self._show()
 
     def move(self, number: int, x: float, elevation: float) -> None:
         """Put the foot of a hole at a position and an elevation (km), keeping it on the line."""
@@ -72,7 +72,7 @@ class Boreholes:
         self.page.param.update(boreholes=tuple(map(tuple, rows)))
 
     def _show(self) -> None:
-        frame = pd.DataFrame(self._rows(), columns=list(_COLUMNS))
+        frame = pd.DataFrame([*self._rows(), *self._awaited], columns=list(_COLUMNS), dtype=float)
         frame.iloc[:, 2:] = frame.iloc[:, 2:].replace(0, np.nan)
         self.table.show(frame, self.page.units())
         self.table.table.visible = len(frame) > 0
@@ -80,9 +80,12 @@ class Boreholes:
     def _typed(self, frame: pd.DataFrame) -> None:
         """A blank position or depth removes a hole. An interface and a velocity oust each other."""
         both = frame[["interface", "velocity"]].notna().all(axis=1)
-        had_interface = self._rows()[:, 3] > 0
+        had_interface = np.array([row[3] > 0 for row in (*self._rows(), *self._awaited)])
         frame.loc[both & had_interface, "interface"] = frame.loc[
             both & ~had_interface, "velocity"
         ] = 0
+        last = frame.iloc[-1]
+        waits = self._awaited and pd.notna(last["x"]) and pd.isna(last["depth"])
+        self._awaited = [(last["x"], np.nan, *last.fillna(0).iloc[2:])] if waits else []
         self._set(frame.dropna(subset=["x", "depth"]).fillna(0).to_numpy().tolist())
         self._show()

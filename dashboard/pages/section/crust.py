@@ -87,7 +87,9 @@ def phase_table(page: MethodPage) -> list[Any]:
 
     def show() -> None:
         codes, counts = np.unique(page.picks.phase, return_counts=True)
-        frame = pd.DataFrame({"code": codes.tolist(), "picks": counts}).head(_MOST_CODES)
+        frame = pd.DataFrame({"code": codes.tolist(), "picks": counts})
+        frame = frame.sort_values("code", key=lambda code: code.str.zfill(9)).head(_MOST_CODES)
+        frame = frame.reset_index(drop=True)
         frame["ray"] = frame["code"].map(defaultdict(str, mapping(page)))
         # Replacing the table would close a cell that is being typed in.
         if table.value is None or frame.to_numpy().tolist() != table.value.to_numpy().tolist():

@@ -108,7 +108,7 @@ class SectionPage(MethodPage):
 
     def _knowledge(self) -> list[Any]:
         control, holes = self.control, Boreholes(self)
-        add = "Put a borehole where it would narrow the band most. Then type its depth, or drag it."
+        add = "Start a row where a hole would help most. Type its place and its depth."
         return [
             *(heading("What you know"), control("layers"), holes.view()),
             pn.Row(

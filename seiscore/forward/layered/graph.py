@@ -31,7 +31,7 @@ def mean_slowness(first: float, last: float) -> float:
 def link_times(x: Floats, z: Floats, velocity: Floats) -> Floats:
     """[c, k, layer, a, b] is the time from row a of column c to row b of column c + k."""
     columns, layers, rows = z.shape
-    links = np.empty((columns, SPAN + 1, layers, rows, rows))
+    links = np.zeros((columns, SPAN + 1, layers, rows, rows))
     for c in range(columns):
         for k in range(min(SPAN + 1, columns - c)):
             across = (x[c + k] - x[c]) ** 2

@@ -114,13 +114,13 @@ class Locations(Located, Result):
         return checks + ([] if self.relocation is None else self.relocation.sentences())
 
     def headlines(self) -> list[str]:
-        """What was set aside, whether the events disagree, and how far the file's origins lie."""
+        """What was set aside, whether the delays help, and how far the file's origins lie."""
         said = [*self.network.notes()[:2], *words.about_origins(self)]
-        if self.formal and not self.relocation and self.rms > _WORSE * self.formal.rms:
+        if self.formal and self.rms > _WORSE * self.formal.rms:
             said.append(
-                "The events disagree about the delays to their stations: those learned from the "
-                f"others raise the RMS from {self.formal.rms:.3f} to {self.rms:.3f} s, and the "
-                "errors with it. Look for wrong picks, most of all at distant stations."
+                f"The learned delays raise the RMS from {self.formal.rms:.3f} to {self.rms:.3f} s. "
+                "They predict distant stations poorly, so those have little weight: check their "
+                "picks, or set --max-distance."
             )
         return said
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from seiscore._arrays import Ints
+from seiscore._arrays import Floats, Ints
 from seiscore.errors import InputError
 from seiscore.io import format_model, format_table
 from seiscore.io.earthquakes import format_catalog, format_stations
@@ -50,11 +50,18 @@ def brief_event_table(result: Located, most: int | None = None) -> pd.DataFrame:
         "depth (km)": events.depth[rows].round(2),
         "± across (km)": table["ellipse_major_km"].round(3),
         "± down (km)": (table["depth_error_km"] * events.confidence_scale(1)).round(3),
+        **({"± relative (km)": relative_reach(result)[rows].round(3)} if result.relocation else {}),
         "RMS (s)": events.rms[rows].round(3),
         "picks": result.network.counts[rows],
         "gap (°)": events.gap[rows].round().astype(int),
     }
     return pd.DataFrame(columns)
+
+
+def relative_reach(result: Located) -> Floats:
+    """The longest semi-axis (km) of each event's 95% ellipsoid among its neighbours."""
+    variance = np.linalg.eigvalsh(result.relative_covariance[:, :3, :3])[:, -1].clip(0)
+    return result.events.confidence_scale(3) * np.sqrt(variance)
 
 
 def pick_table(result: Located, rows: Ints) -> pd.DataFrame:

@@ -31,17 +31,22 @@ def answer(result: Located) -> str:
     if blunders := int(result.is_blunder.sum()):
         words += f" ({result.rms_without_blunders:.3f} s without {plural(blunders, 'blunder')})"
     formal = "formal " * (result.calibration is None)
-    words += (
-        f". The median {formal}95% error is {_extent(across)} across and "
-        f"{_extent(scale * table['depth_error_km'].median())} in depth"
-    )
+    held = not result.network.free[:, 2].any()
+    down = f" and {_extent(scale * table['depth_error_km'].median())} in depth"
+    words += f". The median {formal}95% error is {_extent(across)} across"
+    words += ", with the depths held" if held else down
     if len(events) > 1 and (result.calibration or result.relocation):
-        east, north, down = (
+        east, north, depth = (
             table[f"relative_{axis}_error_km"] for axis in ("east", "north", "depth")
         )
         across = events.confidence_scale(2) * np.nanmedian(np.maximum(east, north))
-        how = "after double differences" if result.relocation else "relative to neighbouring events"
-        words += f"; {how} it is {_extent(across)} and {_extent(scale * down.median())}"
+        how = (
+            "the relative error after double differences"
+            if result.relocation
+            else "that relative to neighbouring events"
+        )
+        words += f"; {how} is {_extent(across)}"
+        words += f" and {_extent(scale * depth.median())}" * (not held)
     return words + "."
 
 
@@ -53,9 +58,16 @@ def about_event(result: Located, row: int) -> str:
     if result.poorly_constrained[row]:
         low, high = np.quantile(result.cloud(row)[:, 2], [0.025, 0.975])
         return f"{words} Poorly constrained: 95% of its cloud is {low:.1f} to {high:.1f} km deep."
-    variances = np.linalg.eigvalsh(result.covariance[row, :3, :3])[::-1].clip(0)
-    lengths = " × ".join(format_number(km, 2) for km in events.confidence_scale(3) * variances**0.5)
-    return f"{words} The semi-axes of its 95% ellipsoid are {lengths} km."
+    whole, relative = (
+        " × ".join(
+            format_number(events.confidence_scale(3) * variance**0.5, 2)
+            for variance in np.linalg.eigvalsh(each[row, :3, :3])[::-1]
+            if variance > 1e-14
+        )
+        for each in (result.covariance, result.relative_covariance)
+    )
+    among = f", or {relative} km relative to its neighbours" * (relative != whole)
+    return words + f" The semi-axes of its 95% ellipsoid are {whole} km{among}." * bool(whole)
 
 
 def about_origins(result: Located) -> list[str]:

@@ -117,7 +117,10 @@ def _checked(section: Section, finished: bool) -> Section:
 
 
 def _lay_out(picks: Picks, settings: SectionSettings) -> Layout:
-    limits.check_count(len(picks), MAX_PICKS, "picks for a section")
+    coded = " of first arrivals (to use phase codes, map them with --phase)" * (
+        picks.phase is not None
+    )
+    limits.check_count(len(picks), MAX_PICKS, f"picks for a section{coded}")
     # The fits have rival minima, and the last bits of a time must not choose among them.
     rounded = {n: v.round(9) for n in ("time", "error") if (v := getattr(picks, n)) is not None}
     line = build_line(replace(picks, **rounded), exclude=settings.exclude)

@@ -23,7 +23,11 @@ def sentence(found: Solution) -> str:
     units, band = found.picks.units, found.answer
     length, known = units.format_length, np.isfinite(band.depth)
     rms = units.format_time(found.rms, 2)
-    fit = f"The section fits {count_picks(found.picks_used)} to {rms} RMS."
+    fit = f"The section fits {count_picks(found.picks_used)} to {rms} RMS"
+    if 0 < (blunders := int(found.outliers.sum())) < found.picks_used:
+        rest = units.format_time(float(np.sqrt(np.mean(found.residuals[~found.outliers] ** 2))), 2)
+        fit += f" ({rest} without {blunders} blunder{'s' * (blunders > 1)})"
+    fit += "."
     if found.settings.velocity:
         subject = f"The ground first reaches {answer_name(found)} at a depth of"
         absent = f"The rays meet no ground as fast as {answer_name(found)}, so it has no depth."
@@ -40,7 +44,8 @@ def sentence(found: Solution) -> str:
     if (open_ended := int(np.isinf(band.high[known]).sum())) == known.sum():
         width = "has no lower edge"
     elif open_ended:
-        width += f", but has no lower edge under {open_ended} geophone{'s' * (open_ended > 1)}"
+        geophones = f"{open_ended} geophone{'s' * (open_ended > 1)}"
+        width = f"has no lower edge under {geophones}, and elsewhere {width}"
     return f"{subject} {depths}{where}. The 90% band {width}. {fit}"
 
 

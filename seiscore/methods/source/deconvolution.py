@@ -140,7 +140,8 @@ def deconvolve_station(recordings: Recordings, result: SourceEstimate, row: int)
         for each in calibrated(recordings, waves.selection.unit, [])
         if each.station == waves.stations[row] and each.is_vertical and each.response is not None
     ]
-    long = next(each for each in verticals if f"{each.sensor.strip('.')} P" == waves.names[row])
+    own = next(each for each in verticals if f"{each.sensor.strip('.')} P" == waves.names[row])
+    long = next((c for c in (own, *verticals) if not _is_short_period(c)), own)
     short = next((c for c in verticals if _is_short_period(c)), long)
     if short.interval > 0.5 / _STATION_HIGH_CUT:
         raise InputError(f"{short.code} is sampled too coarsely to hold short periods")

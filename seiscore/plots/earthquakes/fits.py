@@ -120,8 +120,8 @@ def residuals(result: Locations, selected: Sequence[int] = ()) -> Figure:
             y[own],
             colour=colours.PICKS,
             marker="x",
-            size=7,
-            width=1.5,
+            size=7 if len(own) < 100 else 4,
+            width=1.5 if len(own) < 100 else 0.5,
             name="blunders",
         )
     )

@@ -31,6 +31,9 @@ def test_a_borehole_is_added_typed_over_dragged_and_removed(page):
     holes, before = Boreholes(page), page.result.answer.half_width
     holes.view()
     holes.add()
+    assert page.boreholes == ()
+    holes.table.edit(0, "x", "42")
+    holes.table.edit(0, "depth", "10")
     assert page.boreholes[0][3:] == (1, 0) and page.result.answer.half_width < before
     holes.table.edit(0, "depth", "25")
     assert "contradicts the picks" in page.remarks()[0]

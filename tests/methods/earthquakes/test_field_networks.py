@@ -39,4 +39,4 @@ def test_the_alaska_mainshock_lies_beside_that_of_nonlinloc(field_data, max_dist
 
 def test_learned_delays_that_raise_the_misfit_are_reported(field_data):
     field_data("alaska-nonlinloc")
-    assert "events disagree" in locate(*field_network("alaska-nonlinloc")).headlines()[-1]
+    assert "raise the RMS" in locate(*field_network("alaska-nonlinloc")).headlines()[-1]

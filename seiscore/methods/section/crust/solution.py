@@ -14,7 +14,7 @@ from seiscore.methods.section.bands import Band
 from seiscore.methods.section.crust.arrivals import Arrivals, arrive
 from seiscore.methods.section.crust.fit import Fit
 from seiscore.methods.section.crust.given import Given, written
-from seiscore.methods.section.crust.phases import HEAD, REFLECTED, Ray
+from seiscore.methods.section.crust.phases import FIRST, HEAD, REFLECTED, Ray
 from seiscore.methods.section.crust.profile import Profile
 from seiscore.methods.section.crust.unknowns import split
 from seiscore.methods.section.settings import SectionSettings
@@ -229,8 +229,11 @@ class Solution:
 
     @cached_property
     def target(self) -> int:
-        """The interface of the answer: the Moho if named, or else the deepest; 0 for none."""
-        return self.profile.moho or (self.layers - 1) * (self.layers > 1 + self.profile.at_sea)
+        """The answer's interface: the Moho if named, or the deepest that a ray meets; else 0."""
+        rays = [ray for own in self.profile.rays.values() for ray in own]
+        reached = self.layers if FIRST in rays else max(ray.layers_needed for ray in rays)
+        layers = min(reached, self.layers)
+        return self.profile.moho or (layers - 1) * (layers > 1 + self.profile.at_sea)
 
     @cached_property
     def answer(self) -> Band:

@@ -36,13 +36,15 @@ def sentence(crust: Solution) -> str:
     fit = f"The section fits {fit}."
     if not (crust.settings.velocity or crust.target):
         return f"These phases show no interface. {fit}"
-    touched = crust.reflecting(crust.target, crust.x) & (not crust.settings.velocity)
-    known = touched if touched.any() else np.isfinite(crust.depth)
+    # Along the whole line, since the receivers may leave a gap over its deepest part.
+    along = crust.contour if crust.settings.velocity else crust.boundaries[crust.target - 1]
+    touched = crust.reflecting(crust.target, along.x) & (not crust.settings.velocity)
+    known = touched if touched.any() else np.isfinite(along.depth)
     if not known.any():
         return f"No ray reaches the {answer_name(crust)}. {fit}"
-    depth, x = crust.depth[known], crust.x[known]
+    depth, x = along.depth[known], along.x[known]
     below = "sea level" if crust.profile.at_sea else "the ground"
-    half = float(np.median(crust.depth_high[known] - crust.depth_low[known])) / 2
+    half = float(np.median(along.high[known] - along.low[known])) / 2
     band = f"typically ± {length(half, 2)} (90%)" if np.isfinite(half) else "with no lower limit"
     where = f"Where reflections touch it, between x = {length(x[0])} and {length(x[-1])}, the"
     return (

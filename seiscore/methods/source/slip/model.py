@@ -135,7 +135,7 @@ class SlipModel:
         return (
             f"The records {verdict}: on {self.rival.plane}, the misfit of stations left out is "
             f"{self.rival.misfit_ratio:.2f} times as large."
-        ) + " A wrong depth of the hypocentre would also favour the steeper plane." * (
+        ) + " A wrong depth of the hypocentre would also favour the steeper plane." * bool(
             self.rival.misfit_ratio < 1 or self.rival.plane.dip < SHALLOW_DIP
         )
 
