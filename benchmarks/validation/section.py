@@ -20,7 +20,7 @@ from seiscore.examples.sections import KINDS, SPREADS, KnownSection, known_secti
 from seiscore.methods.section import Section, layered_section, revise_section
 from seiscore.methods.tomography import refraction_tomography
 
-SEEDS = range(900, 916)
+SEEDS, SPLITS = range(900, 916), 6
 
 
 def scores(found: Section, truth: np.ndarray) -> dict[str, float]:
@@ -85,17 +85,19 @@ def synthetic() -> None:
 
 def field(name: str) -> None:
     tomogram = refraction_tomography(field_picks(name))
-    picks, missed = tomogram.picks, np.empty(len(tomogram.picks))
-    fold = np.random.default_rng(0).permutation(len(picks)) % FOLDS
-    for held in (np.flatnonzero(fold == k) for k in range(FOLDS)):
+    picks, missed = tomogram.picks, np.empty((SPLITS, len(tomogram.picks)))
+    for seed, k in product(range(SPLITS), range(FOLDS)):
+        held = np.flatnonzero(np.random.default_rng(seed).permutation(len(picks)) % FOLDS == k)
         found = layered_section(picks, exclude=held)
-        missed[held] = picks.time[held] - found.predict(picks.select(held))
+        missed[seed, held] = picks.time[held] - found.predict(picks.select(held))
+    by_tomogram = [withheld_rms(tomogram, seed) for seed in range(SPLITS)]
     ours, theirs = 1e3 * layered_section(picks).rms, 1e3 * tomogram.rms
     measured = f"{ours:.2f} ms; the tomogram {theirs:.2f} ms"
     report(f"RMS on {name}", measured, "1.3 times the tomogram's", ours <= 1.3 * theirs)
-    ours, theirs = 1e3 * np.sqrt(np.mean(missed**2)), 1e3 * withheld_rms(tomogram)
+    ours, theirs = (1e3 * np.sqrt(np.mean(np.square(each))) for each in (missed, by_tomogram))
     measured = f"{ours:.2f} ms; the tomogram {theirs:.2f} ms"
-    report(f"Each quarter of {name}, from the rest", measured, "the tomogram's", ours <= theirs)
+    case = f"Each quarter of {name} from the rest, in {SPLITS} random splits"
+    report(case, measured, "the tomogram's", ours <= theirs)
 
 
 if __name__ == "__main__":

@@ -68,10 +68,10 @@ def crust() -> None:
     report(case, f"χ² {result.chi2:.2f}", "1.4 or less", result.chi2 <= 1.4)
 
 
-def withheld_rms(result: Tomogram) -> float:
+def withheld_rms(result: Tomogram, seed: int = 0) -> float:
     """Predict each quarter of the picks from the rest, giving it no weight."""
     problem, count = result.problem, len(result.picks)
-    fold = np.random.default_rng(0).permutation(count) % FOLDS
+    fold = np.random.default_rng(seed).permutation(count) % FOLDS
     fixed = replace(problem.settings, smoothing=result.smoothing)
     residual = np.empty(count)
     for held in (fold == k for k in range(FOLDS)):

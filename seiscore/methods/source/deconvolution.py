@@ -15,7 +15,7 @@ from seiscore.forward.teleseismic.subevent import Subevent
 from seiscore.forward.teleseismic.synthetics import Radiator
 from seiscore.methods.source.estimate import SourceEstimate
 from seiscore.methods.source.ground_motion import Band, displacement, usable_start
-from seiscore.methods.source.stations import calibrated
+from seiscore.methods.source.stations import calibrated, is_short_period
 from seiscore.observations.teleseismic import Channel, Recordings
 
 Instrument = Callable[[Floats], Complexes]
@@ -23,8 +23,6 @@ Instrument = Callable[[Floats], Complexes]
 # Hz. The long-period record's weight falls from 1 to 0 over this band.
 CROSSOVER = (0.25, 0.5)
 _MAX_DELAY = 1.5
-# SEED's band codes for instruments that are deaf beyond a few seconds.
-_SHORT_PERIOD = tuple("SEDG")
 _STATION_HIGH_CUT = 1.0
 
 
@@ -140,9 +138,8 @@ def deconvolve_station(recordings: Recordings, result: SourceEstimate, row: int)
         for each in calibrated(recordings, waves.selection.unit, [])
         if each.station == waves.stations[row] and each.is_vertical and each.response is not None
     ]
-    own = next(each for each in verticals if f"{each.sensor.strip('.')} P" == waves.names[row])
-    long = next((c for c in (own, *verticals) if not _is_short_period(c)), own)
-    short = next((c for c in verticals if _is_short_period(c)), long)
+    long = next(each for each in verticals if f"{each.sensor.strip('.')} P" == waves.names[row])
+    short = next((c for c in verticals if is_short_period(c.code)), long)
     if short.interval > 0.5 / _STATION_HIGH_CUT:
         raise InputError(f"{short.code} is sampled too coarsely to hold short periods")
     wide, times = _wide_band(result)
@@ -171,12 +168,8 @@ def deconvolve_station(recordings: Recordings, result: SourceEstimate, row: int)
 def clearest_pulse(recordings: Recordings, result: SourceEstimate) -> int:
     """The row of the P record best suited to deconvolution: the clearest with a short period."""
     waves = result.waves
-    paired = [each.station for each in recordings.channels if _is_short_period(each)]
+    paired = [each.station for each in recordings.channels if is_short_period(each.code)]
     return int(np.lexsort((waves.snr, np.isin(waves.stations, paired), ~waves.paths.is_sh))[-1])
-
-
-def _is_short_period(channel: Channel) -> bool:
-    return channel.code.split(".")[3].startswith(_SHORT_PERIOD)
 
 
 def _wide_band(result: SourceEstimate) -> tuple[Band, Floats]:

@@ -17,7 +17,7 @@ from seiscore.methods.source import defaults
 from seiscore.methods.source.body_waves import MAX_RECORDS, MAX_WINDOW_SAMPLES, BodyWaves
 from seiscore.methods.source.ground_motion import Band
 from seiscore.methods.source.settings import Selection
-from seiscore.methods.source.stations import Candidate, calibrated, find_candidates
+from seiscore.methods.source.stations import Candidate, calibrated, find_candidates, is_short_period
 from seiscore.observations.teleseismic import Channel, LeftOut, Origin, Recordings
 
 BY_HAND = "excluded by hand"
@@ -207,14 +207,15 @@ def _rejections(waves: BodyWaves, faults: dict[int, str]) -> dict[int, str]:
     """Add the noisy records, and all but the clearest of each wave at a station."""
     reasons, least = dict(faults), waves.selection.min_snr
     kept: dict[tuple[str, bool], int] = {}
-    for row in np.argsort(-waves.snr, kind="stable").tolist():
+    # A short-period sensor may be quiet before the onset and still lose the long periods after it.
+    for row in np.lexsort((-waves.snr, list(map(is_short_period, waves.names)))).tolist():
         wave = waves.stations[row], waves.paths.is_sh[row]
         if row in reasons:
             continue
         if waves.snr[row] < least:
             reasons[row] = f"its signal-to-noise ratio of {waves.snr[row]:.2f} is below {least:g}"
         elif wave in kept:
-            reasons[row] = f"{waves.names[kept[wave]]} is clearer at the same station"
+            reasons[row] = f"{waves.names[kept[wave]]} is the better record at the same station"
         else:
             kept[wave] = row
     rows = np.array(list(kept.values()), int)

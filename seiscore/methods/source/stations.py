@@ -46,6 +46,11 @@ class Candidate:
         return np.array(self.shares) @ parts, (max(firsts) - onset, min(lasts) - onset)
 
 
+def is_short_period(code: str) -> bool:
+    """Whether SEED's band code in a name such as "IU.ANMO.00.SHZ" is for a few seconds at most."""
+    return code.split(".")[3].startswith(tuple("SEDG"))
+
+
 def bearing(start: Origin | Channel, end: Origin | Channel) -> tuple[float, float]:
     """Distance and azimuth in degrees, on a sphere with geocentric latitudes."""
     a, b = (math.atan(_GEOCENTRIC * math.tan(math.radians(p.latitude))) for p in (start, end))
