@@ -2,8 +2,8 @@
 
 Twenty-eight move a slider of Model and rays every 2 to 4 s for a minute, while two run tomography
 without pause. Each is a real websocket; drawing in the browser is not included. Memory is read
-from /proc, so this needs Linux. Building a page is mostly Bokeh's and Panel's cost per model, of
-which ours have 200-500.
+from /proc, so this needs Linux. The bare page is a Material page with four HoloViews
+curves on a slider.
 """
 
 import asyncio
@@ -20,7 +20,7 @@ from dashboard.routes import ROUTES
 from tests.browser.driver import Server, running_server, serve_scripts
 
 VISITORS, INVERTING = 30, 2
-BUILDS = 5
+BUILDS = 3
 SECONDS = 60
 LEAVING_SECONDS = 60
 BARE_PAGE = Path(__file__).with_name("classroom_bare.py")
@@ -57,9 +57,9 @@ async def move_sliders(visitor: Visitor, number: int, until: float) -> list[floa
         depth = 1 + number + len(spans) / 1000
         start = time.perf_counter()
         visitor.set("Source depth (km)", depth)
-        shown = await visitor.next_data("rays.source")
+        shown = await visitor.next_column("rays.source", "y")
         spans.append(time.perf_counter() - start)
-        assert abs(abs(shown["y"][0]) - depth) < 1e-6, "a visitor was shown another's state"
+        assert abs(abs(shown[0]) - depth) < 1e-6, "a visitor was shown another's state"
     return spans
 
 
@@ -75,7 +75,6 @@ async def keep_inverting(visitor: Visitor, until: float) -> int:
 async def seat_class(server: Server) -> list[Visitor]:
     routes = ["tomography"] * INVERTING + ["rays"] * (VISITORS - INVERTING)
     visitors = [await Visitor.arrive(f"{server.url}/{route}") for route in routes]
-    await asyncio.gather(*(visitor.next_text("Finished.") for visitor in visitors[:INVERTING]))
     await asyncio.gather(*(visitor.settle() for visitor in visitors))
     return visitors
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import Any, Self
 
+import numpy as np
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import WebSocketClientConnection, websocket_connect
 
@@ -52,12 +53,13 @@ class Visitor:
         model = {"id": self._ids[label]}
         self._patch({"kind": "ModelChanged", "model": model, "attr": "value", "new": value})
 
-    async def next_data(self, name: str) -> dict[str, Any]:
-        """The next columns sent for the named source."""
+    async def next_column(self, name: str, column: str) -> np.ndarray:
+        """The next values sent for a column of the named source."""
         while True:
             for event in (await self._receive()).get("events", []):
                 if event.get("model") == {"id": self._ids[name]} and "data" in event:
-                    return dict(event["data"]["entries"])
+                    sent = dict(event["data"]["entries"])[column]
+                    return np.frombuffer(self._buffers[sent["array"]["data"]["id"]], sent["dtype"])
 
     async def next_text(self, words: str) -> None:
         while words not in json.dumps(await self._receive()):
@@ -92,7 +94,8 @@ class Visitor:
         self._reading = None
         parts = [await frame() for _ in range(2 + 2 * header.get("num_buffers", 0))]
         assert header["msgtype"] != "ERROR", parts[1]
-        content = json.loads(parts[1])
+        content, pairs = json.loads(parts[1]), zip(parts[2::2], parts[3::2], strict=True)
+        self._buffers = {json.loads(name)["id"]: data for name, data in pairs}
         for event in content.get("events", []):
             if event.get("attr") == "label" and isinstance(event["new"], str):
                 self._ids[event["new"]] = event["model"]["id"]
