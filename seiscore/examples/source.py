@@ -151,9 +151,10 @@ def synthetic_recordings(
         signal = trace[round((_LEAD - 10) / interval) :][: round(50 / interval)]
         trace = trace + noise * np.sqrt(np.mean(signal**2)) * hiss / hiss.std()
         start = origin.time.timestamp() + paths.time[row] - _LEAD
-        place = destination(origin, distances[row], azimuths[row])
+        # To the 10 m that a SAC header keeps, so that saved records give the same answer.
+        north, east = np.round(destination(origin, distances[row], azimuths[row]), 4).tolist()
         vertical = Channel(
-            f"SY.{names[row]}..{code}Z", trace, interval, start, *place, 0, -90, response
+            f"SY.{names[row]}..{code}Z", trace, interval, start, north, east, 0, -90, response
         )
         if not shear[row]:
             channels.append(vertical)

@@ -55,17 +55,13 @@ def ray_patterns(
     return {cause: _factors(each / sigma[:, None]) for cause, each in waves.items()}
 
 
-def curve_patterns(
-    place: Floats, curve: Ints, sigma: Floats, cause: str, *, smoothest: bool = True
-) -> Patterns:
-    """For errors that vary with `place` along each `curve`, independently of the rest.
-
-    The `smoothest` are to be left out where the fit is a free curve, which would hide them whole.
-    """
+def curve_patterns(place: Floats, curve: Ints, sigma: Floats, cause: str) -> Patterns:
+    """For errors that vary smoothly with `place` along each `curve`, independently of the rest."""
     across = np.repeat(_WAVENUMBERS, _DIRECTIONS) / (np.ptp(place) or 1.0)
     phase = np.random.default_rng(0).uniform(0, 2 * np.pi, (curve.max() + 1, len(across)))
     factors = _factors(np.exp(1j * (np.outer(place, across) + phase[curve])) / sigma[:, None])
-    return {cause: factors if smoothest else factors[:-1]}
+    # A fitted curve would hide the smoothest field whole, which leaves its size unbounded.
+    return {cause: factors[:-1]}
 
 
 def _factors(waves: np.ndarray) -> list[Floats]:

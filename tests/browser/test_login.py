@@ -13,6 +13,27 @@ def log_in(tab, password):
     tab.press("Log in")
 
 
+def play_a_class(host, student):
+    """From its code to the scores."""
+    host.choose("Play", "Run a class")
+    host.press("Open a class")
+    expect(host.text("code")).to_be_visible()
+    student.choose("Play", "Join a class")
+    student.page.get_by_label("Class code").fill(host.text("code").inner_text())
+    student.page.get_by_role("textbox", name="Your name").fill("<b>Ada</b>")
+    student.press("Join")
+    student.press("Buy receiver")
+    student.wait_for_source("time.picks", "data.x.length == 7")
+    student.press("Submit")
+    expect(host.text("answer")).to_contain_text("1 joined, 1 submitted")
+    assert student.page.evaluate("Bokeh.documents[0].get_model_by_name('claims.truth')") is None
+
+    host.press("Reveal")
+    expect(student.text("answer")).to_contain_text("You score 0 of 100")
+    expect(host.page.locator(".tabulator-cell", has_text="<b>Ada</b>")).to_be_visible()
+    assert b"<b>Ada</b>" in host.download("Picks or scores")
+
+
 def test_a_class_behind_a_password_and_a_proxy(browser, tmp_path, monkeypatch):
     monkeypatch.setenv("SEISCORE_PASSWORD", PASSWORD)
     with reverse_proxy() as proxy:
@@ -27,15 +48,8 @@ def test_a_class_behind_a_password_and_a_proxy(browser, tmp_path, monkeypatch):
                 expect(tab.page.get_by_text("That is not the password.")).to_be_visible()
                 log_in(tab, PASSWORD)
                 tab.wait_until_drawn()
-            host.choose("Play", "Run a class")
-            host.press("Open a class")
-            expect(host.text("code")).to_be_visible()
-            student.choose("Play", "Join a class")
-            student.page.get_by_label("Class code").fill(host.text("code").inner_text())
-            student.page.get_by_role("textbox", name="Your name").fill("Ada")
-            student.press("Join")
-            student.press("Submit")
-            expect(host.text("answer")).to_contain_text("1 joined, 1 submitted")
+            play_a_class(host, student)
             for tab in tabs:
                 tab.close()
+    assert "Traceback" not in server.log()
     assert host.problems == student.problems == []

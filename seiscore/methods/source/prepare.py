@@ -208,7 +208,7 @@ def _rejections(waves: BodyWaves, faults: dict[int, str]) -> dict[int, str]:
     reasons, least = dict(faults), waves.selection.min_snr
     kept: dict[tuple[str, bool], int] = {}
     # A short-period sensor may be quiet before the onset and still lose the long periods after it.
-    for row in np.lexsort((-waves.snr, list(map(is_short_period, waves.names)))).tolist():
+    for row in np.lexsort((-waves.snr, np.vectorize(is_short_period)(waves.names))).tolist():
         wave = waves.stations[row], waves.paths.is_sh[row]
         if row in reasons:
             continue

@@ -96,9 +96,7 @@ def _check(
     deviates = np.concatenate(residuals) / sigma
     kept = abs(deviates) <= _BLUNDER * max(np.median(abs(deviates)), 0.6)
     x, sigma = curve.offset[used][kept], sigma[kept]
-    patterns = curve_patterns(
-        x, np.zeros(len(x), int), sigma, "changes along the line", smoothest=False
-    )
+    patterns = curve_patterns(x, np.zeros(len(x), int), sigma, "changes along the line")
     jacobian = block_diag(*shapes)[kept] / sigma[:, None]
     check = check_residuals(deviates[kept], jacobian, patterns)
     # A limit that was given allows any errors within it, correlated or not.
