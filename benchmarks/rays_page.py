@@ -20,6 +20,8 @@ from tests.browser.driver import Tab, launch_chromium, running_server
 
 MOVES = 21
 BARE_PAGE = Path(__file__).with_name("rays_page_bare.py")
+# Not one that is still preparing its other pages.
+IDLE_SERVER = ("seiscore", "serve", "--prepare", "never")
 BARE_SERVER = (
     "bokeh",
     "serve",
@@ -109,7 +111,7 @@ def slider_to_screen(browser, folder: Path, command: tuple[str, ...], route: str
 def compare_in_browser(executable: str) -> None:
     with tempfile.TemporaryDirectory() as name, launch_chromium(executable) as browser:
         bare = slider_to_screen(browser, Path(name), BARE_SERVER, BARE_PAGE.stem)
-        ours = slider_to_screen(browser, Path(name), ("seiscore", "serve"), "rays")
+        ours = slider_to_screen(browser, Path(name), IDLE_SERVER, "rays")
     measured = f"{ours:.0f} ms against {bare:.0f} ms, {ours / bare:.2f} times"
     report("Slider to screen", measured, "within 1.5 times bare Bokeh", ours <= 1.5 * bare)
 

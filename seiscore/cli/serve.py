@@ -71,8 +71,6 @@ def serve(
     command = panel_command(port, address, allow_origin or (), prefix := prefix.strip("/"))
     os.environ["SEISCORE_PREPARE"] = prepare.value
     if platform.libc_ver()[0] == "glibc":
-        # Python's own allocator is a tenth quicker, but keeps a class's memory after it has left.
-        os.environ.setdefault("PYTHONMALLOC", "malloc")
         # Else each thread that ever ran an inversion keeps a heap of its own.
         os.environ.setdefault("MALLOC_ARENA_MAX", "1")
     if password := os.environ.get("SEISCORE_PASSWORD"):
