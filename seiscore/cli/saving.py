@@ -22,7 +22,12 @@ class Saver:
             each for paths in inputs for each in (paths if isinstance(paths, list) else [paths])
         ]
         self._inputs = [Path(each) for each in filter(exists, map(str, filter(None, named)))]
-        self._exports = {each.name: each.write for each in method.exports}
+        self._exports = {
+            each.name: self._folder
+            if each.or_folder and given[each.name] and given[each.name].is_dir()
+            else each.write
+            for each in method.exports
+        }
         names = dict.fromkeys(["output", *self._exports, "figure", "report"])
         self._wanted: dict[str, Path] = {name: given[name] for name in names if given[name]}
         for name, path in self._wanted.items():

@@ -31,7 +31,8 @@ METHOD = Method(
             "output",
             "The picks: as .sgt, .vs or tx.in if the name ends so, and otherwise as CSV. An "
             "existing folder gets all the tables.",
-            lambda breaks, to: breaks.save(to) if to.is_dir() else write_picks(breaks.picks, to),
+            lambda breaks, path: write_picks(breaks.picks, path),
+            or_folder=True,
         )
     ],
 )

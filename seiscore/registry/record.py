@@ -56,6 +56,8 @@ class Export:
     name: str
     help: str
     write: Callable[[Any, Path], object]
+    #: Whether an existing folder, named in place of the file, gets the usual tables.
+    or_folder: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
