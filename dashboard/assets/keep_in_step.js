@@ -16,30 +16,30 @@
   whenDrawn()
 })();
 
-// A control writes each value that it draws back to its model. If the server has sent another
-// meanwhile, that would undo it, so a value that the server has just replaced is not let back in.
+// A control writes each value that it draws back to its model, and a box its text when it is left.
+// On a busy machine either can be seconds behind the server, and would undo what that has sent.
+// So a value that the server has replaced is not let back in until the visitor works that control.
 (() => {
-  const ECHO_MS = 1500
   const { prototype } = Bokeh.require("core/has_props").HasProps
   const { setv } = prototype
+  const replaced = new WeakMap()
   prototype.setv = function (changes, options) {
     const [name, ...others] = Object.keys(changes)
     if (this.properties.sx && name in this.properties && !others.length) {
-      const now = performance.now()
-      const replaced = (this._replaced ?? []).filter(({ at }) => now - at < ECHO_MS)
+      const old = replaced.get(this) ?? {}
       if (options?.sync === false) {
-        this._replaced = [...replaced, { name, value: this[name], at: now }]
-      } else if (replaced.some((old) => old.name == name && old.value === changes[name])) {
+        replaced.set(this, { ...old, [name]: (old[name] ?? new Set()).add(this[name]) })
+      } else if (old[name]?.has(changes[name])) {
         return this.properties[name].change.emit()
       }
     }
     return setv.call(this, changes, options)
   }
-  // A visitor may well choose that value again, so touching a control lifts its guard.
   const lift = (event) => {
+    if (event.key == "Tab") return
     const touched = new Set(event.composedPath())
     for (const { el, model } of Bokeh.index.all_views()) {
-      if (touched.has(el) && model.data?._replaced) model.data._replaced = []
+      if (touched.has(el)) replaced.delete(model.data)
     }
   }
   for (const kind of ["pointerdown", "keydown", "input"]) document.addEventListener(kind, lift, true)

@@ -48,3 +48,25 @@ def test_from_upload_to_downloads_that_reproduce_it(tab, tmp_path, monkeypatch, 
     tab.click_at("time", OFFSETS[2], GRADIENT_TIMES[2])
     tab.press("Leave out")
     tab.wait_for_source("time.picks", "data.color.at(-1) == 3")
+
+
+def test_a_slow_browser_does_not_give_new_data_the_number_left_in_a_box(tab):
+    tab.open("bounds")
+    tab.set_number("Pick error limit (ms)", 1.5)
+    expect(tab.text("answer")).to_contain_text("1.5 ms")
+    # The focus leaves the box after the new unit has been drawn, but before the new number has.
+    tab.number_box("Pick error limit (ms)").evaluate(
+        """box => new MutationObserver((_, observer) => {
+            observer.disconnect()
+            for (const end = performance.now() + 2000; performance.now() < end; );
+            window.stale = box.value
+            box.blur()
+        }).observe(box.closest("label + div").parentNode, {characterData: true, subtree: true})"""
+    )
+    tab.upload("line.csv", table(GRADIENT_TIMES))
+    assert tab.page.wait_for_function("window.stale").json_value() == "1.5"
+    # Messages keep their order, so any from the box is dealt with before this download.
+    tab.page.get_by_role("tab", name="Picks").click()
+    expect(tab.page.locator(".tabulator-cell", has_text="11.8")).to_be_visible()
+    assert b"1.5" not in tab.download("Python")
+    expect(tab.number_box("Pick error limit (s)")).to_have_value("0.06")
