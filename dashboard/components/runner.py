@@ -1,7 +1,8 @@
 """Work that runs off the event loop, where only the newest request counts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from functools import partial
 from threading import Event
 from typing import Any, TypeVar
@@ -167,9 +168,15 @@ class Runner:
         show: Callable[[Result], object],
         failed: Callable[[], object] | None,
     ) -> None:
+        with self.guarding(failed):
+            show(outcome())
+
+    @contextmanager
+    def guarding(self, failed: Callable[[], object] | None) -> Iterator[None]:
+        """Show any error and call `failed`. A fault is then raised again, for the log."""
         with pn.io.hold():
             try:
-                show(outcome())
+                yield
             except Exception as error:
                 expected = isinstance(error, SeiscoreError)
                 self._messages.show_error(str(error) if expected else _FAULT)

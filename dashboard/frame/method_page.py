@@ -68,7 +68,8 @@ class MethodPage(Page):
     def __init__(self, **given: Any) -> None:
         super().__init__(**given)
         self.run = Run(self.messages, self._show, self._fail, quick=self.quick)
-        self.run.param.watch(self._on_running, "running")
+        # After the run's buttons, which a fault in the view must not leave on Cancel.
+        self.run.param.watch(self._on_running, "running", precedence=1)
         self._asked: Mapping[str, Any] | None = None
         self.solved_with: Mapping[str, Any] = {}
         self._update({"data"}, OPENING_PATIENCE * self.quick)

@@ -91,11 +91,13 @@ class Run(param.Parameterized):
         """Run `job` to its end, abandoning any other."""
         self._later.cancel()
         self.job = job
-        self.param.update(running=True, words="Starting…", share=None)
-        if job.finished:
-            self._first.cancel()
-            self._advanced(job)
-        else:
+        with self._first.guarding(partial(self._fail, job)):
+            self.param.update(running=True, words="Starting…", share=None)
+            if job.finished:
+                self._first.cancel()
+                self._advanced(job)
+                return
+        if self.running:
             self._request(self._first, job, math.inf if self.inline else 0.0, patience)
 
     def step(self, job: Job) -> None:

@@ -1,6 +1,7 @@
 """Pages as a server runs them: work on other threads, and results handed back through a loop."""
 
 import queue
+from functools import partial
 
 import pytest
 
@@ -129,3 +130,31 @@ def test_a_tab_is_built_when_first_opened_and_rests_while_shut():
     page.last = 2
     tabs.active = 0
     assert calls == ["a", "b", "b", "a"]
+
+
+@pytest.mark.parametrize("part", ["answer_text", "for_other_pages"])
+@pytest.mark.parametrize("solved_before", [False, True])
+def test_a_fault_in_showing_a_result_frees_the_run_button(loop, monkeypatch, part, solved_before):
+    page = opened(last=2)
+    button = page.run_buttons()[0][0]
+    loop.finish(page)
+    monkeypatch.setattr(CountPage, part, lambda _: 1 / 0)
+    for start in (
+        partial(page.run.start, page.run.job) if solved_before else page.solve,
+        page.solve,
+    ):
+        with pytest.raises(ZeroDivisionError):
+            start()
+            loop.finish(page)
+        assert (page.run.running, button.label) == (False, "Run")
+        assert "a fault in seiscore" in page.messages.error.object
+
+
+def test_a_fault_in_a_later_step_frees_the_run_button(loop, monkeypatch):
+    page = opened(last=2)
+    button = page.run_buttons()[0][0]
+    loop.turn()
+    monkeypatch.setattr(CountPage, "answer_text", lambda _: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        loop.finish(page)
+    assert (page.run.running, button.label) == (False, "Run")
