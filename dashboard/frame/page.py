@@ -124,7 +124,7 @@ class Page(State, Viewer):
 
     def reset_button(self, label: str, *names: str) -> pmui.Button:
         """A button that leaves these settings to the library again."""
-        defaults = {name: self.declared[name].default for name in names}
+        defaults = {name: self.param[name].default for name in names}
         tooltip = "Go back to the values that are chosen from the data."
         button = self.button(label, tooltip, lambda: self.param.update(defaults), variant="text")
         unset = lambda: all(same(getattr(self, k), v) for k, v in defaults.items())  # noqa: E731

@@ -24,20 +24,18 @@ class Boreholes:
 
     def __init__(self, page: MethodPage) -> None:
         self.page = page
-        # A row that awaits its depth, and until then is no fact.
-        self._awaited: list[tuple[float, ...]] = []
 
     def view(self) -> pn.widgets.Tabulator:
         self.table = NumberTable(_COLUMNS, self._typed)
         self.table.table.param.update(sizing_mode="stretch_width", height=125)
-        self.page.follow(self._show, ["boreholes"])
+        self.page.follow(self._show, ["boreholes", "awaited"])
         return self.table.table
 
     def add(self) -> None:
         """A row at the best place. It names what it finds, so that the question may change."""
         if (section := self.page.result) is not None:
-            self._awaited = [(round(section.next_borehole[0], 6), np.nan, 0, *section.bands.target)]
-            self._show()
+            x = round(section.next_borehole[0], 6)
+            self.page.awaited = ((x, np.nan, 0, *section.bands.target),)
 
     def move(self, number: int, x: float, elevation: float) -> None:
         """Put the foot of a hole at a position and an elevation (km), keeping it on the line."""
@@ -68,11 +66,14 @@ class Boreholes:
         declared = self.page.declared["boreholes"]
         return np.reshape(declared.checked(self.page.boreholes), (-1, len(_COLUMNS))).astype(float)
 
-    def _set(self, rows: list) -> None:
-        self.page.param.update(boreholes=tuple(map(tuple, rows)))
+    def _listed(self) -> list:
+        return [*self._rows(), *self.page.awaited]
+
+    def _set(self, rows: list, **more: object) -> None:
+        self.page.param.update(boreholes=tuple(map(tuple, rows)), **more)
 
     def _show(self) -> None:
-        frame = pd.DataFrame([*self._rows(), *self._awaited], columns=list(_COLUMNS), dtype=float)
+        frame = pd.DataFrame(self._listed(), columns=list(_COLUMNS), dtype=float)
         frame.iloc[:, 2:] = frame.iloc[:, 2:].replace(0, np.nan)
         self.table.show(frame, self.page.units())
         self.table.table.visible = len(frame) > 0
@@ -80,12 +81,14 @@ class Boreholes:
     def _typed(self, frame: pd.DataFrame) -> None:
         """A blank position or depth removes a hole. An interface and a velocity oust each other."""
         both = frame[["interface", "velocity"]].notna().all(axis=1)
-        had_interface = np.array([row[3] > 0 for row in (*self._rows(), *self._awaited)])
+        had_interface = np.array([row[3] > 0 for row in self._listed()])
         frame.loc[both & had_interface, "interface"] = frame.loc[
             both & ~had_interface, "velocity"
         ] = 0
         last = frame.iloc[-1]
-        waits = self._awaited and pd.notna(last["x"]) and pd.isna(last["depth"])
-        self._awaited = [(last["x"], np.nan, *last.fillna(0).iloc[2:])] if waits else []
-        self._set(frame.dropna(subset=["x", "depth"]).fillna(0).to_numpy().tolist())
+        waits = self.page.awaited and pd.notna(last["x"]) and pd.isna(last["depth"])
+        awaited = ((last["x"], np.nan, *last.fillna(0).iloc[2:]),) if waits else ()
+        self._set(
+            frame.dropna(subset=["x", "depth"]).fillna(0).to_numpy().tolist(), awaited=awaited
+        )
         self._show()

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import panel as pn
+import param
 
 from dashboard.components.layout import heading, plot_grid, shared_range
 from dashboard.frame.controls import Offer
@@ -40,6 +41,8 @@ class SectionPage(MethodPage):
     """The layered section under a line of `picks`."""
 
     method, view_settings, quick = METHOD, SectionView, True
+
+    awaited = param.Parameter((), doc="A borehole that awaits its depth, and so is no fact yet.")
 
     def make_sources(self) -> list[PicksSource]:
         return [PicksSource(self, METHOD.examples)]
@@ -113,7 +116,7 @@ class SectionPage(MethodPage):
             *(heading("What you know"), control("layers"), holes.view()),
             pn.Row(
                 self.button("Add a borehole", add, holes.add),
-                self.reset_button("Remove all", "boreholes"),
+                self.reset_button("Remove all", "boreholes", "awaited"),
                 margin=0,
             ),
             self.words(lambda: "\n".join(self._advice())),

@@ -1,4 +1,6 @@
 import numpy as np
+import panel as pn
+import panel_material_ui as pmui
 import pytest
 
 from dashboard.pages.section import SectionPage
@@ -47,6 +49,19 @@ def test_a_borehole_is_added_typed_over_dragged_and_removed(page):
     assert drawn(page)[10] == pytest.approx(6, rel=0.05)
     holes.table.edit(0, "depth", "")
     assert page.boreholes == () and page.result.answer.half_width == before
+
+
+def test_a_row_that_awaits_its_depth_goes_with_remove_all_and_with_the_data(page):
+    buttons = {each.label: each for each in page.sidebar.select(pmui.Button)}
+    [table] = [each for each in page.sidebar.select(pn.widgets.Tabulator) if "depth" in each.value]
+    for remove in (
+        lambda: buttons["Remove all"].param.trigger("clicks"),
+        lambda: page.take(page.source, carry=False),
+    ):
+        buttons["Add a borehole"].param.trigger("clicks")
+        assert len(table.value) == 1 and not buttons["Remove all"].disabled
+        remove()
+        assert len(table.value) == 0 and buttons["Remove all"].disabled
 
 
 def test_a_borehole_off_the_line_is_refused_and_the_fit_is_kept(page):
