@@ -17,6 +17,11 @@ from seiscore.plots.figure import Figure, Layer, Limits, labels, points
 # The same on every plot, so that stacked frames line up.
 _BORDERS = {"min_border_left": 62, "min_border_right": 12, "min_border_top": 30}
 _LEGEND = {"padding": 0, "margin": 4, "spacing": 0, "glyph_height": 16, "label_height": 16}
+# On a phone, a legend under its plot wraps.
+_WRAP = """@media (max-width: 700px) {
+  .bk-grid { display: flex; flex-wrap: wrap; width: max-content; max-width: 76vw; }
+  .bk-item { white-space: normal; }
+}"""
 # Bokeh would read a tick's label between these marks as TeX.
 _NO_TEX = str.maketrans({"$": "＄", "\\": "＼"})
 
@@ -180,6 +185,7 @@ class LivePlot(pn.viewable.Viewer):
             location="center" if below else figure.legend or "top_left",
             ncols={"below": 2, "row": 9}.get(figure.legend, 9 if figure.legend_row else 1),
             styles={"font-size": "12px"},
+            stylesheets=[_WRAP] * below,
             **_LEGEND,
             **quiet,
         )
