@@ -156,12 +156,12 @@ class JointFit(Result):
 
     def sentence(self) -> str:
         appraisal, count = self.appraisal, len(self.predicted)
-        decided = appraisal.resolved_share.sum()
+        resolved = np.count_nonzero(~appraisal.unresolved)
         words = (
-            f"RMS {format_number(self.rms, 2)} s on {count} picks, which decide "
-            f"{decided:.1f} of {len(appraisal.names)} unknowns."
+            f"RMS {format_number(self.rms, 2)} s on {count} picks, which resolve "
+            f"{resolved} of {len(appraisal.names)} unknowns."
         )
-        if decided < np.trace(appraisal.scaled_resolution) / 2:
+        if resolved < np.count_nonzero(~appraisal.undetermined) / 2:
             words += " The others have errors too large to be of use; damping would limit them."
         tied = self.events()["depth_time_correlation"].dropna()
         if len(tied) and abs(tied.median()) > 0.7:

@@ -15,6 +15,7 @@ def page():
 def test_it_opens_on_the_trade_off_between_depth_and_time(page):
     assert "trades with origin time" in page.sentence()
     assert "depth 1 trades off with time 1" in page.resolution.caption.object
+    assert page.live["resolution"].figure.title.split(" resolved")[0] in page.result.summary()
     assert page.result.misfit < page.result.rival.misfit
 
 
@@ -22,6 +23,7 @@ def test_without_damping_unresolved_unknowns_are_marked(page):
     page.param.update(damping=0.0, race=False)
     figure = page.live["resolution"].figure
     assert int(figure.title.split()[0]) < 10 and "depth 1 ?" in figure.yticks.values()
+    assert f"resolve {figure.title.removesuffix(' resolved')} unknowns" in page.sentence()
 
 
 def test_a_dragged_event_is_found_again_and_survives_a_link(page):
