@@ -1,4 +1,4 @@
-"""The manual under /help, for `panel serve --plugins`. It is built when first asked for."""
+"""The manual under /help, for `panel serve --plugins`. It is built once, in the background."""
 
 import asyncio
 import subprocess
@@ -23,13 +23,13 @@ def build(folder: str | Path, *flags: str) -> None:
 
 
 @cache
-def _built() -> Future[None]:
+def start_building() -> Future[None]:
     return ThreadPoolExecutor(1, "manual").submit(build, _SITE.name, "--quiet")
 
 
 class Manual(StaticFileHandler):
     async def prepare(self) -> None:
-        await asyncio.wrap_future(_built())
+        await asyncio.wrap_future(start_building())
 
 
 ROUTES = [("/help/(.*)", Manual, {"path": _SITE.name, "default_filename": "index.html"})]

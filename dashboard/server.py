@@ -15,6 +15,7 @@ from panel.config import config
 from panel.reactive import Syncable
 from tornado.websocket import WebSocketClosedError
 
+from dashboard import manual
 from dashboard.routes import ROUTES
 
 
@@ -64,10 +65,11 @@ def tune_for_latency() -> None:
 
 
 def start_warm_up() -> None:
-    """Compile the pages' kernels while the server answers, or when SEISCORE_PREPARE says."""
+    """Build the manual and the kernels while the server answers, or as SEISCORE_PREPARE says."""
     when = os.environ.get("SEISCORE_PREPARE")
     if when == "never":
         return
+    manual.start_building()
     # Imported here: two threads importing the same packages can deadlock.
     names = [route.name for route in ROUTES if not route.is_plain]
     steps = [pkgutil.resolve_name(f"dashboard.pages.{name}:warm_up") for name in names]

@@ -1,13 +1,16 @@
 import socket
 from functools import partial
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import panel as pn
+import pytest
 from bokeh.document import Document
 from panel.io.server import async_execute
 from panel.io.state import set_curdoc
 from panel.reactive import Syncable
 
+from dashboard import manual, server
 from dashboard.routes import APPS, ROUTES
 from dashboard.server import lock_for_clicks, own_origins
 
@@ -30,6 +33,16 @@ def test_panel_still_takes_the_lock_that_is_asked_for_on_clicks(monkeypatch):
         with set_curdoc(document := Document()):
             async_execute(partial(pn.widgets.Button()._event_coroutine, document, None))
     assert [getattr(call, "nolock", False) for call in scheduled] == [True, False]
+
+
+@pytest.mark.parametrize(("when", "builds"), [("first", 1), ("never", 0)])
+def test_the_warm_up_starts_building_the_manual(monkeypatch, when, builds):
+    monkeypatch.setenv("SEISCORE_PREPARE", when)
+    monkeypatch.setattr(server, "ROUTES", [])
+    monkeypatch.setattr(server, "gc", Mock())
+    monkeypatch.setattr(manual, "start_building", start := Mock())
+    server.start_warm_up()
+    assert start.call_count == builds
 
 
 def test_only_loopback_names_are_allowed_unless_others_are_given():
