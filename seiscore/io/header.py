@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from seiscore.io.columns import Column, Heading, match_heading
-from seiscore.io.document import PREAMBLE_LINES, Document
+from seiscore.io.document import Document
 from seiscore.io.numbers import is_number
 from seiscore.io.rows import (
     SEPARATORS,
     SPACES,
     comment_text,
     guess_separator,
+    preamble,
     split_line,
     without_comment,
 )
@@ -40,7 +41,7 @@ def find_header(document: Document, columns: Sequence[Column]) -> Header | None:
     """
     best, best_rank = None, (False, False)
     searched = 0
-    for number, line in enumerate(document.lines[:PREAMBLE_LINES], 1):
+    for number, line in preamble(document.lines):
         comment = comment_text(line)
         if best and (_is_data(line) or (best_rank[0] and _is_row(line, best))):
             break
@@ -61,8 +62,9 @@ def named_header(document: Document, names: Sequence[str], columns: Sequence[Col
             known = ", ".join(column.name for column in columns)
             raise document.error(f"unknown column {name!r}; use {known}, or 'skip'")
     header = Header(0, guess_separator(document.lines), list(names), headings)
-    for above, line in enumerate(document.lines[:PREAMBLE_LINES]):
+    for number, line in preamble(document.lines):
         if _is_row(line, header):
+            above = number - 1
             skipped = [at + 1 for at in range(above) if without_comment(document.lines[at]).strip()]
             document.note_lines("Text above the table, skipped", skipped)
             return header._replace(line=above)

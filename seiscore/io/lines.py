@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import PurePath
 
-from seiscore.io.document import PREAMBLE_LINES, Document
+from seiscore.io.document import Document
+from seiscore.io.rows import preamble
 
 
 def number(text: str) -> float:
@@ -18,7 +19,7 @@ def number(text: str) -> float:
 
 def opening_lines(document: Document) -> list[str]:
     """The part of a file by which its format is recognised."""
-    return [line[:300] for line in document.lines[:PREAMBLE_LINES]]
+    return [line[:300] for _, line in preamble(document.lines)]
 
 
 @contextmanager

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from seiscore.errors import SeiscoreError
-from seiscore.io.document import PREAMBLE_LINES, Document, open_document
-from seiscore.io.rows import Listing
+from seiscore.io.document import Document, open_document
+from seiscore.io.rows import Listing, preamble
 
 _LINES, _WIDTH, _MOST_COLUMNS = 6, 120, 10
 
@@ -19,10 +19,10 @@ class Preview(NamedTuple):
 def preview_table(content: bytes, name: str) -> Preview:
     """Empty for a file that is not text or a workbook."""
     try:
-        lines = open_document(content, name).lines[:PREAMBLE_LINES]
+        lines = open_document(content, name).lines
     except SeiscoreError:
         return Preview([], [])
-    lines = [line[: 10 * _WIDTH] for line in lines]
+    lines = [line[: 10 * _WIDTH] for _, line in preamble(lines)]
     rows = [row.cells for row in Listing(Document(name, lines)).after_titles()[:3]]
     regular = len(set(map(len, rows))) == 1 and 2 <= len(rows[0]) <= _MOST_COLUMNS
     shown = [line.expandtabs(4)[:_WIDTH] for line in lines if line.strip()]

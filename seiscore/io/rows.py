@@ -3,13 +3,13 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, groupby, islice
 from typing import NamedTuple
 
 import numpy as np
 
 from seiscore._arrays import Floats, Ints
-from seiscore.io.document import Document
+from seiscore.io.document import PREAMBLE_LINES, Document
 from seiscore.io.numbers import is_number, parse_columns
 
 SPACES = " "
@@ -20,6 +20,7 @@ _HASH = r"#(?!N/A|REF!|DIV/0!|VALUE!|NUM!|NAME\?)"
 _COMMENT = re.compile(rf'\s*"?(?:{_HASH}|//|%|!)[#/%!]*')
 _TRAILING_COMMENT = re.compile(rf"(?<=[\d \t]){_HASH}|(?<=[ \t])(?://|!)")
 _SAMPLE_LINES = 60
+_BLOCK_ENDS, _LONGEST_PREAMBLE = 50, 50_000
 
 
 class Row(NamedTuple):
@@ -39,6 +40,24 @@ def without_comment(line: str) -> str:
     if ("#" in line or "!" in line or "//" in line) and '"' not in line:
         return _TRAILING_COMMENT.split(line, maxsplit=1)[0]
     return line
+
+
+def preamble(lines: Sequence[str]) -> Iterator[tuple[int, str]]:
+    """The numbered lines at the top of a file, less the middle of any long block of comments."""
+
+    def kept() -> Iterator[tuple[int, str]]:
+        numbered = enumerate(islice(lines, _LONGEST_PREAMBLE), 1)
+        for is_aside, run in groupby(numbered, lambda each: _is_aside(each[1])):
+            block = list(islice(run, None if is_aside else PREAMBLE_LINES))
+            if is_aside:
+                del block[_BLOCK_ENDS:-_BLOCK_ENDS]
+            yield from block
+
+    return islice(kept(), PREAMBLE_LINES)
+
+
+def _is_aside(line: str) -> bool:
+    return not line.strip() or bool(_COMMENT.match(line))
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -62,7 +81,8 @@ def _split(line: str, separator: str, following: Iterator[str], *, strict: bool)
 def guess_separator(lines: Sequence[str]) -> str:
     """The separator that leaves the most lines as clean numbers, judged across the file."""
     spread = lines[:: max(1, len(lines) // _SAMPLE_LINES)]
-    sample = [without_comment(line[:2000]) for line in chain(spread, lines[:_SAMPLE_LINES])]
+    first = islice((line for _, line in preamble(lines) if not _is_aside(line)), _SAMPLE_LINES)
+    sample = [without_comment(line[:2000]) for line in chain(spread, first)]
 
     def score(separator: str) -> int:
         total = 0

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from seiscore.io.columns import LENGTH, TIME, Column, Heading, match_heading
-from seiscore.io.document import PREAMBLE_LINES, Document
+from seiscore.io.document import Document
 from seiscore.io.header import Header, find_header, fits_rows
 from seiscore.io.lines import number
 from seiscore.io.pick_table import PICK_COLUMNS
-from seiscore.io.rows import SEPARATORS, comment_text, split_line
+from seiscore.io.rows import SEPARATORS, comment_text, preamble, split_line
 from seiscore.io.table import Table, read_table
 
 _GAP = r"[\s_:=,;|#()\[\]\"]{0,6}"
@@ -66,7 +66,7 @@ def _from_columns(document: Document) -> Table | None:
 
 
 def _header_of_shots(document: Document) -> tuple[Header | None, dict[str, _Shot]]:
-    for at, line in enumerate(document.lines[:PREAMBLE_LINES], 1):
+    for at, line in preamble(document.lines):
         if not re.search(r"(?i)(?:shot|source|src|sp).{0,20}\d", line := line[:20_000]):
             continue
         for separator in SEPARATORS:

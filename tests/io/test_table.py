@@ -10,8 +10,12 @@ from numpy.testing import assert_allclose
 from seiscore import limits, read_picks
 from seiscore.errors import FileError, LimitError
 from seiscore.io import parse_picks
+from seiscore.io.preview import preview_table
 
 CLEAN = "offset_m,time_ms\n2,5.25\n20,35.5\n1200.5,700\n"
+COMMENTS = (
+    "# The offset and the time of each pick were checked against the notes of the day.\n" * 1000
+)
 SAVED = {
     "clean": CLEAN,
     "windows": CLEAN.replace("\n", "\r\n").encode("utf-8-sig"),
@@ -26,6 +30,8 @@ SAVED = {
     "other order": "id,TravelTimeMs,note,dist_m\na,5.25,,2\nb,35.5,x,20\nc,700,,1200.5\n",
     "titles": f"Offset and time, line 3\n2024 03 12\n\n{CLEAN}\n,\nPicked by JM\n",
     "commented header": "# x_m t_ms\n# each time is at its offset\n2 5.25\n20 35.5\n1200.5 700\n",
+    "a thousand comments": f"Line 3\n{COMMENTS}{CLEAN}",
+    "a thousand comments, then a header in one": f"{COMMENTS}# {CLEAN}",
     "comments": "offset_m,time_ms\n2,5.25 # near\n% far\n20,35.5\n// 1,2\n1200.5,700\n",
     "hash in a cell": "offset_m,id,time_ms\n2,trace #1,5.25\n20,#2,35.5\n1200.5,3,700 # far\n",
     "headings as values": "x_m,t_ms,a,b\n2,5.25,shot,time\n20,35.5,,\n1200.5,700,,\n",
@@ -51,6 +57,13 @@ def assert_clean(picks):
 @pytest.mark.parametrize("way", SAVED)
 def test_every_way_of_saving_gives_the_same_picks(way):
     assert_clean(parse_picks(SAVED[way]))
+
+
+def test_columns_are_shown_and_named_below_a_thousand_comments():
+    content = COMMENTS + "2;5,25\n20;35,5\n1200,5;700\n"
+    assert preview_table(content.encode(), "a").columns[0] == ("2", "20", "1200,5")
+    assert_clean(picks := parse_picks(content, columns="offset_m,time_ms"))
+    assert picks.line[0] == 1001
 
 
 def test_workbook_is_read_from_the_sheet_with_the_data():

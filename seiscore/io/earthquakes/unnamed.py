@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from seiscore.errors import FileError
-from seiscore.io.document import PREAMBLE_LINES, open_document
+from seiscore.io.document import open_document
 from seiscore.io.preview import Preview, preview_table
-from seiscore.io.rows import SEPARATORS, split_line, without_comment
+from seiscore.io.rows import SEPARATORS, preamble, split_line, without_comment
 
 _ROWS, _SHOWN_ROWS, _MOST_COLUMNS, _LONGEST_ROW = 20, 3, 16, 1000
 
@@ -32,8 +32,8 @@ def find_unnamed_table(content: bytes, name: str) -> UnnamedTable | None:
         lines = open_document(content, name).lines
     except FileError:
         return None
-    bare = (without_comment(line[:_LONGEST_ROW]) for line in lines[:PREAMBLE_LINES])
-    rows = [(at, line) for at, line in enumerate(bare) if any(map(str.isdigit, line))][:_ROWS]
+    bare = ((at - 1, without_comment(line[:_LONGEST_ROW])) for at, line in preamble(lines))
+    rows = [(at, line) for at, line in bare if any(map(str.isdigit, line))][:_ROWS]
     split = {mark: [split_line(line, mark) for _, line in rows] for mark in SEPARATORS}
     regular = [mark for mark, cells in split.items() if len(set(map(len, cells))) == 1]
     if len(rows) < 2 or not regular:
