@@ -28,7 +28,8 @@ def identify(content: bytes, name: str) -> str | None:
         if form := trace_format(unwrapped(content, name)):
             return SEISMOGRAMS if form in ("SAC", "miniSEED") else GATHERS
     with suppress(SeiscoreError):
-        if kind := kind_of_file(content, name):
+        # The count and the points that open a .sgt file would pass for VELEST's layers.
+        if not name.lower().endswith(".sgt") and (kind := kind_of_file(content, name)):
             return {"picks": EARTHQUAKE_PICKS, "stations": STATIONS, "model": MODEL}[kind]
         if holds_delays(content, name):
             return DELAYS

@@ -15,6 +15,7 @@ QUAKES = b"event,station,phase,time\n1,A,P,2021-03-14T05:20:10\n"
     ("files", "route", "taken"),
     [
         ({"a.csv": LINE, "b.csv": MODEL}, "section", ["a.csv"]),
+        ({"a.sgt": b"2\n0.0 0.0\n9.0 0.0\n2\n1 2 0.01\n2 1 0.01\n"}, "section", ["a.sgt"]),
         ({"a.txt": CURVE}, "bounds", ["a.txt"]),
         ({"a.csv": MODEL}, "rays", ["a.csv"]),
         ({"a.csv": b"p,tau\n.16,.2\n.14,.8\n"}, "envelope", ["a.csv"]),
