@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from seiscore.earth import Model
+from seiscore.earth.model import EARTH_RADIUS
 from seiscore.methods.bounds import Envelope
 from seiscore.plots import colours
 from seiscore.plots.figure import Drawing, Figure, Layer, area, joined, line
@@ -64,19 +65,27 @@ class DepthAxes:
         )
 
 
+def _centre(model: Model) -> float:
+    return model.radius or EARTH_RADIUS
+
+
 @Drawing
 def comparison(profiles: Mapping[str, Model], envelope: Envelope | None = None) -> Figure:
     """The last few `profiles`, by label, inside an `envelope`."""
     listed = list(profiles.items())[-MOST_PROFILES:]
-    velocities = [model.vp for _, model in listed]
-    depths = [float(model.depth[-1]) for _, model in listed]
+    models = [model for _, model in listed]
+    # A whole planet beside a crust is there for reference, and does not set the view.
+    local = [model for model in models if model.depth[-1] < 0.99 * _centre(model)]
+    depths = [float(model.depth[-1]) for model in (local if local or envelope else models)]
     if envelope is not None:
-        velocities.append(envelope.velocity)
         depths = [float(np.median(depths or [0])), 2 * float(envelope.depth_min[-1])]
-    every = np.concatenate(velocities or [np.array([1.0, 8.0])])
-    units = listed[0][1].units if listed else Units()
+    units = (local or models)[0].units if models else Units()
     deepest = 1.2 * max(depths, default=0.0) or 30 / units.per_km
+    velocities = [model.vp[: np.searchsorted(model.depth, 1.2 * deepest) + 1] for model in models]
+    velocities += [envelope.velocity] if envelope else []
+    every = np.concatenate(velocities or [np.array([1.0, 8.0])])
     axes = DepthAxes(units, (every.min(), 1.08 * every.max()), deepest)
+    axes.deepest = min(axes.deepest, max(map(_centre, models), default=np.inf))
     look = {"colour": colours.BOUNDS, "label": "bounds", "name": "bounds"}
     layers = [axes.band(envelope, **look)] if envelope else []
     layers += [

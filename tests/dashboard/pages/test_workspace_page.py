@@ -1,5 +1,7 @@
 from types import SimpleNamespace
 
+import pytest
+
 from dashboard.pages.workspace import WorkspacePage
 from seiscore import Model, Picks, Workspace
 from seiscore.io.workspace import format_workspace
@@ -44,6 +46,13 @@ def test_an_item_is_renamed_removed_with_what_is_its_own_and_brought_back():
     page.read(saved, "saved.seiscore")
     assert list(workspace.results_of(first)) == ["fit"]
     assert page.table.value["name"].tolist() == ["Line 7", "model"]
+
+
+@pytest.mark.parametrize(("depth", "fastest"), [(0.03, 9), (35, 9), (6371, 15)])
+def test_a_whole_earth_sets_the_view_only_when_nothing_shallower_is_shown(depth, fastest):
+    profiles = {"earth": Model([0, 100, 6371], [6, 8, 13]), "mine": Model([0, depth], [2, 7])}
+    figure = WorkspacePage(workspace=Workspace(profiles=profiles))._overlay()
+    assert depth <= figure.ylim[1] <= min(1.5 * depth, 6371) and figure.xlim[1] < fastest
 
 
 def test_each_profile_has_its_own_look_and_any_left_out_are_counted():
