@@ -25,17 +25,28 @@ class Keys(JSComponent):
 
     _esm = """
     export function render({model}) {
-      const typing = "input:not([type=checkbox]), [role=combobox], [role=option]";
+      const typing = "input:not([type=checkbox], [type=range]), [role=option]";
+      // A tab or a list that was merely clicked has the focus, but no claim to the keys.
+      let clicked = false;
+      const point = () => { clicked = true };
       const listen = (event) => {
+        clicked &&= event.key !== "Tab";
         const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
         const chord = event.altKey || ((event.ctrlKey || event.metaKey) && key !== "z");
-        const busy = key.startsWith("Arrow") ? `${typing}, [role=tab]` : typing;
-        if (chord || !model.keys.includes(key) || event.composedPath()[0].matches?.(busy)) return;
+        const busy = [typing];
+        if (!clicked) busy.push("[role=combobox]");
+        if (key.startsWith("Arrow")) busy.push("[type=range]", ...clicked ? [] : ["[role=tab]"]);
+        const taken = event.composedPath()[0].matches?.(busy.join());
+        if (chord || taken || !model.keys.includes(key)) return;
         event.preventDefault();
+        event.stopPropagation();
         model.send_msg(key);
       };
-      document.addEventListener("keydown", listen);
-      model.on("remove", () => document.removeEventListener("keydown", listen));
+      const removal = new AbortController();
+      const options = {capture: true, signal: removal.signal};
+      document.addEventListener("pointerdown", point, options);
+      document.addEventListener("keydown", listen, options);
+      model.on("remove", () => removal.abort());
     }
     """
 
