@@ -25,7 +25,7 @@ class Keys(JSComponent):
 
     _esm = """
     export function render({model}) {
-      const typing = "input:not([type=checkbox], [type=range]), [role=option]";
+      const typing = "input:not([type=checkbox], [type=range]), [role=option], [role=menuitem]";
       // A tab or a list that was merely clicked has the focus, but no claim to the keys.
       let clicked = false;
       const point = () => { clicked = true };
