@@ -10,9 +10,13 @@ from dashboard.components.layout import stack
 from dashboard.components.text import set_text, text
 from dashboard.components.upload import FROM_FILE, declared_unit, unit_select
 from dashboard.theme import BUTTON, CONTROL
+from seiscore import Picks, SeiscoreError
+from seiscore.io.pick_table import UNIT_NOTES
 from seiscore.io.preview import Preview
 from seiscore.units import KM_PER_LENGTH, SECONDS_PER_TIME
 
+_WHAT_COLUMNS = "What does each column hold, and in which units?"
+_WHAT_UNITS = "Which units is this file in?"
 _MEANINGS = {
     "Not used": "skip",
     "Offset": "distance",
@@ -26,6 +30,10 @@ _MEANINGS = {
     "Amplitude": "amplitude",
     "Layer": "layer",
 }
+
+
+def lacks_columns(read: Picks | SeiscoreError) -> bool:
+    return isinstance(read, SeiscoreError) and "name the columns" in str(read)
 
 
 def column_selects(preview: Preview, meanings: Mapping[str, str]) -> list[pmui.Select]:
@@ -83,20 +91,29 @@ class TableQuestion(pn.viewable.Viewer):
         self._holder.visible, self._details.visible = True, False
         self.columns = []
         self._column_box.clear()
-        self.ask("")
+        self._ask("")
 
     def hide(self) -> None:
         self._holder.visible = False
 
-    def show_preview(self, preview: Preview, *, ask_columns: bool) -> None:
+    def ask_about(self, preview: Preview, read: Picks | SeiscoreError) -> None:
+        """Show the file, and ask for whatever its reading lacked or had to assume."""
         self.preview.object = "\n".join(preview.lines)
-        if ask_columns and not self.columns:
-            self.columns = column_selects(preview, _MEANINGS)
-            for column in self.columns:
-                column.param.watch(lambda _: self._on_column(), "value")
-            self._column_box[:] = self.columns
+        if lacks_columns(read):
+            if not self.columns:
+                self.columns = column_selects(preview, _MEANINGS)
+                for column in self.columns:
+                    column.param.watch(lambda _: self._on_column(), "value")
+                self._column_box[:] = self.columns
+            self._ask(_WHAT_COLUMNS)
+        elif isinstance(read, Picks):
+            assumed = any(note.startswith(UNIT_NOTES) for note in read.notes)
+            used = f" Read as {read.units.length} and {read.units.time} meanwhile."
+            self._ask(_WHAT_UNITS + used if assumed else "")
+        elif any(f"{each} unit" in str(read) for each in ("length", "time")):
+            self._ask(_WHAT_UNITS)
 
-    def ask(self, question: str) -> None:
+    def _ask(self, question: str) -> None:
         """Open the controls under `question`; with none, leave them as they are."""
         set_text(self.question, question)
         if question:

@@ -16,14 +16,11 @@ from seiscore import Picks, SeiscoreError
 from seiscore.examples import FIELD_SETS, field_picks, is_available
 from seiscore.examples.example import Example
 from seiscore.io import parse_picks
-from seiscore.io.pick_table import UNIT_NOTES
 from seiscore.io.preview import Preview, preview_table
 
 # The server drops the connection on a message of many megabytes.
 MAX_PASTED_CHARACTERS = 2_000_000
 _MOST_LISTED = 200
-_WHAT_COLUMNS = "What does each column hold, and in which units?"
-_WHAT_UNITS = "Which units is this file in?"
 _FIELD = {f"Field: {each.title}": name for name, each in FIELD_SETS.items() if each.kind == "picks"}
 
 
@@ -96,16 +93,9 @@ class PicksSource(Source):
         self.runner.submit(parse, lambda read: self._on_read(*read, name))
 
     def _on_read(self, preview: Preview, picks: Picks | SeiscoreError, name: str) -> None:
+        self.question.ask_about(preview, picks)
         if isinstance(picks, SeiscoreError):
-            unnamed = "name the columns" in str(picks)
-            self.question.show_preview(preview, ask_columns=unnamed)
-            if unnamed or any(f"{each} unit" in str(picks) for each in ("length", "time")):
-                self.question.ask(_WHAT_COLUMNS if unnamed else _WHAT_UNITS)
             raise picks
-        self.question.show_preview(preview, ask_columns=False)
-        assumed = any(note.startswith(UNIT_NOTES) for note in picks.notes)
-        used = f" Read as {picks.units.length} and {picks.units.time} meanwhile."
-        self.question.ask(_WHAT_UNITS + used if assumed else "")
         # An answer corrects the reading just made, unless that has been edited since.
         if self.item is not None and self.item.data is self._read_as:
             self.hold_edit(picks)

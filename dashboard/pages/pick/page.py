@@ -16,8 +16,9 @@ from dashboard.frame.method_page import MethodPage
 from dashboard.pages.pick import view
 from dashboard.pages.pick.format1 import FORMAT1
 from dashboard.pages.pick.gestures import Keys, on_drag
+from dashboard.pages.pick.loading import PickLoader
 from dashboard.pages.pick.source import GatherSource, SharedPicks
-from seiscore.io import format_picks, parse_picks
+from seiscore.io import format_picks
 from seiscore.io.pick_formats import format_sgt
 from seiscore.methods.picking import FirstBreaks
 from seiscore.methods.picking.snapping import snapped
@@ -43,6 +44,7 @@ class PickPage(MethodPage):
     def __init__(self, **given: Any) -> None:
         self._drawn: tuple[object, plots.GatherView] | None = None
         self._written: FirstBreaks | None = None
+        self.loader = PickLoader(self)
         super().__init__(**given)
         self._share()
 
@@ -115,6 +117,7 @@ class PickPage(MethodPage):
     def undo(self) -> None:
         *earlier, count = self.steps_back or [max(len(self.corrections) - 1, 0)]
         self.param.update(steps_back=earlier, corrections=self.corrections[:count])
+        self.messages.show_notice("")
 
     def click(self, trace: int, time: float) -> None:
         """Move or remove the pick on a trace of the gather on show; `time` is in s."""
@@ -143,19 +146,15 @@ class PickPage(MethodPage):
 
     def load_picks(self, files: Mapping[str, bytes]) -> None:
         """Put the picks in these files on their traces, in place of the automatic ones."""
-        if not self.has_result():
-            return
-        with self.messages.catching():
-            beside, times = {**self._own_files(), **files}, dict[int, float]()
-            for name in [name for name in files if not name.lower().endswith(".geo")]:
-                times |= self.result.matching(parse_picks(files[name], name, beside=beside))
-            self.correct(times)
-            self.messages.show_notice(f"{len(times):,} traces now have the picks that you loaded.")
+        self.loader.load(files)
 
     # The other pages.
 
     def changed(self, names: set[str]) -> None:
-        self._written = None if "data" in names else self._written
+        if "data" in names:
+            self._written = None
+            self.loader.forget()
+            self.messages.show_notice("")
         super().changed(names)
         self._share()
 
@@ -177,12 +176,12 @@ class PickPage(MethodPage):
             self.workspace.in_use["picks"], self._written = item.id, self.result
             self.messages.show_notice(f"The other pages now open on “{item.name}”.")
 
-    def _own_files(self) -> Mapping[str, bytes]:
+    def own_files(self) -> Mapping[str, bytes]:
         item = self.source.item
         return item.data if item and item.kind == "gathers" else {}
 
     def files(self) -> Files:
-        if not (own := self._own_files()):
+        if not (own := self.own_files()):
             return super().files()
         records = {f"records/{name}": content for name, content in own.items()}
         return self.shown.files() | records | {"pick.py": self.script()}
@@ -238,7 +237,8 @@ class PickPage(MethodPage):
                 margin=0,
             ),
             pn.Row(button("Doubtful picks", doubt, self.review), undo, margin=0),
-            *(control("removing"), pn.Row(use, load, margin=0), heading("Display")),
+            *(control("removing"), pn.Row(use, load, margin=0), self.loader.question),
+            heading("Display"),
             *(row(control("shaded"), control("guides")), control("gain"), control("window")),
             control("reduction_velocity", switch="Reduce time"),
             *(geometry, self.fold("Filter", self._filter), self._keys()),

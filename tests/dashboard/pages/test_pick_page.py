@@ -90,6 +90,23 @@ def test_loaded_picks_a_drag_and_a_trigger_correction(page):
     assert page.result.time[[20, 30]] - automatic[[20, 30]] == pytest.approx([0.012, 0.01])
 
 
+def test_picks_with_no_header_are_asked_about_and_read_as_one_step(page):
+    automatic, question = page.result.time, page.loader.question
+    page.turn(1)
+    shot, receiver = (1e3 * x[3] for x in page.result.survey.positions)
+    page.load_picks({"old.txt": f"{receiver} 33 {shot}\n".encode()})
+    assert "each column" in question.question.object
+    question.length_unit.value, question.time_unit.value = "m", "ms"
+    question.columns[0].value, question.columns[1].value = "receiver_x", "time"
+    assert page.result.time[[3, 27]] == pytest.approx([automatic[3], 0.033])
+    question.columns[2].value = "shot_x"
+    assert page.result.time[[3, 27]] == pytest.approx([0.033, automatic[27]])
+    assert (question.question.object, page.messages.error.object) == ("", "")
+    page.undo()
+    np.testing.assert_equal(page.result.time, automatic)
+    assert page.messages.notice.object == ""
+
+
 def test_review_visits_the_doubtful_picks_worst_first():
     page = PickPage()
     page.source.choose("Noise, air wave and bad channels (synthetic)")
