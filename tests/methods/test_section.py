@@ -73,16 +73,17 @@ def test_it_names_the_late_shot_and_the_blunders(known, section):
 
 
 def test_the_section_and_both_hand_methods_recover_a_dipping_plane(plane):
-    truth, check = planar()[2], plane.classical
+    truth = planar()[2]
     # These layers have none of the gradient that the prior expects, so depths come out deep.
     assert held(plane, truth) > 0.9
     told = revise_section(plane, known_velocities=[(1, 0.6, 0.003)])
     assert np.mean(np.abs(told.depth / truth - 1)) < 0.025
+    check = told.classical
     assert check.refractor == pytest.approx(2.4, rel=0.02)
     for depths in (check.plus_minus, check.grm):
         found = np.isfinite(depths)
         assert found.sum() > 8
-        np.testing.assert_allclose(depths[found], truth[found] * check.cover / 0.6, rtol=0.025)
+        np.testing.assert_allclose(depths[found], truth[found], rtol=0.025)
     assert check.xy == 0.004
 
 

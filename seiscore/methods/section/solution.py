@@ -213,11 +213,18 @@ class Solution:
 
     @cached_property
     def classical(self) -> Classical | None:
-        """Plus-minus and GRM depths of the `refractor`, under the section's mean cover velocity."""
+        """Plus-minus and GRM depths of the `refractor`, under the cover's mean velocity.
+
+        Each layer has its known velocity, or else that of the section.
+        """
         fit, inside = self.bands.layered.fit, self.layout.inside
         section, above = fit.section, slice(self.refractor)
         thickness = np.diff(section.z, axis=0)[above, inside]
-        time = thickness / ((section.top + section.bottom) / 2)[above, inside]
+        velocity = (section.top + section.bottom) / 2
+        for effect in self.bands.effects:
+            if effect.kind == "velocity" and effect.used:
+                velocity[int(effect.row[0]) - 1] = effect.row[1]
+        time = thickness / velocity[above, inside]
         refracted = (fit.turning.astype(int) == self.refractor) & ~self.outliers
         return classical_depths(self.layout, refracted, float(thickness.sum() / time.sum()))
 
