@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from seiscore import limits
+from seiscore._words import plural
 from seiscore.earth import Model
 from seiscore.observations import Picks, Seismograms
 
@@ -44,7 +45,7 @@ class Item:
     def size(self) -> str:
         count = len(self.data.depth if self.kind == "model" else self.data)
         noun = {"picks": "pick", "model": "row", "records": "trace"}.get(self.kind, "file")
-        return f"{count:,} {noun}{'s' * (count != 1)}"
+        return plural(count, noun)
 
 
 class Workspace:

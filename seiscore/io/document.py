@@ -12,6 +12,7 @@ from charset_normalizer import from_bytes
 
 from seiscore import limits
 from seiscore._arrays import Ints
+from seiscore._words import listed
 from seiscore.errors import FileError, InputError, LimitError
 from seiscore.io.workbook import worksheet_lines
 
@@ -43,15 +44,14 @@ class Document:
     def note_lines(self, what: str, lines: Sequence[int] | Ints) -> None:
         """Note `what` happened on `lines`, if there are any."""
         if count := len(lines):
-            listed = ", ".join(map(str, lines[:5]))
+            first = ", ".join(map(str, lines[:5]))
             rest = f" and {count - 5:,} more" if count > 5 else ""
-            self.notes.append(f"{what}: line{'s' if count > 1 else ''} {listed}{rest}.")
+            self.notes.append(f"{what}: line{'s' if count > 1 else ''} {first}{rest}.")
 
     def note_names(self, what: str, names: Iterable[str]) -> None:
         """Note `what` holds of `names`, if there are any."""
-        if distinct := list(dict.fromkeys(names)):
-            rest = f" and {len(distinct) - 8:,} more" if len(distinct) > 8 else ""
-            self.notes.append(f"{what}: {', '.join(distinct[:8])}{rest}.")
+        if given := list(names):
+            self.notes.append(f"{what}: {listed(given)}.")
 
     def as_utf8(self) -> bytes:
         """The text for another library's reader, without any claim to another encoding."""

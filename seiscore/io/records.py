@@ -13,6 +13,7 @@ import pandas as pd
 
 from seiscore import limits
 from seiscore._arrays import require_finite
+from seiscore._words import listed
 from seiscore.errors import FileError, InputError
 from seiscore.io.document import Document, PathLike, open_document, read_bytes
 from seiscore.io.export import format_table, scaled
@@ -205,8 +206,7 @@ def _tables(
             tables += filter(places_traces, [opened(name, content)])
     used = {table.name for table in tables}
     if unused := [name for name in {**others, **(chosen or {})} if name not in used]:
-        rest = f" and {len(unused) - 5} more" if len(unused) > 5 else ""
-        notes.append(f"Files not used: {', '.join(unused[:5])}{rest}.")
+        notes.append(f"Files not used: {listed(unused, 5)}.")
     return tables
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from seiscore import limits
 from seiscore._arrays import Floats, Ints
+from seiscore._words import count_picks
 from seiscore.errors import InfeasibleError, InputError
 from seiscore.methods.bounds.curve import prepare
-from seiscore.methods.bounds.selection import count_picks
 from seiscore.methods.bounds.settings import BoundsSettings
 from seiscore.methods.bounds.settings import CurveSettings as PickSettings
 from seiscore.methods.curves.conflicts import screen

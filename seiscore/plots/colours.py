@@ -10,7 +10,6 @@ VP = "#2185c5"
 VS = "#d9650d"
 DENSITY = "#9a7fd1"
 GEOMETRY = "#009e73"  # depth, thickness, dip and position
-ORIGIN_TIME = "#cc79a7"
 TRUTH = "#8b949e"  # dashed
 BOUNDS = "#009e73"
 BEST_FIT = "#e69f00"

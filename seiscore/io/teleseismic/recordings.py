@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from seiscore import limits
+from seiscore._words import listed
 from seiscore.errors import FileError, InputError, LimitError
 from seiscore.io.adapter import plain_records
 from seiscore.io.archive import unpack
@@ -102,8 +103,7 @@ def parse_recordings(files: Mapping[str, bytes], name: str | None = None) -> Rec
     if not joined:
         first = "".join(f" ({file}: {reason})" for file, reason in heap.left_out[:1])
         raise FileError(f"there are no readable SAC or miniSEED records here{first}", name)
-    rest = f" and {len(heap.unused) - 5} more" if len(heap.unused) > 5 else ""
-    notes += [f"Files not used: {', '.join(heap.unused[:5])}{rest}."] if heap.unused else []
+    notes += [f"Files not used: {listed(heap.unused, 5)}."] if heap.unused else []
     origin, tensor = choose_event(heap.events, joined, heap.header_origin, notes)
     return Recordings(
         tuple(joined),

@@ -7,6 +7,7 @@ import numpy as np
 
 from seiscore import limits
 from seiscore._arrays import Floats, Ints
+from seiscore._words import count_picks
 from seiscore.errors import InfeasibleError
 from seiscore.methods.bounds import knowledge
 from seiscore.methods.bounds.amplitudes import about_amplitudes, bent_by_amplitudes
@@ -15,7 +16,6 @@ from seiscore.methods.bounds.cells import Cells
 from seiscore.methods.bounds.curve import Curve
 from seiscore.methods.bounds.later import LaterArrivals, later_arrivals
 from seiscore.methods.bounds.problem import Constraint, Problem
-from seiscore.methods.bounds.selection import count_picks
 from seiscore.methods.bounds.settings import BoundsSettings
 from seiscore.methods.curves.concavity import TimeLimits, from_source
 from seiscore.methods.curves.conflicts import screen

@@ -9,9 +9,10 @@ import pandas as pd
 
 from seiscore import limits
 from seiscore._arrays import Floats, Ints
+from seiscore._words import count_picks
 from seiscore.methods.bounds import advice, elevation, water
 from seiscore.methods.bounds.gathering import Gathering, gather
-from seiscore.methods.bounds.selection import Selection, count_picks
+from seiscore.methods.bounds.selection import Selection
 from seiscore.methods.bounds.settings import BoundsSettings
 from seiscore.methods.curves import scatter as estimates
 from seiscore.methods.curves.scatter import Scatter

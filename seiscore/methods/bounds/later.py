@@ -6,11 +6,11 @@ import numpy as np
 
 from seiscore import limits
 from seiscore._arrays import Floats, Ints, Mask
+from seiscore._words import count_picks
 from seiscore.methods.bounds.arrivals import MOST_ROWS, LaterBranch, arrives_after
 from seiscore.methods.bounds.cells import Cells
 from seiscore.methods.bounds.curve import Curve
 from seiscore.methods.bounds.problem import Constraint
-from seiscore.methods.bounds.selection import count_picks
 from seiscore.methods.curves.concavity import TimeLimits, highest_intercept
 from seiscore.methods.curves.conflicts import screen
 from seiscore.solvers.linear_program import Rows

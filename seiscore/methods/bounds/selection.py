@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seiscore._arrays import Floats, Ints, Mask
+from seiscore._words import count_picks
 from seiscore.earth import EARTH_RADIUS
 from seiscore.errors import InputError
 from seiscore.methods.bounds.settings import BoundsSettings
@@ -81,10 +82,6 @@ def _under_water(
             f"Left out {count_picks(direct.sum())} that the direct water wave may equal or beat."
         )
     return ~direct
-
-
-def count_picks(count: int) -> str:
-    return f"{count:,} pick{'' if count == 1 else 's'}"
 
 
 def _shot_and_side(picks: Picks, settings: BoundsSettings) -> Mask:

@@ -10,8 +10,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from seiscore._arrays import Floats, Ints, Mask
+from seiscore._words import plural
 from seiscore.methods.earthquakes.batches import matrix_power
-from seiscore.methods.earthquakes.network import plural
 from seiscore.methods.earthquakes.pair_system import Noise, PairSystem
 from seiscore.methods.earthquakes.pairs import Pairs
 from seiscore.methods.earthquakes.relocation import Medium, bounds, normal_matrices

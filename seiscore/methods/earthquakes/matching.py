@@ -5,11 +5,12 @@ import pandas as pd
 
 from seiscore import limits
 from seiscore._arrays import Floats, Ints, Mask
+from seiscore._words import listed
 from seiscore.earth.projection import MapFrame
 from seiscore.errors import InputError
 from seiscore.methods.earthquakes import network as reasons
 from seiscore.methods.earthquakes.constraints import held_values, origins_on_map
-from seiscore.methods.earthquakes.network import MAX_RADIUS, Network, listed
+from seiscore.methods.earthquakes.network import MAX_RADIUS, Network
 from seiscore.methods.earthquakes.settings import DEEPEST, LocateSettings
 from seiscore.observations.earthquake_picks import LATER_PHASE, EarthquakePicks
 from seiscore.observations.events import seconds_between

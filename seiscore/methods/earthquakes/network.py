@@ -1,6 +1,5 @@
 """Picks matched to stations and put on a flat map: the data of every stage."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -8,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from seiscore._arrays import Floats, Ints, Mask, Strings
+from seiscore._words import listed, plural
 from seiscore.earth.projection import MapFrame
 from seiscore.observations.earthquake_picks import EarthquakePicks
 from seiscore.observations.events import Instants
@@ -173,13 +173,3 @@ class Network:
                 f"{self.rounding / 12**0.5:.2f} s. A spreadsheet may have dropped the decimals."
             )
         return sentences
-
-
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def listed(names: Iterable[str], most: int = 8) -> str:
-    distinct = list(dict.fromkeys(names))
-    rest = f" and {len(distinct) - most:,} more" if len(distinct) > most else ""
-    return ", ".join(distinct[:most]) + rest

@@ -8,8 +8,9 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from seiscore._arrays import Floats, Ints, Mask
+from seiscore._words import listed, plural
 from seiscore.errors import InputError
-from seiscore.methods.earthquakes.network import Network, listed, plural
+from seiscore.methods.earthquakes.network import Network
 from seiscore.observations.differential_times import DifferentialTimes
 from seiscore.observations.earthquake_picks import LATER_PHASE, waves_of
 from seiscore.observations.stations import UNKNOWN

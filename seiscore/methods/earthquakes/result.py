@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
+from seiscore._words import plural
 from seiscore.errors import InputError
 from seiscore.io import format_model, format_table
 from seiscore.io.document import PathLike, write_file
@@ -13,7 +14,6 @@ from seiscore.io.earthquakes import write_catalog
 from seiscore.methods.earthquakes import tables, words
 from seiscore.methods.earthquakes.calibration_file import write_calibration
 from seiscore.methods.earthquakes.located import Located
-from seiscore.methods.earthquakes.network import plural
 from seiscore.methods.earthquakes.search import settle
 from seiscore.methods.earthquakes.settings import LocateSettings
 from seiscore.result import Files, Result, Status

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from seiscore._words import listed, plural
 from seiscore.methods.earthquakes.error_model import SOURCES
 from seiscore.methods.earthquakes.located import Located
-from seiscore.methods.earthquakes.network import listed, plural
 from seiscore.methods.earthquakes.weights import BLUNDER
 from seiscore.observations.earthquake_picks import WAVES
 from seiscore.units import format_number

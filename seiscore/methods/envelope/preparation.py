@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from seiscore import limits
+from seiscore._words import count_picks
 from seiscore.errors import InfeasibleError, InputError
 from seiscore.methods.bounds.envelope import Envelope
-from seiscore.methods.bounds.selection import count_picks
 from seiscore.methods.curves.concavity import TimeLimits
 from seiscore.methods.delay_bounds import delay_bounds
 from seiscore.methods.envelope.basis import Basis

@@ -8,8 +8,9 @@ import pandas as pd
 
 from seiscore import limits
 from seiscore._arrays import Floats, Ints, Mask
+from seiscore._words import count_picks
 from seiscore.errors import InputError
-from seiscore.methods.bounds.selection import count_picks, is_shear
+from seiscore.methods.bounds.selection import is_shear
 from seiscore.methods.curves.concavity import TimeLimits, from_source
 from seiscore.methods.curves.spline import fit_spline
 from seiscore.methods.envelope.settings import ExtremalSettings

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seiscore.methods.bounds.selection import count_picks
+from seiscore._words import count_picks, plural
 from seiscore.methods.refractors.misfit import DEPTH_SHARE
 from seiscore.methods.refractors.search import fastest_rock
 from seiscore.methods.refractors.solution import Solution
@@ -68,8 +68,7 @@ def hidden_layer_notes(fit: Solution) -> list[str]:
 def count_note(fit: Solution) -> str:
     search = fit.search
     tried = ", ".join(f"{n}: {rms_text(fit, rms, 2)}" for n, rms in search.misfits.items())
-    plural = "" if search.suggested == 1 else "s"
-    return f"The picks suggest {search.suggested} layer{plural} (RMS with {tried})."
+    return f"The picks suggest {plural(search.suggested, 'layer')} (RMS with {tried})."
 
 
 def warnings(fit: Solution) -> list[str]:

@@ -7,9 +7,10 @@ from typing import Self
 import numpy as np
 
 from seiscore._arrays import Floats, Ints
+from seiscore._words import count_picks
 from seiscore.errors import InputError
 from seiscore.forward.head_waves import EARLIEST, Spread
-from seiscore.methods.bounds.selection import count_picks, select
+from seiscore.methods.bounds.selection import select
 from seiscore.methods.bounds.settings import BoundsSettings
 from seiscore.methods.refractors.settings import SearchSettings
 from seiscore.observations import Picks

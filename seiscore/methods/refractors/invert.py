@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from seiscore._arrays import Floats, Ints
+from seiscore._words import count_picks
 from seiscore.earth.dipping import DippingLayers
 from seiscore.errors import InputError
-from seiscore.methods.bounds.selection import count_picks
 from seiscore.methods.refractors import search
 from seiscore.methods.refractors.arrivals import FirstBreaks, first_breaks
 from seiscore.methods.refractors.result import LayerFit

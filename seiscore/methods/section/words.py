@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from seiscore.methods.bounds.selection import count_picks
+from seiscore._words import count_picks, plural
 from seiscore.methods.section.bands import Effect
 from seiscore.methods.section.rivals import CONTRADICTED, layer_labels
 from seiscore.methods.section.solution import Solution
@@ -26,7 +26,7 @@ def sentence(found: Solution) -> str:
     fit = f"The section fits {count_picks(found.picks_used)} to {rms} RMS"
     if 0 < (blunders := int(found.outliers.sum())) < found.picks_used:
         rest = units.format_time(float(np.sqrt(np.mean(found.residuals[~found.outliers] ** 2))), 2)
-        fit += f" ({rest} without {blunders} blunder{'s' * (blunders > 1)})"
+        fit += f" ({rest} without {plural(blunders, 'blunder')})"
     fit += "."
     if found.settings.velocity:
         subject = f"The ground first reaches {answer_name(found)} at a depth of"
@@ -44,7 +44,7 @@ def sentence(found: Solution) -> str:
     if (open_ended := int(np.isinf(band.high[known]).sum())) == known.sum():
         width = "has no lower edge"
     elif open_ended:
-        geophones = f"{open_ended} geophone{'s' * (open_ended > 1)}"
+        geophones = plural(open_ended, "geophone")
         width = f"has no lower edge under {geophones}, and elsewhere {width}"
     return f"{subject} {depths}{where}. The 90% band {width}. {fit}"
 
@@ -228,6 +228,6 @@ def notes(found: Solution) -> list[str]:
             f"Plus-minus and GRM depths are for interface {found.refractor}, with "
             f"{units.format_velocity(check.refractor)} below it, "
             f"{units.format_velocity(check.cover)} "
-            f"above it (the section's mean) and XY = {units.format_length(check.xy)}."
+            f"above it on average, and XY = {units.format_length(check.xy)}."
         )
     return said

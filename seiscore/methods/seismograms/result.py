@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from seiscore._arrays import Floats
+from seiscore._words import plural
 from seiscore.earth import Model
 from seiscore.forward.signals import Wavelet
 from seiscore.forward.synthetics import GeneralizedRay, Layers, Pulse, synthetic_seismograms
@@ -207,7 +208,7 @@ class SyntheticSection(Result):
         if self.compared is None:
             ends = dict.fromkeys(map(records.format_offset, np.sort(records.offset)[[0, -1]]))
             return (
-                f"The section has {len(records)} trace{'s' * (len(records) > 1)} at "
+                f"The section has {plural(len(records), 'trace')} at "
                 f"{' to '.join(ends)}, by {METHOD_NAMES[self.computed_by]}."
             )
         found = correlations(records, self.compared)

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from seiscore._words import plural
 from seiscore.errors import InputError
 from seiscore.forward.teleseismic.subevent import Subevent, release_time
 from seiscore.methods.source import earths, uncertainty
@@ -122,8 +123,7 @@ def _given(start: Sequence[Subevent], settings: SourceSettings) -> Trial:
 
 
 def _count_words(fit: Fit) -> str:
-    count = len(fit.subevents)
-    return f"{count} subevent{'s' * (count > 1)}"
+    return plural(len(fit.subevents), "subevent")
 
 
 def _longer_window(search: Search) -> BodyWaves | None:

@@ -4,6 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
+from seiscore._words import listed, plural
 from seiscore.earth.mechanism import format_moment, kagan_angle, moment_magnitude
 from seiscore.methods.source.earths import describe_earth
 from seiscore.methods.source.estimate import Agreement, SourceEstimate
@@ -29,9 +30,8 @@ def sentence(result: SourceEstimate) -> str:
     words = (
         f"Strike/dip/rake {mechanism} (or {mechanism.other_plane()}) at {result.depth:.1f} km, "
         f"Mw {result.magnitude:.2f} ({format_moment(result.moment)}), lasting "
-        f"{round_figures(result.duration, 2):g} s, in {count} "
-        f"subevent{'s' * (count > 1)}; mean correlation "
-        f"{1 - result.misfit:.3f}."
+        f"{round_figures(result.duration, 2):g} s, in {plural(count, 'subevent')}; "
+        f"mean correlation {1 - result.misfit:.3f}."
     )
     if not spread:
         return words
@@ -134,11 +134,7 @@ def cautions(result: SourceEstimate) -> list[str]:
             f"The ranges rest on only {len(result.resamples)} refits, and are rough.",
         ),
         (gap > _WIDE_GAP, f"The stations leave a gap of {gap:.0f}° in azimuth."),
-        (
-            len(stuck),
-            f"The lag is at its limit for {', '.join(stuck[:3])}"
-            + (f" and {len(stuck) - 3} more." if len(stuck) > 3 else "."),
-        ),
+        (len(stuck), f"The lag is at its limit for {listed(stuck, 3)}."),
     ]
     return [words for applies, words in doubts if applies]
 

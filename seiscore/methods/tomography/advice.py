@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seiscore.methods.bounds.selection import count_picks
+from seiscore._words import count_picks
 from seiscore.methods.tomography.solution import Solution
 from seiscore.methods.tomography.uncertainty import DEPTH_SHARE, PRIOR
 from seiscore.units import round_figures

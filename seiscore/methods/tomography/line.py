@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from seiscore import limits
 from seiscore._arrays import Floats, Ints, Mask
+from seiscore._words import count_picks
 from seiscore.errors import InputError
-from seiscore.methods.bounds.selection import count_picks
 from seiscore.methods.tomography.ground import implied_sea_floor, land_surface, place_at_sea
 from seiscore.methods.tomography.phases import first_arrivals
 from seiscore.observations import Picks

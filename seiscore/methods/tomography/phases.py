@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from seiscore._arrays import Ints, Mask
+from seiscore._words import count_picks
 from seiscore.errors import InputError
-from seiscore.methods.bounds.selection import count_picks, is_reflection, is_shear
+from seiscore.methods.bounds.selection import is_reflection, is_shear
 from seiscore.observations import Picks
 
 

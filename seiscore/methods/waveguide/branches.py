@@ -6,9 +6,9 @@ import numpy as np
 
 from seiscore import limits
 from seiscore._arrays import Floats, Ints
+from seiscore._words import count_picks
 from seiscore.errors import InfeasibleError, InputError
 from seiscore.methods.bounds.arrivals import with_slopes
-from seiscore.methods.bounds.selection import count_picks
 from seiscore.methods.curves.concavity import TimeLimits, from_source
 from seiscore.methods.curves.shadows import split_at_shadows
 from seiscore.methods.curves.spline import Spline, fit_spline

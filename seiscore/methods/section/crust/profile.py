@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from seiscore._arrays import Floats, Ints
+from seiscore._words import count_picks
 from seiscore.errors import InputError
 from seiscore.io.rayinvr_model import RayinvrSection
-from seiscore.methods.bounds.selection import count_picks
 from seiscore.methods.section.crust import given
 from seiscore.methods.section.crust.phases import Ray, known_name, parse_phases, resolve
 from seiscore.methods.section.settings import SectionSettings

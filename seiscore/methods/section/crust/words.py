@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seiscore.methods.bounds.selection import count_picks
+from seiscore._words import count_picks
 from seiscore.methods.section.crust.phases import HEAD, REFLECTED, REFRACTED, Ray
 from seiscore.methods.section.crust.solution import PhaseFit, Solution
 from seiscore.solvers.robust import robust_spread
