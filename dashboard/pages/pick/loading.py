@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -59,8 +59,8 @@ class PickLoader:
 
         def attempt(columns: list[str] | None) -> Picks | SeiscoreError:
             try:
-                given = answers | {"columns": columns, "beside": beside}
-                return parse_picks(self._files[name], name, **given)
+                given: dict[str, Any] = answers | {"columns": columns}
+                return parse_picks(self._files[name], name, beside=beside, **given)
             except SeiscoreError as error:
                 return error
 
