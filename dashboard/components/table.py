@@ -14,7 +14,8 @@ def new_table(rows: pd.DataFrame | None = None, **options: Any) -> pn.widgets.Ta
         "show_index": False,
         "sortable": False,
         "layout": "fit_columns",
-        "configuration": {"columnDefaults": {"headerSort": False}},
+        # Else columns keep the widths of the first rows, and cut later names and numbers short.
+        "configuration": {"columnDefaults": {"headerSort": False}, "layoutColumnsOnNewData": True},
         "theme": "simple",
         "stylesheets": [asset("table.css")],
         "sizing_mode": "stretch_both",
