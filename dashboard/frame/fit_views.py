@@ -46,7 +46,8 @@ class ResolutionView(pn.viewable.Viewer):
 
     Choosing an unknown says what it trades off with, and puts in the page's `selection` the picks
     that decide it, which `picks_of` finds from the appraisal's rows. With None, it selects none.
-    The unknown named `first` is chosen whenever the unknowns are new.
+    The unknown named `first` is chosen whenever the unknowns are new. While there is no
+    appraisal, the caption is `lacking`.
     """
 
     aspect: param.Selector = param.Selector(objects=list(_ASPECTS))
@@ -59,10 +60,11 @@ class ResolutionView(pn.viewable.Viewer):
         appraisal: Callable[[], Appraisal | None],
         picks_of: Callable[[Ints], Ints] | None = np.asarray,
         first: str = "",
+        lacking: str = "",
     ) -> None:
         super().__init__()
         self._page, self._appraisal, self._picks_of = page, appraisal, picks_of
-        self._first = first
+        self._first, self._lacking = first, lacking
         self._names: tuple[str, ...] = ()
         page.live["resolution"] = self._live = LivePlot(self, "resolution")
         self.caption = text(margin=(0, 0, 0, 8), min_height=34)
@@ -85,7 +87,7 @@ class ResolutionView(pn.viewable.Viewer):
     def _draw(self) -> None:
         if (appraisal := self.appraisal) is None:
             self._live.clear("Nothing has been fitted yet.")
-            set_text(self.caption, "")
+            set_text(self.caption, self._lacking)
             return
         if appraisal.names != self._names:
             self._names = appraisal.names

@@ -234,7 +234,9 @@ class EarthquakesPage(MethodPage):
         def resolution() -> Any:
             made = lru_cache(1)(ProfileSystem.appraisal)
             return ResolutionView(
-                self, lambda: self.result.profile and made(self.result.profile)
+                self,
+                lambda: self.result.profile and made(self.result.profile),
+                lacking="Fit a 1-D model to see how well the picks resolve it.",
             ).layout
 
         tabs = {

@@ -18,9 +18,11 @@ _COLOURS = (colours.VP, colours.VS)
 
 @Drawing
 def velocities(result: Locations, selected: Sequence[int] = ()) -> Figure:
-    """Vp and Vs down to just below the deepest event, with bands of two standard deviations."""
+    """Vp and Vs to just below the well-located events, with bands of two standard deviations."""
     top, profile, depths = result.medium.ceiling, result.profile, result.fit.hypocentres[:, 2]
-    bottom = top + max(1.3 * (np.quantile(depths, 0.99) - top), 0.1 * result.network.aperture)
+    poor = result.poorly_constrained
+    deepest = np.quantile(depths if poor.all() else depths[~poor], 0.99)
+    bottom = top + max(1.3 * (deepest - top), 0.1 * result.network.aperture)
     # The end values continue above and below the rows.
     rows = np.r_[0, : len(result.model.depth), -1]
     depth = result.model.depth[rows]

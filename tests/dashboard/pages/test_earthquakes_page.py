@@ -1,5 +1,6 @@
 import re
 from base64 import b64decode
+from types import SimpleNamespace
 
 import numpy as np
 import panel as pn
@@ -11,7 +12,7 @@ from seiscore.examples.earthquakes import creeping_fault, volcano
 from seiscore.io import format_table
 from seiscore.io.earthquakes import format_catalog, format_stations
 from seiscore.io.grids import parse_netcdf
-from seiscore.plots.earthquakes import QUANTITIES
+from seiscore.plots.earthquakes import QUANTITIES, velocities
 
 
 def first_events(count):
@@ -143,3 +144,13 @@ def test_format_1_keeps_its_answers_about_files():
     workspace.files["earthquakes"] = files
     workspace.views["earthquakes"] = {"settings": saved, "edits": {}, "runs": []}
     assert str(EarthquakesPage(workspace=workspace).result.events.time[0]).startswith("2024-03")
+
+
+def test_a_poorly_constrained_event_does_not_set_the_depth_of_the_velocity_plot():
+    result = EarthquakesPage(data=first_events(3)).result
+    stray = SimpleNamespace(
+        **{k: getattr(result, k) for k in ("medium", "network", "model", "profile", "others")},
+        fit=SimpleNamespace(hypocentres=np.array([[0, 0, 3], [0, 0, 4], [0, 0, 500]])),
+        poorly_constrained=np.array([False, False, True]),
+    )
+    assert 4 < velocities.figure(stray).ylim[1] < 10
