@@ -178,6 +178,16 @@ def automatic(seed: int) -> World:
     return known._replace(picks=picks, model=Model(depth, vp, vp / 1.78))
 
 
+def poorly_picked(known: World, seed: int) -> tuple[World, np.ndarray]:
+    """`known`, with a third of its events picked 2 to 50 times worse than stated; and their ids."""
+    random, picks, count = np.random.default_rng(seed), known.picks, len(known.truth.id)
+    poor = random.permutation(count) < count // 3
+    worse = np.exp(random.uniform(np.log(2), np.log(50), count))
+    added = picks.error * np.sqrt(poor * (worse**2 - 1))[picks.event.astype(int)]
+    picks = replace(picks, time=after(picks.time, random.normal(0, added)))
+    return known._replace(picks=picks), known.truth.id[poor]
+
+
 def offsets(found: Events, truth: Events) -> np.ndarray:
     """East, north and down (km) from the true place of each event `found`."""
     place = {name: row for row, name in enumerate(truth.id)}

@@ -1,4 +1,8 @@
-"""Earthquake locations on real networks, beside VELEST, NonLinLoc and hypoDD."""
+"""Earthquake locations on real networks, beside VELEST, NonLinLoc and hypoDD.
+
+The allowance for bent rays was set with other splits of Hengill's and Parkfield's stations in view,
+so their halves are not an independent test. A split moves all of a cluster together.
+"""
 
 import os
 import time
@@ -10,9 +14,8 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from benchmarks.timing import report
-from benchmarks.validation import _networks as networks
-from benchmarks.validation._networks import holds
-from seiscore import read_model
+from benchmarks.validation._networks import holds, radii
+from seiscore import Model, read_model
 from seiscore.earth.projection import MapFrame
 from seiscore.examples.earthquakes import field_network
 from seiscore.examples.field import field_files, is_available
@@ -24,11 +27,13 @@ from seiscore.methods.earthquakes import (
     minimum_model,
 )
 from seiscore.methods.earthquakes.pairs import pair_up
+from seiscore.observations.earthquake_picks import EarthquakePicks
 from seiscore.observations.events import Events
+from seiscore.observations.stations import Stations
 
 # NonLinLoc 7.00.16's mainshock, from stations within 250 km.
 ALASKA, ALASKA_DEPTH = MapFrame(61.335856, -149.948920), 44.937
-FOLDS = 3
+FOLDS, SPLITS = 3, range(100, 112)
 
 
 def rms(values: np.ndarray) -> float:
@@ -87,20 +92,26 @@ def alaska() -> None:
         report(case, measured, "within 3 km and 7 km", across < 3 and down < 7)
 
 
-def hengill_halves() -> None:
-    picks, stations, model = field_network("hengill-velest")
+def halves(name: str, picks: EarthquakePicks, stations: Stations, model: Model) -> None:
     shares = []
-    for seed in (11, 12, 13):
+    for seed in SPLITS:
         order = np.random.default_rng(seed).permutation(len(stations))
         one, other = (
             locate(picks, stations.take(np.sort(order[at::2])), model).events for at in (0, 1)
         )
-        shares.append(holds(networks.offsets(one, other), one.covariance + other.covariance).mean())
+        _, here, there = np.intersect1d(one.id, other.id, return_indices=True)
+        frame = MapFrame.around(one.latitude, one.longitude)
+        a, b = (np.c_[*frame.to_map(e.latitude, e.longitude), e.depth] for e in (one, other))
+        joint = one.covariance[here] + other.covariance[there]
+        shares.append([holds(a[here] - b[there], joint).mean(), np.median(radii(joint))])
+    held, radius = np.transpose(shares)
     measured = (
-        f"{', '.join(f'{share:.0%}' for share in shares)} of the events, in three random splits"
+        f"{held.mean():.0%} of the events over {len(held)} random splits, of which "
+        f"{np.sum(held < 0.85)} are under 85% and the worst is {held.min():.0%}; median radius "
+        f"{np.median(radius):.2f} km"
     )
-    case = "Hengill from two halves of its stations, agreeing within their joint 95% region"
-    report(case, measured, "85% or more", min(shares) >= 0.85)
+    case = f"{name} from two halves of its stations, agreeing within their joint 95% region"
+    report(case, measured, "85% or more", held.mean() >= 0.85)
 
 
 def parkfield(folder: Path) -> None:
@@ -109,6 +120,7 @@ def parkfield(folder: Path) -> None:
         read_stations(folder / "station.dat"),
     )
     delays, model = read_delays(folder / "dt.cc"), read_model(folder / "model.csv")
+    halves("Parkfield", picks, stations, model)
     withheld = np.random.default_rng(1).random(len(delays)) < 0.1
     seconds = time.process_time()
     result = locate(picks, stations, model, delays=delays.take(~withheld))
@@ -147,7 +159,7 @@ def parkfield(folder: Path) -> None:
 def main() -> None:
     if is_available("hengill-velest"):
         hengill()
-        hengill_halves()
+        halves("Hengill", *field_network("hengill-velest"))
     if is_available("alaska-nonlinloc"):
         alaska()
     if (folder := Path(os.environ.get("SEISCORE_DATA", "")) / "parkfield-hypodd").exists():

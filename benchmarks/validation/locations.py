@@ -68,6 +68,19 @@ def generated() -> None:
             report("Regions where the model is right", measured, "at most 1.2", ratio.max() <= 1.2)
 
 
+def poor_events() -> None:
+    tables = []
+    for seed, (earth, layout) in enumerate(product(EARTHS, STAGES["3-D model"][1])):
+        world, poor = networks.poorly_picked(networks.world(earth, layout, SEED), seed)
+        result = locate(*world[:3])
+        is_poor = np.isin(result.events.id, poor)
+        tables.append(scores(result, world.truth).assign(earth=earth, poor=is_poor))
+    table = pd.concat(tables)
+    case = "Where a third of the events are picked 2 to 50 times worse than stated, regions of"
+    coverage(f"{case} those", table[table["poor"]])
+    coverage(f"{case} the rest", table[~table["poor"]])
+
+
 def node_errors() -> None:
     tables = []
     for earth, layout in product(EARTHS, STAGES["3-D model"][1]):
@@ -173,6 +186,7 @@ def double_differences() -> None:
 
 def main() -> None:
     generated()
+    poor_events()
     node_errors()
     automatic_picks()
     if (folder := Path(os.environ.get("SEISCORE_DATA", "")) / "known-networks").exists():

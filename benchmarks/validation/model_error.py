@@ -200,7 +200,8 @@ def bounds(count: int, seed: int) -> None:
 def main(method: str = "", seed: str = "1000", count: str = "60") -> None:
     for trial in (layers, reflectors, joint, waveforms):
         if method in ("", trial.__name__):
-            error_bars(trial, int(count), int(seed))
+            # A reflector's depths all hold or all miss, so its share needs many earths to settle.
+            error_bars(trial, int(count) * (7 if trial is reflectors else 1), int(seed))
     if method in ("", "waveguide"):
         bounds(int(count) // 2, int(seed))
 

@@ -24,7 +24,9 @@ SHARED = len(SOURCES) - len(SCATTER)
 _UNRESOLVED, _CURVE_ERROR = 0.006, 0.002
 _S_DELAY = 1.75
 # The structure at which bending doubles the variance.
-_BENDING = 0.055
+_BENDING, _MOST_ALLOWANCE = 0.055, 15.0
+# Structure near the surface bends only the last part of a ray, and counts this much.
+_SHALLOW_BENDING = 0.25
 # s. The error of a clock that is not trusted, once each pair of picks has been centred.
 _CLOCK = 30.0
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
@@ -74,8 +76,10 @@ class ErrorModel:
         It stands for the bending of rays, which the linear delays omit and which is of second
         order in the structure. Its size is empirical.
         """
-        rough = np.hypot(self.lateral, self.amplitudes[SOURCES.index("Vp/Vs from place to place")])
-        return float(min((rough / _BENDING) ** 2, 3.0))
+        sizes = dict(zip(SOURCES, self.amplitudes, strict=True))
+        shallow = _SHALLOW_BENDING * sizes["near-surface structure"]
+        rough = np.linalg.norm([self.lateral, sizes["Vp/Vs from place to place"], shallow])
+        return float(min((rough / _BENDING) ** 2, _MOST_ALLOWANCE))
 
     @cached_property
     def variances(self) -> Floats:

@@ -116,8 +116,8 @@ class Located:
 
     @cached_property
     def wadati(self) -> Wadati | None:
-        count = min(len(self.network.event_id), _EVENTS_FOR_WADATI)
-        return wadati(self.network.take(np.arange(count)))
+        events = np.arange(min(len(self.network.event_id), _EVENTS_FOR_WADATI))
+        return wadati(self.network.take(events), self.is_blunder[self.network.rays_of(events)])
 
     @property
     def reference_station(self) -> str | None:

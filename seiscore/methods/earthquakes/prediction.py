@@ -17,12 +17,14 @@ from seiscore.methods.earthquakes.batches import (
     whitening,
 )
 from seiscore.methods.earthquakes.depth_profile import depth_moments
+from seiscore.methods.earthquakes.doubts import judge, scatter_and_blunders
 from seiscore.methods.earthquakes.relocation import Fit, Medium, relocate
-from seiscore.methods.earthquakes.weights import doubt_of
 
 NEIGHBOURS = 5
 # An event's own scatter counts against this many spare picks' worth of the catalogue's.
 _CATALOGUE_PICKS = 12
+# The square of standard errors that a blunder counts for in that scatter, since it may be none.
+_BLUNDER_SQUARE = 6.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,28 +57,19 @@ class Solution:
     relative: Floats
 
 
-def _doubts(batch: Prediction, design: Floats, residual: Floats, doubt: Floats) -> Floats:
-    """Judge each pick by how well the event's other picks predict it."""
-    for _ in range(3):
-        rest = separated(design, whitening(batch.shared + batch.scatter + diagonal(doubt)))[1]
-        precision = np.maximum((rest**2).sum(axis=1), 1e-12)
-        miss = (rest.mT @ (rest @ residual[..., None]))[..., 0] / precision
-        wanted = doubt_of(miss, np.maximum(1 / precision - doubt, batch.picking))
-        # One blunder makes good picks look bad, so only the worst gains doubt at a time.
-        growth = wanted / (doubt + 1 / precision)
-        worst = growth >= growth.max(axis=1, keepdims=True)
-        doubt, before = np.where(worst, wanted, np.minimum(wanted, doubt)), doubt
-        if np.allclose(doubt, before, rtol=0.2, atol=0):
-            break
-    return doubt
-
-
 def adjust(
-    medium: Medium, fit: Fit, known: Floats, predictions: Sequence[Prediction], doubt: Floats
+    medium: Medium,
+    fit: Fit,
+    known: Floats,
+    predictions: Sequence[Prediction],
+    doubt: Floats,
+    *,
+    events_too: bool = True,
 ) -> tuple[Fit, Floats, list[Floats]]:
     """Relocate against `predictions`, on top of each ray's `known` delay (s).
 
-    Returns the fit, each pick's new `doubt` (s²) and each batch's whitening matrices.
+    Returns the fit, each pick's new `doubt` (s²) and each batch's whitening matrices. `judge`
+    describes `events_too`.
     """
     network = medium.network
     design, delay, doubt = network.design(fit.gradient), known.copy(), doubt.copy()
@@ -84,9 +77,10 @@ def adjust(
         delay[batch.rays] += batch.mean
     residual, whitenings = network.residuals(fit.hypocentres, fit.travel_time + delay), []
     for batch in predictions:
-        rays = batch.rays
-        doubt[rays] = _doubts(batch, design[rays], residual[rays], doubt[rays])
-        whitenings.append(whitening(batch.shared + batch.scatter + diagonal(doubt[rays])))
+        rays, covariance = batch.rays, batch.shared + batch.scatter
+        picks = batch.picking, design[rays], residual[rays], doubt[rays]
+        doubt[rays] = judge(covariance, *picks, events_too=events_too)
+        whitenings.append(whitening(covariance + diagonal(doubt[rays])))
     whiten = block_matrix([batch.rays for batch in predictions], whitenings, len(delay))
     return relocate(medium, fit.hypocentres, delay, whiten, steps=8), doubt, whitenings
 
@@ -107,20 +101,22 @@ def solve(
         np.empty((count, 4, 4)),
         np.empty((count, 4, predictions[0].factors.shape[2]), "f4"),
     )
+    blunders = np.empty(count)
     for batch, whiten in zip(predictions, whitenings, strict=True):
         rays, events = batch.rays, network.event[batch.rays[:, 0]]
         delay[rays] += batch.mean
         left = np.eye(rays.shape[1]) - design[rays] @ separated(design[rays], whiten)[0]
         earth = batch.shared + batch.scatter - diagonal(batch.picking)
         clocked = network.pair[rays] < 0
-        sigma[rays] = np.sqrt(batch.picking + clocked * np.abs(diagonal_of(left @ earth @ left.mT)))
+        picking, blunders[events] = scatter_and_blunders(batch.picking, doubt[rays])
+        sigma[rays] = np.sqrt(picking + clocked * np.abs(diagonal_of(left @ earth @ left.mT)))
         scatter = batch.scatter + diagonal(doubt[rays])
         gain = separated(design[rays], whitening(scatter))[0]
         own[events], shared[events] = gain @ scatter @ gain.mT, gain.astype("f4") @ batch.factors
     whiten = block_matrix([batch.rays for batch in predictions], whitenings, len(delay))
-    spare = network.counts - network.unknowns
-    noisier = (1 + allowance / 6) * np.maximum(
-        (_CATALOGUE_PICKS + 2 * fit.loss) / (_CATALOGUE_PICKS + spare), 1
+    spare, squares = network.counts - network.unknowns, 2 * fit.loss + _BLUNDER_SQUARE * blunders
+    noisier = (1 + min(allowance, 3) / 6) * np.maximum(
+        (_CATALOGUE_PICKS + squares) / (_CATALOGUE_PICKS + spare), 1
     )
     whiten = sparse.csr_array(sparse.diags_array(noisier[network.event] ** -0.5) @ whiten)
     places, covariance = depth_moments(medium, fit.hypocentres, delay, whiten)

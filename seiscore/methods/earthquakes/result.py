@@ -114,8 +114,9 @@ class Locations(Located, Result):
         return checks + ([] if self.relocation is None else self.relocation.sentences())
 
     def headlines(self) -> list[str]:
-        """What was set aside, whether the delays help, and how far the file's origins lie."""
-        said = [*self.network.notes()[:2], *words.about_origins(self)]
+        """What is set aside or suspect, whether the delays help, and where the origins lie."""
+        said = [*self.network.notes()[:2], *words.about_stations(self)]
+        said += words.about_origins(self)
         if self.formal and self.rms > _WORSE * self.formal.rms:
             said.append(
                 f"The learned delays raise the RMS from {self.formal.rms:.3f} to {self.rms:.3f} s. "

@@ -25,6 +25,8 @@ _FEW_PICKS, _MANY_PICKS = 2_500, 10_000
 _MOST_TERMS = 400
 _FEWEST_MODES, _BRIEF_MODES, _MOST_MODES = 160, 500, 1_400
 _MOST_PASSES = 6
+# Among fewer events, a poorly picked one cannot be told from a rough earth while learning.
+_FEWEST_TO_COMPARE = 20
 # In ln(slowness). No linear delay describes more.
 _ROUGHEST = 0.4
 # A 3-D model is matched at this many points, to about this much of ln(slowness).
@@ -95,7 +97,9 @@ def train(
             change = np.log(better.amplitudes / model.amplitudes) / np.sqrt(spread.diagonal())
             if number == passes or (number > 1 and np.abs(change).max() < 0.13):
                 break
-            fit, doubt, _ = adjust(part, fit, known, lesson.predictions, doubt)
+            # Until the amplitudes have grown, every event would seem poorly picked.
+            grown = (number > 2 or events is not few) and len(events) >= _FEWEST_TO_COMPARE
+            fit, doubt, _ = adjust(part, fit, known, lesson.predictions, doubt, events_too=grown)
             model = better
 
     p, s = corrections.T

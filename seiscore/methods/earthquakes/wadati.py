@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seiscore._arrays import Ints
+from seiscore._arrays import Ints, Mask
 from seiscore.methods.earthquakes.network import Network
 from seiscore.methods.earthquakes.weights import robust_weight
 from seiscore.solvers.robust import robust_spread
@@ -20,9 +20,14 @@ class Wadati:
     s_rays: Ints
 
 
-def wadati(network: Network) -> Wadati | None:
-    """Fit tS = a + (Vp/Vs) tP with an intercept for each event; None if pairs are too few."""
+def wadati(network: Network, blunders: Mask | None = None) -> Wadati | None:
+    """Fit tS = a + (Vp/Vs) tP with an intercept for each event; None if pairs are too few.
+
+    Leave out `blunders`: a late clock moves P and S alike, far enough to turn the line to slope 1.
+    """
     timed = network.used & (network.pair < 0)
+    if blunders is not None:
+        timed &= ~blunders
     p_rays, s_rays = (np.flatnonzero(timed & (network.wave == wave)) for wave in (0, 1))
     path = network.event * len(network.position) + network.station
     _, in_p, in_s = np.intersect1d(path[p_rays], path[s_rays], return_indices=True)

@@ -1,6 +1,7 @@
 """What located earthquakes mean, what they rest on and what is in doubt, in sentences."""
 
 import numpy as np
+import pandas as pd
 
 from seiscore._words import listed, plural
 from seiscore.methods.earthquakes.error_model import SOURCES
@@ -13,6 +14,8 @@ from seiscore.units import format_number
 _FLAT_ENOUGH = 300.0
 # With fewer picks to spare, the residuals say little about the size of the model's error.
 _FEWEST_SPARE = 100
+# Fewer do not put a station in doubt.
+_FEWEST_BLUNDERS = 4
 
 
 def _extent(km: float) -> str:
@@ -88,6 +91,25 @@ def about_origins(result: Located) -> list[str]:
     )
     return [
         words + " The model, or the level from which depth counts, may differ." * bool(inside < 0.5)
+    ]
+
+
+def about_stations(result: Located) -> list[str]:
+    """The stations at which most picks are blunders."""
+    network = result.network
+    wrong = network.used & result.is_blunder
+    picks, blunders = (
+        np.bincount(network.station[rays], minlength=len(network.position))
+        for rays in (network.used, wrong)
+    )
+    suspects = np.flatnonzero((2 * blunders > picks) & (blunders >= _FEWEST_BLUNDERS))
+    if not len(suspects):
+        return []
+    late = pd.Series(result.fit.residual[wrong]).groupby(network.station[wrong]).median()
+    names = (f"{network.stations.code[at]} ({late[at]:+.2f} s)" for at in suspects)
+    return [
+        f"Most picks are blunders at {plural(len(suspects), 'station')}: {listed(names, 3)}. "
+        "Check the clock, the position and the name of each."
     ]
 
 

@@ -1,7 +1,9 @@
 """Errors that include the model's, in an earth whose rock is 8% faster on one side of a plane."""
 
 import io
+import re
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -16,6 +18,7 @@ from seiscore.methods.earthquakes.batches import batches
 from seiscore.methods.earthquakes.calibration_file import format_calibration, parse_calibration
 from seiscore.methods.earthquakes.error_model import Rays
 from seiscore.methods.earthquakes.learning import learn
+from seiscore.observations.events import after
 from tests.methods.earthquakes.synthetic import (
     LAYERS,
     NOISE,
@@ -196,3 +199,24 @@ def test_a_large_catalogue_lends_a_sample_and_is_located_whole(monkeypatch, sett
     assert len(result.formal.events) < 12 and len(result.to_dict()["events"]) == 24
     assert score(result, sources)[0] < 0.3
     assert result.distance[result.network.used].max() < settings.get("max_distance", 99) + 0.5
+
+
+@pytest.mark.parametrize("scatter", [0.15, 1.0])
+def test_an_event_picked_far_worse_than_stated_gets_a_region_to_match(taught, scatter):
+    picks, sources = two_sided(5, 30)
+    late = np.random.default_rng(0).normal(0, scatter, len(picks))
+    picks = replace(picks, time=after(picks.time, late))
+    result = locate(picks, stations_at(SPREAD), calibration=taught[0].calibration)
+    error, held, radius = score(result, sources)
+    assert held >= 0.85 and radius < 4 * error
+    assert result.is_blunder.mean() < 0.02
+
+
+def test_a_station_with_a_wrong_clock_is_named_and_does_not_bend_the_wadati_line(taught):
+    assert "station" not in " ".join(taught[0].headlines())
+    picks, sources = two_sided(5, 30)
+    picks = replace(picks, time=after(picks.time, 20.0 * (picks.station == "S3")))
+    result = locate(picks, stations_at(SPREAD), calibration=taught[0].calibration)
+    assert re.search(r"1 station: S3 \(\+(19\.9|20\.0)\d s\)", result.summary())
+    assert result.wadati.ratio == pytest.approx(SPEEDS[0] / SPEEDS[1], abs=0.01)
+    assert score(result, sources)[1] >= 0.85
