@@ -41,7 +41,7 @@ def coverage(case: str, table: pd.DataFrame) -> None:
     whole, kinds = table["held"].mean(), table.groupby("earth")["held"].mean()
     error, formal, radius = table[["error", "formal_error", "radius"]].median()
     measured = (
-        f"{whole:.0%} of {len(table):,} events, from {kinds.min():.0%} ({kinds.idxmin()}) to "
+        f"{whole:.1%} of {len(table):,} events, from {kinds.min():.0%} ({kinds.idxmin()}) to "
         f"{kinds.max():.0%} by kind of earth; formal regions {table['formal_held'].mean():.0%}. "
         f"Median error {error:.2f} km (formal {formal:.2f}), median radius {radius:.2f} km"
     )

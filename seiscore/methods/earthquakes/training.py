@@ -82,6 +82,7 @@ def train(
         centre[: len(basis.modes)] = -_coefficients(model, volume, points.reshape(-1, 3))
 
     rounds = [(few, _MOST_PASSES), (many, 2)] if len(many) > len(few) else [(few, _MOST_PASSES)]
+    compared = len(few) >= _FEWEST_TO_COMPARE and not brief
     for events, passes in rounds:
         own, part, flat = network.rays_of(events), medium.take(events), layered.take(events)
         fit, known = start.take(events, own), corrections.ravel()[network.channel[own]]
@@ -98,7 +99,7 @@ def train(
             if number == passes or (number > 1 and np.abs(change).max() < 0.13):
                 break
             # Until the amplitudes have grown, every event would seem poorly picked.
-            grown = (number > 2 or events is not few) and len(events) >= _FEWEST_TO_COMPARE
+            grown = compared and (number > 2 or events is not few)
             fit, doubt, _ = adjust(part, fit, known, lesson.predictions, doubt, events_too=grown)
             model = better
 
