@@ -31,6 +31,8 @@ _LATE_SHARE = 0.15
 _UNEXPLAINED = 1.3
 # Moment that comes with a worse misfit than this is fitted to noise.
 _POOR = 0.25
+# A record is reversed if turning it over leaves less than this share of its misfit.
+_FLIPPED = 0.5
 
 
 def invert_source(
@@ -91,6 +93,10 @@ def source_iterates(
         if not _gained_moment(again.best.fit, search.best.fit):
             break
         search = again
+    # Such records may have led the search astray, so it begins again without them.
+    if not start and (strays := _strays(search.best.fit)):
+        search = Search(search.waves.without(strays), asked)
+        yield from _stages(search)
     fit, now = search.best
     result = SourceResult(_polished(fit, now), now, search.scan(now), _tried(search))
     yield replace(result, stage="Final fit", progress=0.6)
@@ -176,9 +182,19 @@ def _polished(fit: Fit, settings: SourceSettings) -> Fit:
 def _strays(fit: Fit) -> dict[int, str]:
     """Records that a reversed polarity, a wrong clock or a wrong gain sets apart from the rest."""
     misfits, ratios = fit.match.misfits, fit.match.ratios / np.median(fit.match.ratios)
-    reasons = {}
+    comparison, reasons = fit.comparison, {}
+    flipped = comparison.match(-comparison.radiator.spectra(fit.subevents)).misfits
+    # Near a node, a slight error of the mechanism would reverse the synthetic.
+    upside_down = (flipped < _FLIPPED * misfits) & (np.abs(np.log(ratios)) < 1)
+    usual = max(2 * np.median(misfits), 0.05)
+    upside_down &= (flipped < usual) & (usual < misfits)
     for row in np.argsort(-misfits).tolist():
-        if misfits[row] > max(0.5, 4 * np.median(misfits)):
+        if upside_down[row]:
+            reasons[row] = (
+                f"it correlates {1 - flipped[row]:.2f} upside down with the source that fits the "
+                f"rest, and {1 - misfits[row]:.2f} as it is; check its polarity"
+            )
+        elif misfits[row] > max(0.5, 4 * np.median(misfits)):
             reasons[row] = (
                 f"it correlates only {1 - misfits[row]:.2f} with the source that fits the rest; "
                 "it may be nodal, reversed or mistimed"

@@ -175,7 +175,10 @@ def test_a_reversed_record_is_set_aside(noisy):
     waves.samples[4] *= -1
     result = invert_source(waves, replace(KNOWN_EARTH, subevents=1))
     assert result.waves.left_out[-1].name == waves.names[4]
+    assert "check its polarity" in result.waves.left_out[-1].reason
     assert result.misfit < 1e-4
+    # The search was repeated, so not even the steps on the way to the result felt it.
+    assert result.tried[0].misfit < 1e-3
 
 
 def test_a_sampled_time_function_shows_two_pulses(noisy):
