@@ -256,3 +256,10 @@ def test_the_band_is_closed_at_a_borehole_that_found_the_rock():
     hole = vague.x[12], vague.depth[12]
     drilled = revise_section(vague, velocity=vague.settings.velocity, boreholes=[hole])
     assert drilled.depth_high[12] == pytest.approx(hole[1], rel=0.06)
+
+
+def test_a_lopsided_band_is_not_given_as_plus_or_minus(plane, field_data):
+    assert "±" in plane.sentence()
+    found = layered_section(seiscore.read_picks(field_data("refrapy-field1/field_example_01.sgt")))
+    below = found.picks.units.format_length(np.mean(found.depth_high - found.depth), 2)
+    assert f"{below} below" in found.sentence() and "±" not in found.sentence()

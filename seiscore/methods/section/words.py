@@ -11,6 +11,8 @@ from seiscore.methods.section.solution import Solution
 
 # A fit is poor if its errors are this part of a typical time, or its outliers of the picks.
 _POOR = 0.12
+# A band with one side this many times the other is not given as ± its half-width.
+_LOPSIDED = 2.0
 
 
 def answer_name(found: Solution) -> str:
@@ -41,6 +43,11 @@ def sentence(found: Solution) -> str:
     depths = f"{length(band.depth[known].min(), 2)} to {length(band.depth[known].max(), 2)}"
     where = "" if known.all() else f" under {known.sum()} of the {len(known)} geophones"
     width = f"is ±{length(band.half_width, 2)} on average"
+    closed = np.isfinite(band.high)
+    above, below = (np.abs(edge[closed] - band.depth[closed]) for edge in (band.low, band.high))
+    if max(above.sum(), below.sum()) > _LOPSIDED * min(above.sum(), below.sum()):
+        width = f"reaches {length(above.mean(), 2)} above that and {length(below.mean(), 2)} below"
+        width += ", on average"
     if (open_ended := int(np.isinf(band.high[known]).sum())) == known.sum():
         width = "has no lower edge"
     elif open_ended:

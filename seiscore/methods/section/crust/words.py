@@ -117,7 +117,7 @@ def _doubt(crust: Solution, index: int, phase: PhaseFit) -> str:
     ):
         return f"{named} stays in the water, and does not fit. The rock begins with layer 2."
     if own > max(_POOR, _WORSE * np.median(typical or [np.inf])):
-        fault = f"is fitted far worse than the others (χ² = {phase.chi2:.3g})"
+        fault = f"is fitted far worse than most others (χ² = {phase.chi2:.3g})"
     elif beyond > _OUT_OF_RANGE:
         fault = f"has {beyond:.0%} of its picks at offsets where that ray cannot arrive"
     else:
