@@ -79,6 +79,16 @@
   }
 })();
 
+// A table that gets rows before it is first drawn would try to scroll them, and throw.
+(() => {
+  const table = Bokeh.require("base").default_resolver.get("panel.models.tabulator.DataTabulator")
+  const { prototype } = table.prototype.default_view
+  const { restore_scroll } = prototype
+  prototype.restore_scroll = function (...given) {
+    if (this.tabulator) restore_scroll.apply(this, given)
+  }
+})();
+
 // A title keeps painting its old text until the plot is next laid out.
 (() => {
   const { prototype } = Bokeh.require("models/annotations/title").TitleView
