@@ -47,16 +47,16 @@ def preamble(lines: Sequence[str]) -> Iterator[tuple[int, str]]:
 
     def kept() -> Iterator[tuple[int, str]]:
         numbered = enumerate(islice(lines, _LONGEST_PREAMBLE), 1)
-        for is_aside, run in groupby(numbered, lambda each: _is_aside(each[1])):
-            block = list(islice(run, None if is_aside else PREAMBLE_LINES))
-            if is_aside:
+        for aside, run in groupby(numbered, lambda each: is_aside(each[1])):
+            block = list(islice(run, None if aside else PREAMBLE_LINES))
+            if aside:
                 del block[_BLOCK_ENDS:-_BLOCK_ENDS]
             yield from block
 
     return islice(kept(), PREAMBLE_LINES)
 
 
-def _is_aside(line: str) -> bool:
+def is_aside(line: str) -> bool:
     return not line.strip() or bool(_COMMENT.match(line))
 
 
@@ -81,7 +81,7 @@ def _split(line: str, separator: str, following: Iterator[str], *, strict: bool)
 def guess_separator(lines: Sequence[str]) -> str:
     """The separator that leaves the most lines as clean numbers, judged across the file."""
     spread = lines[:: max(1, len(lines) // _SAMPLE_LINES)]
-    first = islice((line for _, line in preamble(lines) if not _is_aside(line)), _SAMPLE_LINES)
+    first = islice((line for _, line in preamble(lines) if not is_aside(line)), _SAMPLE_LINES)
     sample = [without_comment(line[:2000]) for line in chain(spread, first)]
 
     def score(separator: str) -> int:

@@ -21,6 +21,7 @@ from seiscore.io.earthquakes.rows import (
     class_weight,
 )
 from seiscore.io.lines import expecting, number, opening_lines
+from seiscore.io.rows import is_aside
 from seiscore.observations.earthquake_picks import LATER_PHASE, WAVES, EarthquakePicks
 from seiscore.observations.events import Events, seconds_between
 from seiscore.observations.stations import Stations, split_code
@@ -112,7 +113,8 @@ def _pick_fields(line: str) -> list[tuple[str, ...]]:
 
 
 def is_sta(document: Document) -> bool:
-    return any(map(_FORMAT_LINE.match, opening_lines(document)[:10]))
+    lines = [line for line in opening_lines(document) if not is_aside(line)]
+    return any(map(_FORMAT_LINE.match, lines[:10]))
 
 
 def read_sta(document: Document) -> Stations:

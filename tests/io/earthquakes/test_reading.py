@@ -192,3 +192,9 @@ def test_a_damaged_file_is_read_or_refused_promptly(sample, edits):
         kind_of_file(text, "damaged")
         parse(text)
     assert time.process_time() - start < 1
+
+
+def test_velest_stations_are_found_under_many_comments():
+    content = "# The station was serviced.\n" * 1000 + STATIONS["sta"]
+    assert kind_of_file(content, "unnamed") == "stations"
+    assert parse_stations(content).code.tolist() == ["ALFA", "BETA"]
