@@ -127,14 +127,28 @@ class Source:
         self.runner.submit(partial(self.parse, content, name), partial(self.use, origin=name))
 
     def read_each(self, files: Mapping[str, bytes]) -> None:
-        """Add every file to the workspace as an item of its own, and show the last."""
+        """Add every file to the workspace as an item of its own, and show the last.
 
-        def show(parsed: Mapping[str, Any]) -> None:
+        One that cannot be read is reported, and does not keep the others out.
+        """
+        parsed, faults = {}, []
+
+        def parse() -> None:
+            for name, content in files.items():
+                try:
+                    parsed[name] = self.parse(content, name)
+                except SeiscoreError as error:
+                    faults.append(error)
+
+        def show(_: None) -> None:
             for name, data in parsed.items():
                 self.hold(data, name)
-            self._announce(carry=False)
+            if parsed:
+                self._announce(carry=False)
+            if faults:
+                raise faults[0]
 
-        self.runner.submit(lambda: {k: self.parse(each, k) for k, each in files.items()}, show)
+        self.runner.submit(parse, show)
 
     def use(self, data: Any, origin: str = "") -> None:
         """Add new data to the workspace, and show them."""
@@ -231,7 +245,7 @@ class Source:
         self._credit = text(margin=(2, 0))
         self._relist()
         self._list.param.watch(self._on_pick, "value")
-        return stack(self._list, self._credit, pn.Row(*self.buttons(), margin=0))
+        return stack(self._list, self._credit, pn.Row(*self.buttons(), margin=(0, 0, 4, 0)))
 
 
 class FilesSource(Source):

@@ -12,6 +12,7 @@ from dashboard.components.upload import upload_files_button
 from dashboard.routes import route_groups
 from dashboard.theme import ASSETS, asset, html
 from seiscore import SeiscoreError
+from seiscore._words import listed, plural
 from seiscore.errors import InputError
 from seiscore.io import identify as kinds
 from seiscore.io.teleseismic import parse_recordings
@@ -25,6 +26,7 @@ _PAGES = {
     kinds.SEISMOGRAMS: "waveforms",
     kinds.EARTHQUAKE_PICKS: "earthquakes",
     kinds.STATIONS: "earthquakes",
+    kinds.DIFFERENTIAL_TIMES: "earthquakes",
     kinds.LINE: "section",
     kinds.CURVE: "bounds",
     kinds.DELAYS: "envelope",
@@ -32,28 +34,34 @@ _PAGES = {
 }
 # These take a data set of several files. Any other page takes the files of its own kind.
 _WHOLE_SETS = ("pick", "waveforms", "source", "earthquakes")
+_ONE_FILE = ("workspace", "envelope")
+_V_IN = "A v.in model goes under “Start and sea” on Depth to rock, once its picks are loaded."
 _DROP_ZONE = {"borderStyle": "dashed", "borderWidth": "2px", "fontSize": "16px", "height": "100%"}
 
 
 def destination(files: Files) -> tuple[str, Files, str]:
     """The page for these files, those that it takes, and a sentence on what they are."""
     found = {name: kinds.identify(content, name) for name, content in files.items()}
+    advice = [_V_IN] * (kinds.RAYINVR_MODEL in found.values())
     if (main := next((kind for kind in _PAGES if kind in found.values()), None)) is None:
         raise InputError(
-            f"{', '.join(list(files)[:3])}: not recognised as picks, stations, a model, "
-            "seismograms or a workspace. Upload a table on the page that it is for, which will ask "
-            "about its columns or name the line at fault."
+            advice[0]
+            if advice
+            else f"{listed(files, 3)}: not recognised as picks, stations, a model, seismograms or "
+            "a workspace. Upload a table on the page that it is for, which will ask about its "
+            "columns or name the line at fault."
         )
     route = "source" if main == kinds.SEISMOGRAMS and _has_stations(files) else _PAGES[main]
-    taken = {name: files[name] for name in files if route in _WHOLE_SETS or found[name] == main}
+    names = [name for name in files if route in _WHOLE_SETS or found[name] == main]
+    taken = {name: files[name] for name in (names[:1] if route in _ONE_FILE else names)}
     counts = Counter(found[name] or "other data" for name in taken)
-    said = "; ".join(f"{kind} in {count} file{'s' * (count > 1)}" for kind, count in counts.items())
-    left = [name for name in files if name not in taken]
-    return (
-        route,
-        taken,
-        f"You dropped {said}." + f" Not loaded: {', '.join(left[:5])}." * bool(left),
-    )
+    each = "; ".join(f"{kind} in {plural(count, 'file')}" for kind, count in counts.items())
+    said = [f"You dropped {each}."]
+    if len(taken) > 1 and route not in _WHOLE_SETS:
+        said.append("They are not merged: choose among them in the list.")
+    if left := [name for name in files if name not in taken]:
+        said.append(f"Not loaded: {listed(left, 5)}.")
+    return route, taken, " ".join(said + advice)
 
 
 def _has_stations(files: Files) -> bool:

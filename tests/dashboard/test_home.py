@@ -1,6 +1,7 @@
 import pytest
 
 from dashboard.pages.home import destination
+from dashboard.pages.rays import RaysPage
 from seiscore import SeiscoreError, Workspace
 from seiscore.io.workspace import format_workspace
 
@@ -9,6 +10,13 @@ CURVE = b"offset_km,time_s\n10,2.5\n20,4.9\n"
 MODEL = b"depth,vp\n0,5\n10,6\n"
 STATIONS = b"station,latitude,longitude,elevation_m\nA,44,10,0\n"
 QUAKES = b"event,station,phase,time\n1,A,P,2021-03-14T05:20:10\n"
+DT_CC = b"# 1 2 0.0\nA 0.012 0.9 P\n"
+V_IN = (
+    b" 1 0.00 50.00\n 0 0.00 0.00\n 0 0\n"
+    + b" 1 50.00\n 0 6.00\n 0\n" * 2
+    + b" 2 50.00\n 0 30.00\n"
+)
+SAVED = format_workspace(Workspace())
 
 
 @pytest.mark.parametrize(
@@ -20,7 +28,11 @@ QUAKES = b"event,station,phase,time\n1,A,P,2021-03-14T05:20:10\n"
         ({"a.csv": MODEL}, "rays", ["a.csv"]),
         ({"a.csv": b"p,tau\n.16,.2\n.14,.8\n"}, "envelope", ["a.csv"]),
         ({"a": QUAKES, "b": STATIONS, "c": MODEL}, "earthquakes", ["a", "b", "c"]),
-        ({"w.seiscore": format_workspace(Workspace())}, "workspace", ["w.seiscore"]),
+        ({"a": QUAKES, "dt.cc": DT_CC}, "earthquakes", ["a", "dt.cc"]),
+        ({"dt.cc": DT_CC}, "earthquakes", ["dt.cc"]),
+        ({"v.in": V_IN, "a.csv": LINE}, "section", ["a.csv"]),
+        ({"w.seiscore": SAVED}, "workspace", ["w.seiscore"]),
+        ({"w.seiscore": SAVED, "x.seiscore": SAVED}, "workspace", ["w.seiscore"]),
     ],
 )
 def test_files_go_to_their_page(files, route, taken):
@@ -41,3 +53,17 @@ def test_records_go_to_their_page(field_data, pattern, route):
 def test_an_unknown_file_is_named():
     with pytest.raises(SeiscoreError, match=r"notes\.txt: not recognised"):
         destination({"notes.txt": b"It rained all day."})
+
+
+def test_a_rayinvr_model_is_told_where_to_go():
+    with pytest.raises(SeiscoreError, match="Start and sea"):
+        destination({"v.in": V_IN})
+
+
+def test_a_faulty_file_does_not_keep_the_others_out():
+    page = RaysPage()
+    _, taken, sentence = destination({"a.csv": MODEL, "b.csv": b"depth,vp\n0,5\n10,-6\n"})
+    page.receive(taken)
+    assert "not merged" in sentence
+    assert [item.origin for item in page.workspace.of_kind("model")] == ["a.csv"]
+    assert "b.csv, line 3" in page.messages.error.object
