@@ -17,6 +17,7 @@ from dashboard.frame.downloads import File
 from dashboard.frame.page import Page
 from dashboard.workspace import EXPIRY_SECONDS
 from seiscore import Model, Workspace
+from seiscore._words import plural
 from seiscore.io.workspace import format_workspace, parse_workspace
 from seiscore.limits import MAX_UNPACKED_BYTES
 from seiscore.methods.bounds import Envelope
@@ -62,7 +63,8 @@ class WorkspacePage(Page):
     def remove(self) -> None:
         chosen = [id for id in self.selection if id in self.workspace.items]
         self._change(
-            f"Removed {len(chosen)}.", lambda workspace: list(map(workspace.remove, chosen))
+            f"Removed {plural(len(chosen), 'item')}.",
+            lambda workspace: list(map(workspace.remove, chosen)),
         )
 
     def undo(self) -> None:
@@ -83,7 +85,7 @@ class WorkspacePage(Page):
                 + "The workspace is empty. Load data on any page, or open a saved workspace."
             )
         count = len(self.workspace.items)
-        held = f"{count} item{'s' * (count != 1)}" if count else "only settings and results"
+        held = plural(count, "item") if count else "only settings and results"
         return f"{self._done}The workspace holds {held}. Save puts it all in one file."
 
     def remarks(self) -> list[str]:
@@ -143,6 +145,7 @@ class WorkspacePage(Page):
         self.table = table = new_table(
             selectable="checkbox",
             titles=_TITLES,
+            widths={"name": "30%", "size": "17%", "origin": "25%"},
             editors=dict.fromkeys(_TITLES) | {"name": {"type": "input"}},
             formatters={name: {"type": "plaintext"} for name in _TITLES},
         )
