@@ -1,5 +1,6 @@
 """Depth to rock: one fit of the picks, and a band that follows the velocity and the boreholes."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -73,6 +74,10 @@ class SectionPage(MethodPage):
         if self.shows_phases():
             return self.result.headlines()
         return [*words.warnings(self.result), *words.unseen_sentence(self.result, brief=True)]
+
+    def reword(self, message: str) -> str:
+        flag = r"with --phase(, as in \w+=\w+)?"
+        return super().reword(re.sub(flag, "in the table under “Phases”", message))
 
     def downloads(self) -> Mapping[str, File]:
         return {**super().downloads(), "DXF": ("section.dxf", lambda: self.result.dxf())}

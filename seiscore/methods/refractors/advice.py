@@ -107,7 +107,7 @@ def _about_misfit(fit: Solution) -> list[str]:
     if fit.correlation:
         found += (
             " Uniform layers between planes do not describe this ground: the layered section "
-            "(method “section”) follows irregular interfaces, with a narrower band."
+            "(“Depth to rock”) follows irregular interfaces, with a narrower band."
         )
     return [found]
 

@@ -15,6 +15,9 @@ def test_a_start_is_traced_and_the_table_maps_phases():
     assert crust.mapping(page) == {"Pg": "Pg", "PmP": "PmP", "Pn": "Pn"}
     assert "v_in" in page.state()
 
+    flagged = "Give each code its ray with --phase, as in 3=PmP."
+    assert page.reword(flagged) == "Give each code its ray in the table under “Phases”."
+
     crust.map_phase(page, "Pn", "1.2")
     crust.map_phase(page, "PmP", "")
     assert page.phases == ("Pg=Pg", "Pn=1.2")
