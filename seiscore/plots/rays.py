@@ -195,11 +195,18 @@ def _sector(rays: Rays, layers: Sequence[Layer]) -> Figure:
     arc, top = np.radians(sweep) * rays.radius, model.depth[0]
     floor = min(rays.radius, max(model.depth[-1], rays.arrivals.bottom_depth.max(initial=0)))
     floor = min(floor, top + arc) or min(arc / 4, rays.radius)
-    angles, ticks = np.linspace(0, sweep, 91), np.linspace(0, rays.reach, 7)[1:]
+    angles, ticks = np.linspace(0, sweep, 91), _round_angles(rays.reach)
     width = np.ptp(_project(rays, angles, top)[0])
     named = labels(*_project(rays, ticks, top - 0.045 * width), map(rays.format_distance, ticks))
     layers = [*_shells(rays, angles, floor), *layers, named]
     return Figure("Rays, at true scale", "", "", layers, equal=True)
+
+
+def _round_angles(reach: float) -> Floats:
+    """Up to six, evenly spaced, out to `reach`."""
+    power = 10 ** np.floor(np.log10(reach / 6))
+    step = next(power * each for each in (1, 2, 3, 5, 10) if reach / (power * each) < 7)
+    return step * np.arange(1, round(reach / step, 9) // 1 + 1)
 
 
 def _project(rays: Rays, distance: Any, depth: Any) -> tuple[Floats, Floats]:

@@ -211,7 +211,9 @@ class Rays(Result):
     def _shadows(self) -> str:
         show, zones = self.format_distance, self.shadow_zones
         if not zones:
-            return "There is no shadow zone."
+            # The core's shadow is still one where a diffracted wave creeps into it.
+            lit = "diffracted" not in self.arrivals.first().kind
+            return "There is no shadow zone." if lit else "Diffracted waves fill the core's shadow."
         spans = [
             f"beyond {show(start)}" if end == self.reach else f"from {show(start)} to {show(end)}"
             for start, end in zones[:_MOST_LISTED]

@@ -131,3 +131,11 @@ def test_settings_in_a_workspace_of_the_first_format_still_apply():
         workspace=read_workspace(Path(__file__).parents[2] / "io/saved/format-1.seiscore")
     )
     assert (page.result.settings.source_depth, page.messages.notice.object) == (12, "")
+
+
+def test_a_diffracted_wave_does_not_deny_the_shadow(page):
+    page.source.choose("Whole earth (ak135)")
+    page.param.update(phase=["first"], max_distance=107.0)
+    assert "fill the core's shadow" in page.answer.object
+    named = page.live["rays"].figure.layers[-1].columns["text"]
+    assert list(named) == ["20°", "40°", "60°", "80°", "100°"]
