@@ -84,9 +84,11 @@ class LineFit:
         levels = np.array([-error, error] if error else [0.0]) * units.per_second
         left, right = x.min() * units.per_km, x.max() * units.per_km
         guides = segments(left, levels, right, levels, colour=colours.GUIDE, dash="dashed")
+        # Exact picks leave only rounding, which the axis would spell out to sixteen places.
+        residual = (self.time - self.predicted).round(9)
         return Figure(
             "Picked − computed" + "; dashes at ±1 error" * bool(error),
             units.label("Offset" if by_offset else "Distance", "km"),
             units.label("Residual", "s"),
-            [guides, self._dots(x, self.time - self.predicted, "residuals")],
+            [guides, self._dots(x, residual, "residuals")],
         )

@@ -38,7 +38,7 @@ class Bounds(Solution):
         return headlines(self, velocity or self.asked[0])
 
     def details(self) -> dict[str, Sequence[str]]:
-        rms = self.picks.units.format_time(self.best_fit.rms)
+        rms = self.picks.units.format_time(round(self.best_fit.rms, 9))
         used = f"{self.picks_used:,} of {len(self.picks):,} picks are used"
         fit = f"{used}; the best fit has an RMS of {rms}."
         return {
@@ -84,7 +84,8 @@ def headlines(bounds: Bounds, velocity: float) -> list[str]:
     if extras.plan is not None:
         said.append(extras.plan.sentence())
     if not bounds.one_dimensional:
-        said.append("The ground is not 1-D: the shots disagree beyond their errors.")
+        which = "shots" if len(bounds.picks.shots) > 1 else "two sides"
+        said.append(f"The ground is not 1-D: the {which} disagree beyond their errors.")
     if rejected := bounds.picks_rejected:
         first, chosen = rejected[0].describe(bounds.picks), bounds.picks_used + len(rejected)
         said.append(f"Set aside {len(rejected):,} of {chosen:,} picks, such as {first}.")

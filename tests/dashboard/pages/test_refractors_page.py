@@ -10,7 +10,9 @@ from dashboard.pages.refractors import RefractorsPage
 from dashboard.pages.refractors.branches import OFF
 from seiscore import Workspace, read_workspace
 from seiscore.examples.refractors import REFRACTION_EXAMPLES
+from seiscore.io import parse_picks
 from seiscore.io.document import write_folder
+from seiscore.plots.refractors import residuals
 from tests.dashboard.test_page_contract import open_everything
 
 HILL = next(iter(REFRACTION_EXAMPLES.values()))
@@ -108,3 +110,9 @@ def test_what_the_first_release_saved_fits_as_it_did(form):
     else:
         page = RefractorsPage(workspace=read_workspace(SAVED / "refractors.seiscore"))
     assert page.sentence().partition("RMS")[2] == saved[f"{form}_answer"].partition("RMS")[2]
+
+
+def test_exact_picks_leave_no_rounding_on_the_residuals_axis():
+    rows = "".join(f"{x},{min(x / 0.4, 20 + x / 2)}\n" for x in range(2, 50, 2))
+    fit = RefractorsPage(picks=parse_picks("offset_m,time_ms\n" + rows)).result
+    assert residuals.figure(fit).limits("y") == (-1, 1)
