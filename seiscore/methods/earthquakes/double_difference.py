@@ -186,8 +186,9 @@ def pair_errors(relocation: Relocation, relative: Floats, sigma: Floats) -> tupl
             enlarge, shrink = _to_match_residuals(system, made[:, :_TRIALS], earth[:, :_TRIALS])
         errors.append(system.shifts(enlarge * made + shrink * earth, alone))
     error = np.concatenate(errors, axis=2)
-    partners = relocation.partners().sign()
-    mean, links = error.reshape(len(error), -1), np.maximum(partners.sum(axis=1), 1)[:, None]
+    # With itself among them, or an even number of links would lead one of a lone pair back home.
+    partners = relocation.partners().sign() + sparse.eye_array(len(error))
+    mean, links = error.reshape(len(error), -1), partners.sum(axis=1)[:, None]
     for _ in range(_NEIGHBOURHOOD):
         mean = partners @ mean / links
     apart = error - mean.reshape(error.shape)

@@ -16,6 +16,8 @@ from seiscore.solvers.robust import robust_spread
 # In standard errors: where Tukey's weight reaches zero.
 _CUTOFF = 6.0
 _LEAST_ERROR = 2e-5
+# An event's differences get errors of their own if they scatter this many times more than usual.
+_NOISY = 1.7
 _BINS, _FEWEST_IN_BIN, _ENOUGH = 6, 40, 10_000
 
 
@@ -46,6 +48,9 @@ class Noise:
             )
             measured[own] = least * relative
             sigma = np.hypot(measured[own], growth[own] * separation[own])
+            if strict:
+                worse = _event_factors(pairs.events[pairs.pair[own]], residual[own] / sigma)
+                measured[own], sigma = worse * measured[own], worse * sigma
             misfit = residual[own] / sigma
             kept = (
                 np.maximum(1 - (misfit / _CUTOFF) ** 2, 0) ** 2
@@ -62,6 +67,20 @@ class Noise:
             repeats = (uses[pairs.first[own]] + uses[pairs.second[own]]) / 2
             shared[own], weight[own] = share, kept / sigma**2 / (1 + share * repeats)
         return cls(measured, shared, growth, weight)
+
+
+def _event_factors(events: np.ndarray, misfit: Floats) -> Floats:
+    """For each difference, how much noisier than usual the worse of its two `events` is.
+
+    Logarithms keep a few skipped cycles from counting, and what chance could do is taken off.
+    """
+    size = np.log(np.abs(misfit) + 0.1)
+    count = np.maximum(np.bincount(events.ravel()), 1)
+    mean = np.bincount(events.ravel(), size.repeat(2)) / count
+    excess = mean - np.median(mean[events[:: len(events) // _ENOUGH + 1]])
+    beyond_chance = np.sqrt(np.maximum(np.maximum(excess, 0) ** 2 - 4 / count, 0))
+    factor = np.exp(beyond_chance[events].max(axis=1))
+    return np.where(factor > _NOISY, factor, 1.0)
 
 
 def _two_parts(residual: Floats, separation: Floats) -> tuple[float, float]:

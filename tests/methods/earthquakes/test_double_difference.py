@@ -66,3 +66,22 @@ def test_delays_of_other_events_are_refused(streak):
         locate(
             *data, delays=replace(delays, first=np.char.add("x", delays.first)), formal_errors=True
         )
+
+
+def test_a_lone_pair_has_relative_errors(streak):
+    data, _ = streak
+    picks = data.picks.take(np.isin(data.picks.event, ["3", "6"]))
+    result = locate(picks, *data[1:], double_difference=True, max_separation=20)
+    assert result.relocation.links["cluster"].tolist() == [1, 1]
+    assert (np.linalg.eigvalsh(result.relative_covariance[:, :3, :3]) > 0.01**2).all()
+
+
+def test_an_event_whose_delays_are_all_poor_has_their_errors_enlarged(streak):
+    data, delays = streak
+    poor = (delays.first == "30") | (delays.second == "30")
+    noise = poor * np.random.default_rng(0).normal(0, 0.03, len(delays))
+    result = locate(*data, delays=replace(delays, delay=delays.delay + noise), formal_errors=True)
+    pairs, error = result.relocation.pairs, result.relocation.noise.measured
+    its = (result.events.id[pairs.events[pairs.pair]] == "30").any(axis=1)[pairs.kind < 2]
+    error = error[pairs.kind < 2]
+    assert 0.015 < error[its].mean() < 0.045 and error[~its].mean() < 0.008
