@@ -199,6 +199,19 @@ class Setting:
         given = textwrap.shorten(repr(value), 60, placeholder="…")
         return InputError(f"{self.label} ({self.name}) must be {needed}, not {given}{hint}")
 
+    def reworded(self, message: str, units: Units) -> str:
+        """A refusal of this setting as its control would say it: by its label, and in `units`."""
+        before, ours, rest = message.partition(f"{self.label} ({self.name}) must be ")
+        if not ours:
+            return message
+
+        def shown(number: re.Match[str]) -> str:
+            return f"{float(number[1]) * units.scale(self.unit):g} {units.name(self.unit)}"
+
+        if self.unit and rest.startswith(("positive", "above", "at least", "at most")):
+            rest = re.sub(rf"(-?\d[\d.e+-]*)(?: {re.escape(self.unit)})?", shown, rest)
+        return f"{before}{self.label} must be {rest}"
+
 
 def setting(default: Any, label: str, help: str, **about: Any) -> Any:
     """Declare a field of a `Settings` dataclass, with a short `label` and a sentence of `help`.

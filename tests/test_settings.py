@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from seiscore import SeiscoreError
 from seiscore.settings import Settings, setting, settings_of, takes
+from seiscore.units import Units
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,3 +83,19 @@ def test_any_value_is_refused_or_kept_unchanged_by_a_second_check(name, value):
     except SeiscoreError:
         return
     assert Sample(**made.changed()) == made
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "said"),
+    [
+        ("depth", -0.002, "Depth must be at least 0 m, not -2 m"),
+        ("depth", 11, "Depth must be at most 10000 m, not 11000 m"),
+        ("band", (-1, 2), "Band must be positive, not -1 Hz"),
+        ("layers", 0, "Layers must be at least 1, not 0"),
+        ("depth", "5 or so", "Depth must be a number, not '5 or so'"),
+    ],
+)
+def test_a_refusal_is_reworded_in_the_units_on_show(name, value, said):
+    with pytest.raises(SeiscoreError) as refusal:
+        Sample(**{name: value})
+    assert settings_of(Sample)[name].reworded(str(refusal.value), Units("m", "ms")) == said

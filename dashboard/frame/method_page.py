@@ -327,7 +327,10 @@ class MethodPage(Page):
         return [*map(self.reword, self.headlines())] or [self.hint] if self.has_result() else []
 
     def reword(self, message: str) -> str:
-        """A message with each flag of the command replaced by the label of its control."""
+        """A message with each flag or setting replaced by the label of its control."""
+        for each in self.declared.values():
+            if f"({each.name})" in message:
+                message = each.reworded(message, self.units())
         labels = {
             flag: each.label
             for each in self.declared.values()

@@ -49,8 +49,8 @@ def invert_waveguides(picks: Picks, **settings: Any) -> Waveguides:
         if found.kind == "waveguide" and minimum * branch.allowed.least_slope[0] >= 1:
             raise InfeasibleError(
                 f"the break at {picks.units.format_length(found.start)} needs rock slower than the "
-                f"{picks.units.format_velocity(found.velocity_above)} above it. Lower the minimum "
-                "velocity"
+                f"{picks.units.format_velocity(found.velocity_above)} above it. Lower the least "
+                "waveguide velocity"
             )
     fastest = descent.profile.model.vp.max()
     wanted = np.array(chosen.velocities or round_velocities(1 / curve.surface, fastest))

@@ -65,7 +65,7 @@ def test_a_paused_run_is_marked_and_a_test_finishes_it(page):
 
 def test_a_refused_setting_leaves_the_result_with_its_own(page):
     page.smoothing = -5
-    assert "must be positive" in page.messages.error.object
+    assert page.messages.error.object == "Smoothing must be positive, not -5"
     assert page.result.status == "out of date"
     assert "smoothing" not in page.script()
     page.param.update(smoothing=None, node_spacing=1e-5)
