@@ -174,6 +174,7 @@ class LivePlot(pn.viewable.Viewer):
             match_aspect=figure.equal,
             toolbar=models.Toolbar(tools=[pan, wheel, models.ResetTool()], **active, **quiet),
             toolbar_location="above",
+            outline_line_color=None,
             sizing_mode="stretch_both",
             **(_BORDERS | {"min_border_bottom": 40} if figure.x or figure.y else {}),
             **rendering.new_axes(rendering.frame_of(figure)),

@@ -54,7 +54,8 @@ def destination(files: Files) -> tuple[str, Files, str]:
     route = "source" if main == kinds.SEISMOGRAMS and _has_stations(files) else _PAGES[main]
     names = [name for name in files if route in _WHOLE_SETS or found[name] == main]
     taken = {name: files[name] for name in (names[:1] if route in _ONE_FILE else names)}
-    counts = Counter(found[name] or "other data" for name in taken)
+    counts = Counter({main: 0})
+    counts.update(found[name] or "other data" for name in taken)
     each = "; ".join(f"{kind} in {plural(count, 'file')}" for kind, count in counts.items())
     said = [f"You dropped {each}."]
     if len(taken) > 1 and route not in _WHOLE_SETS:

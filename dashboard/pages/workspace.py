@@ -114,7 +114,7 @@ class WorkspacePage(Page):
         columns = table.reindex(columns=["velocity", "depth_min", "depth_max"])
         columns = columns.apply(pd.to_numeric, errors="coerce").dropna()
         envelope = Envelope(*columns.to_numpy(float).T) if len(columns) > 1 else None
-        hint = "" if results or envelope else "Invert your picks on any page to see them here."
+        hint = "" if results or envelope else "Other pages' depth profiles show here."
         return replace(comparison.figure(results, envelope), hint=hint)
 
     def controls(self) -> list[Any]:

@@ -75,7 +75,7 @@ def section(fit: LayerFit, truth: DippingLayers | None = None) -> Figure:
     units, spread, scale = fit.picks.units, fit.search.breaks.spread, fit.picks.units.per_km
     x = np.union1d(thinned(fit.unknowns.ground[0], _MOST_VERTICES), np.linspace(*spread.ends, 25))
     ground = np.interp(x, *fit.unknowns.ground)
-    bottom, (left, right) = _bottom(fit, truth), spread.ends
+    bottom = _bottom(fit, truth)
 
     def heights(z: np.ndarray) -> np.ndarray:
         return -scale * np.clip(z, ground, bottom)
@@ -112,11 +112,12 @@ def section(fit: LayerFit, truth: DippingLayers | None = None) -> Figure:
         ),
         _depth_marks(fit),
         *stations(np.column_stack([x, ground]), shots, receivers, units),
+        # From the right, so that a narrow plot does not cut "450 m/s" to "450 m".
         labels(
-            np.full(len(fit.layers), (right + 0.015 * (right - left)) * scale),
+            np.full(len(fit.layers), _along(fit)[1]),
             (edges[:-1, -1] + edges[1:, -1]) / 2,
             map(units.format_velocity, fit.layers.velocity),
-            align="left",
+            align="right",
             size=12,
         ),
     ]
@@ -129,7 +130,7 @@ def section(fit: LayerFit, truth: DippingLayers | None = None) -> Figure:
 def _along(fit: LayerFit) -> tuple[float, float]:
     """The line, with room on the right for the legend and the layers' velocities."""
     left, right = np.multiply(fit.search.breaks.spread.ends, fit.picks.units.per_km)
-    return left - 0.02 * (right - left), right + 0.18 * (right - left)
+    return left - 0.02 * (right - left), right + 0.26 * (right - left)
 
 
 def _bottom(fit: LayerFit, truth: DippingLayers | None) -> float:
