@@ -14,6 +14,7 @@ from dashboard.components.text import Messages, set_text, text
 from dashboard.components.upload import upload_button, upload_files_button
 from dashboard.frame import links
 from dashboard.theme import CONTROL
+from seiscore._words import listed
 from seiscore.errors import InputError, SeiscoreError
 from seiscore.examples.example import Example
 from seiscore.workspace import EXAMPLE, Item, Workspace
@@ -100,10 +101,10 @@ class Source:
     def open(self, wanted: str | None, last: str | None) -> bool:
         """Start on the key `wanted`, or else on the data in use; False if it cannot be had."""
         in_use = self.workspace.in_use.get(self.kind) if self.follow else None
-        listed = self.titles()
-        usual = [key for key in listed if key not in self.workspace.items]
+        offered = self.titles()
+        usual = [key for key in offered if key not in self.workspace.items]
         for key in (wanted, in_use, last, *usual):
-            if key in listed and not self.must_download(key.removeprefix(EXAMPLE)):
+            if key in offered and not self.must_download(key.removeprefix(EXAMPLE)):
                 try:
                     self._hold(key, self._load(key))
                 except SeiscoreError as error:
@@ -114,10 +115,10 @@ class Source:
 
     def choose(self, title: str) -> None:
         """Show the listed data with this title, or this key."""
-        listed = {title: key for key, title in self.titles().items()}
-        key = listed.get(title, title if title in listed.values() else EXAMPLE + title)
-        if key not in listed.values():
-            raise InputError(f"there is no {title!r} among: {', '.join(listed)}")
+        offered = {title: key for key, title in self.titles().items()}
+        key = offered.get(title, title if title in offered.values() else EXAMPLE + title)
+        if key not in offered.values():
+            raise InputError(f"there is no {title!r} among: {', '.join(offered)}")
         self.page.messages.clear_error()
         self.runner.submit(partial(self._load, key), partial(self._show, key), failed=self._relist)
 
@@ -323,5 +324,5 @@ class FilesSource(Source):
 
 
 def _name_of(files: Files) -> str:
-    first, more = min(files), len(files) - 1
-    return f"{first} and {more} more" if more else first
+    """After the largest file, which is more likely to be data than a note about them."""
+    return listed(sorted(files, key=lambda name: (-len(files[name]), name)), 1)

@@ -207,7 +207,7 @@ class SourceEstimate(_Totals):
                 v.label,
                 v.misfit,
                 v.held_out,
-                kagan_angle(own, v.mechanism),
+                round(kagan_angle(own, v.mechanism), 4),  # an arccosine near 1 is no finer
                 v.depth,
                 v.moment,
                 v.duration,
