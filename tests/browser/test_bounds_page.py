@@ -8,6 +8,14 @@ from playwright.sync_api import expect
 from seiscore import Picks, depth_bounds
 from tests.methods.reference import GRADIENT_TIMES, OFFSETS
 
+# On a slow machine the focus may leave a box after its new unit is drawn, but before its number is.
+LEAVE_LATE = """box => new MutationObserver((_, observer) => {
+    observer.disconnect()
+    for (const end = performance.now() + 2000; performance.now() < end; );
+    window.stale = box.value
+    box.blur()
+}).observe(box.closest("label + div").parentNode, {characterData: true, subtree: true})"""
+
 
 def table(times):
     rows = (f"{x:g},{t:g},0.02" for x, t in zip(OFFSETS, times, strict=True))
@@ -24,7 +32,9 @@ def test_from_upload_to_downloads_that_reproduce_it(tab, tmp_path, monkeypatch, 
     tab.set_number("Pick error limit (ms)", 1.5)
     expect(tab.text("answer")).to_contain_text("1.5 ms")
 
+    tab.number_box("Pick error limit (ms)").evaluate(LEAVE_LATE)
     tab.upload("<b>line</b>.csv", table(GRADIENT_TIMES + 0.5 * (OFFSETS == 50)))
+    assert tab.page.wait_for_function("window.stale").json_value() == "1.5"
     expect(tab.text("notes")).to_contain_text("line 6 (offset 50 km, 12.3 s)")
     tab.page.get_by_role("tab", name="Picks").click()
     tab.page.locator(".tabulator-cell", has_text="12.3").click()
@@ -33,6 +43,7 @@ def test_from_upload_to_downloads_that_reproduce_it(tab, tmp_path, monkeypatch, 
     tab.page.keyboard.press("Enter")
     expected = depth_bounds(Picks(OFFSETS, GRADIENT_TIMES, 0.02))
     expect(tab.text("answer")).to_have_text(expected.sentence())
+    expect(tab.number_box("Pick error limit (s)")).to_have_value("0.06")
 
     tab.click_at("envelope", 5.0, expected.at(5.0).depth_max[0] - 0.5)
     expect(tab.text("notes")).to_contain_text("deepest model found fits every first arrival")
@@ -48,25 +59,3 @@ def test_from_upload_to_downloads_that_reproduce_it(tab, tmp_path, monkeypatch, 
     tab.click_at("time", OFFSETS[2], GRADIENT_TIMES[2])
     tab.press("Leave out")
     tab.wait_for_source("time.picks", "data.color.at(-1) == 3")
-
-
-def test_a_slow_browser_does_not_give_new_data_the_number_left_in_a_box(tab):
-    tab.open("bounds")
-    tab.set_number("Pick error limit (ms)", 1.5)
-    expect(tab.text("answer")).to_contain_text("1.5 ms")
-    # The focus leaves the box after the new unit has been drawn, but before the new number has.
-    tab.number_box("Pick error limit (ms)").evaluate(
-        """box => new MutationObserver((_, observer) => {
-            observer.disconnect()
-            for (const end = performance.now() + 2000; performance.now() < end; );
-            window.stale = box.value
-            box.blur()
-        }).observe(box.closest("label + div").parentNode, {characterData: true, subtree: true})"""
-    )
-    tab.upload("line.csv", table(GRADIENT_TIMES))
-    assert tab.page.wait_for_function("window.stale").json_value() == "1.5"
-    # Messages keep their order, so any from the box is dealt with before this download.
-    tab.page.get_by_role("tab", name="Picks").click()
-    expect(tab.page.locator(".tabulator-cell", has_text="11.8")).to_be_visible()
-    assert b"1.5" not in tab.download("Python")
-    expect(tab.number_box("Pick error limit (s)")).to_have_value("0.06")

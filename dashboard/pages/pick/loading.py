@@ -2,23 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from dashboard.components.table_question import TableQuestion, lacks_columns
+from dashboard.frame.method_page import MethodPage
 from seiscore import Picks, SeiscoreError
 from seiscore.io import parse_picks
 from seiscore.io.preview import preview_table
-
-if TYPE_CHECKING:
-    from dashboard.pages.pick.page import PickPage
 
 
 class PickLoader:
     """Reads files as one step of Undo, and reads them again when its `question` is answered."""
 
-    def __init__(self, page: "PickPage") -> None:
+    def __init__(self, page: MethodPage) -> None:
         self._page, self.question = page, TableQuestion(self._read)
         self.forget()
 
