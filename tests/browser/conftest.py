@@ -14,7 +14,8 @@ EVERY_PAGE = ("seiscore", "serve", "--prepare", "never")
 @pytest.fixture(scope="session")
 def browser():
     give_up = pytest.fail if os.environ.get("SEISCORE_REQUIRE_BROWSER") == "1" else pytest.skip
-    names = ("chromium", "chromium-browser", "google-chrome")
+    # The headless shell is the same browser without its windows, and is quicker.
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     executable = next(filter(None, map(shutil.which, names)), None)
     if executable is None:
         give_up("browser tests need Chromium on PATH")

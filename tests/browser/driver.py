@@ -21,6 +21,8 @@ CHROMIUM_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    # No test can reach another machine.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
 ]
 _MODEL = "Bokeh.documents[0].get_model_by_name(name)"
 _LIST_SOCKETS = """window.sockets = []
@@ -90,17 +92,16 @@ class Tab:
         self.problems = []
         self.context = browser.new_context(viewport={"width": 1366, "height": 768})
         self.context.set_default_timeout(TIMEOUT_SECONDS * 1000)
-        self.context.route(self._is_foreign, self._refuse)
+        # Watched and not routed, which would turn the browser's cache off.
+        self.context.on("request", self._note_if_foreign)
         self.context.add_init_script(_LIST_SOCKETS)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.problems.append(f"script: {error.stack}"))
 
-    def _is_foreign(self, url):
-        return urlsplit(url).netloc != urlsplit(self.url).netloc
-
-    def _refuse(self, route):
-        self.problems.append(f"request to another host: {route.request.url}")
-        route.abort()
+    def _note_if_foreign(self, request):
+        address = urlsplit(request.url)
+        if address.scheme.startswith("http") and address.netloc != urlsplit(self.url).netloc:
+            self.problems.append(f"request to another host: {request.url}")
 
     def open(self, route=""):
         self.page.goto(f"{self.url}/{route}")
