@@ -8,8 +8,10 @@ import pkgutil
 import sys
 import threading
 from collections.abc import Callable, Sequence
+from traceback import walk_tb
 
 from bokeh.resources import DEFAULT_SERVER_PORT
+from bokeh.server.connection import ServerConnection
 from bokeh.settings import settings
 from panel.config import config
 from panel.reactive import Syncable
@@ -43,12 +45,16 @@ def require_password() -> None:
 
 
 def ignore_departures() -> None:
-    """A visitor who leaves while a result is on its way is no error for the log."""
+    """A visitor who leaves while messages are on their way is no error for the log."""
 
     def is_news(record: logging.LogRecord) -> bool:
-        return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
+        _, error, trace = record.exc_info or (None, None, None)
+        # Bokeh asserts that a connection still has its session, which a closed one has not.
+        raised_in = [frame.f_code for frame, _ in walk_tb(trace)][-1:]
+        return not (isinstance(error, WebSocketClosedError) or raised_in == [detached])
 
-    for name in ("asyncio", "tornado.application"):
+    detached = vars(ServerConnection)["session"].fget.__code__
+    for name in ("asyncio", "tornado.application", "bokeh.server.protocol_handler"):
         logging.getLogger(name).addFilter(is_news)
 
 
