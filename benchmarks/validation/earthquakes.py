@@ -111,7 +111,7 @@ def halves(name: str, picks: EarthquakePicks, stations: Stations, model: Model) 
         f"{np.median(radius):.2f} km"
     )
     case = f"{name} from two halves of its stations, agreeing within their joint 95% region"
-    report(case, measured, "85% or more", held.mean() >= 0.85)
+    report(case, measured, "85% or more", held.min() >= 0.85)
 
 
 def parkfield(folder: Path) -> None:
